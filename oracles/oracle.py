@@ -1,0 +1,189 @@
+"""The meter between an algorithm and an instance."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+from gmpy2 import mpq
+
+from oracles.arguments import Arguments
+from oracles.budget import Budget, Queries, as_budget
+from oracles.errors import BudgetExhausted, IllegalQuery, brief
+from oracles.instance import Source
+from oracles.numerals import as_nonnegative, exact
+from oracles.sets import size_of
+from oracles.symbolic import Exact
+
+#: Told the kind, the checked argument and the answer of every answered query, proposal and note.
+Observer: TypeAlias = Callable[[str, Any, Any], None]
+Algorithm: TypeAlias = Callable[["Oracle"], object]
+
+_MAX_NOTES = 100
+_ZERO, _ONE = mpq(0), mpq(1)
+
+
+class Oracle:
+    """All that an algorithm may know and ask. It checks, charges and records each query.
+
+    >>> from oracles import Instance
+    >>> oracle = Oracle(Instance.from_tables([0, 4], [0, 1]), budget=1)
+    >>> oracle.best_response("1/2"), oracle.remaining
+    (1, 0)
+    >>> oracle.cost({0})
+    Traceback (most recent call last):
+    oracles.errors.BudgetExhausted: the budget of 1 charged queries is used up
+    """
+
+    def __init__(
+        self,
+        instance: Source,
+        *,
+        budget: Budget | int | None = None,
+        epsilon: object = 0,
+        seed: int = 0,
+        observer: Observer | None = None,
+    ) -> None:
+        self.n = instance.n
+        self.epsilon: mpq = as_nonnegative(epsilon, "epsilon")
+        self.tau: mpq = instance.tau
+        #: The public side of a hidden family; None outside one.
+        self.family: Any = instance.family
+        self.budget = caps = as_budget(budget)
+        self._source = instance
+        self._cost_of, self._respond = instance.cost_of, instance.respond
+        self._arguments = Arguments(instance.n, instance.resolution)
+        self._last_set = (1 << instance.n) - 1
+        self._seed = seed
+        self._observer = observer
+        self._proposal: Exact | None = None
+        self._notes: dict[str, Exact] = {}
+        self._rewards = self._costs = self._responses = self._supplies = 0
+        # None stands for no cap. `_room` is what the charged cap has left.
+        self._room = caps.charged
+        self._cost_cap, self._response_cap = caps.cost, caps.best_response
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The algorithm's only source of randomness, if its games are to be repeatable."""
+        return np.random.default_rng(self._seed)
+
+    @property
+    def remaining(self) -> int | float:
+        """How many more charged queries the total cap allows; `math.inf` if there is none."""
+        return math.inf if self._room is None else self._room
+
+    @property
+    def queries(self) -> Queries:
+        """The queries answered so far."""
+        return Queries(self._rewards, self._costs, self._responses, self._supplies)
+
+    def reward(self, s: object) -> mpq:
+        """Return f(S). Reward queries are counted, but not charged."""
+        mask = self._arguments.set(s)
+        if self._rewards == self.budget.reward:
+            self._refuse("reward")
+        self._rewards += 1
+        answer = self._source.reward_of(mask)
+        self._tell("reward", mask, answer)
+        return answer
+
+    # `cost` and `best_response` are called millions of times, so they check and charge in line.
+
+    def cost(self, s: Any) -> Exact:
+        """Return c(S)."""
+        if type(s) is not int or not 0 <= s <= self._last_set:
+            s = self._arguments.set(s)
+        if self._cost_cap is not None and self._costs == self._cost_cap:
+            self._refuse("cost")
+        if self._room is not None:
+            if not self._room:
+                self._refuse("charged")
+            self._room -= 1
+        self._costs += 1
+        answer = self._cost_of(s)
+        if self._observer is not None:
+            self._observer("cost", s, answer)
+        return answer
+
+    def best_response(self, alpha: Any) -> int:
+        """Return the agent's response to the contract alpha."""
+        if type(alpha) is not mpq or not _ZERO <= alpha <= _ONE:
+            alpha = self._arguments.contract(alpha)
+        if self._response_cap is not None and self._responses == self._response_cap:
+            self._refuse("best_response")
+        if self._room is not None:
+            if not self._room:
+                self._refuse("charged")
+            self._room -= 1
+        self._responses += 1
+        answer = self._respond(alpha)
+        if self._observer is not None:
+            self._observer("best_response", alpha, answer)
+        return answer
+
+    def supply(self, prices: Iterable[object]) -> int:
+        """Return the set that maximizes p(S) - c(S), given one price an action."""
+        checked = self._arguments.prices(prices)
+        if self._supplies == self.budget.supply:
+            self._refuse("supply")
+        self._charge(1)
+        self._supplies += 1
+        answer = self._source.supply_at(checked)
+        self._tell("supply", checked, answer)
+        return answer
+
+    def first_deviation(self, sets: Iterable[object]) -> int | None:
+        """Return the first set whose cost is not the family's base cost, or None.
+
+        It answers, charges and fails exactly as a loop of `cost` calls that stops there. Ranges and
+        integer arrays are the fast forms.
+        """
+        if self.family is None:
+            raise IllegalQuery("first_deviation needs a family's base cost, and there is no family")
+        legal, illegal = self._arguments.batch(sets)
+        cost_room = None if self._cost_cap is None else self._cost_cap - self._costs
+        asked = legal[: self._room][:cost_room]
+        position = self._source.find_deviation(asked)
+        answered = asked if position is None else asked[: position + 1]
+        self._charge(size_of(answered))
+        self._costs += size_of(answered)
+        found = None if position is None else int(asked[position])
+        self._tell("first_deviation", answered, found)
+        if found is None and size_of(asked) < size_of(legal):
+            self._refuse("charged" if self._room == 0 else "cost")
+        if found is None and illegal:
+            raise illegal
+        return found
+
+    def propose(self, alpha: object) -> None:
+        """Leave a contract with the referee, to be judged if the budget runs out."""
+        self._proposal = self._arguments.contract(alpha)
+        self._tell("propose", self._proposal, None)
+
+    def note(self, name: str, value: object) -> None:
+        """Leave a named number for `result.notes`. The referee passes it on unchecked."""
+        if not (isinstance(name, str) and name.isidentifier() and len(name) <= 100):
+            raise IllegalQuery(f"a note's name must be a short identifier, not {brief(name)}")
+        if len(self._notes) == _MAX_NOTES and name not in self._notes:
+            raise IllegalQuery(f"a game keeps at most {_MAX_NOTES} notes")
+        self._notes[name] = exact(value)
+        self._tell("note", (name, self._notes[name]), None)
+
+    def _charge(self, count: int) -> None:
+        if self._room is not None:
+            if self._room < count:
+                self._refuse("charged")
+            self._room -= count
+
+    def _tell(self, kind: str, argument: object, answer: object) -> None:
+        if self._observer is not None:
+            self._observer(kind, argument, answer)
+
+    def _refuse(self, kind: str) -> NoReturn:
+        cap = getattr(self.budget, kind)
+        raise BudgetExhausted(f"the budget of {cap:,} {kind.replace('_', '-')} queries is used up")
+
+    def __repr__(self) -> str:
+        return f"<Oracle on {self.n} actions: {self.queries}>"
