@@ -1,0 +1,97 @@
+"""The referee's ends of a child's pipes. No read or write outlasts the deadline."""
+
+import os
+import select
+import time
+from contextlib import suppress
+
+from adversary.protocol import MAX_LINE, ProtocolError
+from adversary.result import Forfeit, Outcome
+
+MAX_OUTPUT = 16 * 2**20
+_KEPT_OUTPUT = 2**16
+_READ_SIZE = 2**16
+
+
+class Pipes:
+    def __init__(self, timeout: float | None) -> None:
+        child_replies, self._replies = os.pipe()
+        self._requests, child_requests = os.pipe()
+        self._output, child_output = os.pipe()
+        self.child_ends = [child_replies, child_requests, child_output]
+        #: The end of what the child printed.
+        self.output = b""
+        self._printed = 0
+        self._received = bytearray()
+        self._ended = False
+        self._timeout = timeout
+        self._deadline = None if timeout is None else time.monotonic() + timeout
+        self._poll = select.poll()
+        for pipe in (self._requests, self._output):
+            self._poll.register(pipe, select.POLLIN)
+        for pipe in (self._replies, self._output):
+            os.set_blocking(pipe, False)
+
+    def close_child_ends(self) -> None:
+        while self.child_ends:
+            os.close(self.child_ends.pop())
+
+    def close(self) -> None:
+        with suppress(BlockingIOError, Forfeit):
+            self._take_output()
+        self.close_child_ends()
+        for pipe in (self._replies, self._requests, self._output):
+            os.close(pipe)
+
+    def read_line(self) -> bytes | None:
+        """Return the child's next line, or None when there will be none."""
+        searched = 0
+        while (end := self._received.find(b"\n", searched, MAX_LINE + 1)) < 0:
+            if (searched := len(self._received)) > MAX_LINE:
+                raise ProtocolError(f"oversized line: the limit is {MAX_LINE:,} bytes")
+            if self._ended:
+                if not searched:
+                    return None
+                self._received += b"\n"
+            else:
+                self._wait()
+        line = bytes(self._received[:end])
+        del self._received[: end + 1]
+        return line
+
+    def write(self, data: bytes) -> None:
+        while data:
+            try:
+                data = data[os.write(self._replies, data) :]
+            except BrokenPipeError:
+                return  # its last words may still be waiting to be read
+            except BlockingIOError:
+                if len(self._received) > MAX_LINE:
+                    raise ProtocolError("a flood of queries whose answers go unread") from None
+                self._poll.register(self._replies, select.POLLOUT)
+                self._wait()
+                self._poll.unregister(self._replies)
+
+    def _wait(self) -> None:
+        milliseconds = None
+        if self._deadline is not None:
+            milliseconds = min(1000 * (self._deadline - time.monotonic()), 2**30)
+            if milliseconds <= 0:
+                raise Forfeit(Outcome.TIMED_OUT, f"no answer within {self._timeout:g} seconds")
+        for pipe, _ in self._poll.poll(milliseconds):
+            if pipe == self._requests:
+                self._received += (data := os.read(pipe, _READ_SIZE))
+                if not data:
+                    self._ended = True
+                    self._poll.unregister(pipe)
+            elif pipe == self._output and not self._take_output():
+                self._poll.unregister(pipe)
+
+    def _take_output(self) -> bool:
+        data = os.read(self._output, _READ_SIZE)
+        self.output = (self.output + data)[-_KEPT_OUTPUT:]
+        self._printed += len(data)
+        if self._printed > MAX_OUTPUT:
+            self.output = self.output[-200:]
+            raise Forfeit(Outcome.CRASHED, f"a flood of output: more than {MAX_OUTPUT:,} bytes")
+        return bool(data)

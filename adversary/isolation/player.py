@@ -1,0 +1,165 @@
+"""Algorithms that stand in for one in another process."""
+
+import math
+import pickle
+import shlex
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import weakref
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+from multiprocessing.connection import Connection
+from typing import Self
+
+from adversary.isolation.pipes import Pipes
+from adversary.isolation.server import serve
+from adversary.isolation.spawn import spawn
+from adversary.referee import RefereeError
+from adversary.result import Forfeit, Outcome
+from adversary.signature import check_algorithm
+from oracles.errors import InputError, brief
+from oracles.numerals import as_whole
+from oracles.oracle import Algorithm, Oracle
+
+DEFAULT_MEGABYTES = 4096
+
+
+class Program:
+    """An algorithm in any language that speaks docs/protocol.md on its standard input and output.
+
+    `command` is a list of arguments, or text that is split as a shell would. No shell runs it.
+    """
+
+    def __init__(self, command: str | Iterable[str]) -> None:
+        try:
+            self.command = shlex.split(command) if isinstance(command, str) else [*map(str, command)]
+        except ValueError as error:
+            raise InputError(f"cannot read the command {brief(command)}: {error}") from None
+        if not self.command or not shutil.which(self.command[0]):
+            raise InputError(f"the command {brief(command)} names no program that can be run")
+
+    def __call__(self, oracle: Oracle) -> object:
+        with Isolated(self) as player:
+            return player(oracle)
+
+    def __repr__(self) -> str:
+        return f"Program({shlex.join(self.command)!r})"
+
+
+class Isolated:
+    """An algorithm that plays each game in a new child process. It is not a sandbox.
+
+    `timeout` is in seconds a game, and `memory` in megabytes. One `Isolated` serves any number of
+    games without starting Python again; use it in a `with` block, or `close` it.
+    """
+
+    def __init__(
+        self, algorithm: Algorithm, *, timeout: float | None = None, memory: int | None = None
+    ) -> None:
+        from adversary.isolation.parcel import pack
+
+        check_algorithm(algorithm)
+        check_limits(timeout, memory)
+        self._timeout, self._megabytes = timeout, memory or DEFAULT_MEGABYTES
+        self._player = algorithm.command if isinstance(algorithm, Program) else pack(algorithm)
+        self._launcher: Connection | None = None
+
+    def __call__(self, oracle: Oracle) -> object:
+        launcher = self._launcher or self._start()
+        pipes = Pipes(self._timeout)
+        try:
+            try:
+                self._fork(launcher, oracle, pipes)
+                return serve(oracle, pipes)
+            except EOFError:
+                pass
+            finally:
+                code = self._end_game(launcher)
+        finally:
+            pipes.close()
+            printed = pipes.output.decode(errors="replace")
+            sys.stdout.write(printed)
+        raise Forfeit(Outcome.CRASHED, f"{printed[-2000:]}\n{_departure(code)}".lstrip())
+
+    def close(self) -> None:
+        if self._launcher:
+            self._launcher = None
+            self._dismiss()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _start(self) -> Connection:
+        from adversary.isolation import launcher
+
+        try:
+            process, self._launcher = spawn(launcher.main)
+            self._dismiss = weakref.finalize(self, _dismiss, process, self._launcher)
+            self._launcher.send((self._player, self._megabytes))
+            self._launcher.recv()
+        except (EOFError, OSError, InputError) as error:
+            self.close()
+            raise RefereeError(f"the isolated process did not start: {error!r}") from error
+        return self._launcher
+
+    def _fork(self, launcher: Connection, oracle: Oracle, pipes: Pipes) -> None:
+        import cloudpickle
+
+        family = None if isinstance(self._player, list) else oracle.family
+        launcher.send_bytes(cloudpickle.dumps(family))
+        with socket.fromfd(launcher.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as channel:
+            socket.send_fds(channel, [b"!"], pipes.child_ends)
+        pipes.close_child_ends()
+
+    def _end_game(self, launcher: Connection) -> int:
+        try:
+            launcher.send("stop")
+            code: int = launcher.recv()
+        except (EOFError, OSError, pickle.UnpicklingError) as error:
+            self.close()
+            raise RefereeError("the process that starts isolated games was killed") from error
+        return code
+
+
+def check_limits(timeout: float | None, memory: int | None) -> None:
+    if timeout is not None and not (isinstance(timeout, (int, float)) and 0 < timeout < math.inf):
+        raise InputError(f"the timeout must be a positive number of seconds, not {brief(timeout)}")
+    if memory is not None:
+        as_whole(memory, "the memory limit in megabytes", 1, 2**40)
+
+
+def seated(
+    algorithm: Algorithm, isolate: bool, timeout: float | None, memory: int | None
+) -> AbstractContextManager[Algorithm]:
+    """Return the algorithm itself, or its isolated stand-in if any option asks for that."""
+    limited = timeout is not None or memory is not None
+    if isinstance(algorithm, Isolated):
+        if limited:
+            raise InputError("give the limits to Isolated(...), which holds the process")
+    elif isolate or limited or isinstance(algorithm, Program):
+        return Isolated(algorithm, timeout=timeout, memory=memory)
+    else:
+        check_algorithm(algorithm)
+    return nullcontext(algorithm)
+
+
+def _dismiss(process: subprocess.Popen[bytes], launcher: Connection) -> None:
+    launcher.close()  # on which it ends its child, and then itself
+    try:
+        process.wait(1)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def _departure(code: int) -> str:
+    if code >= 0:
+        return f"the process exited with code {code} before it answered"
+    cause = f"the process was ended by signal {-code} ({signal.strsignal(-code)})"
+    return cause + (", or closed its pipe" if -code == signal.SIGKILL else "")

@@ -1,0 +1,64 @@
+"""The referee's side of the protocol."""
+
+from adversary.isolation.pipes import Pipes
+from adversary.protocol import (
+    Message,
+    ProtocolError,
+    field,
+    from_line,
+    opening,
+    put_query,
+    read_number,
+    to_line,
+)
+from adversary.result import Forfeit, Outcome
+from oracles.errors import BudgetExhausted, IllegalQuery, Undecided, brief
+from oracles.oracle import Oracle
+from oracles.symbolic import Exact, Symbolic
+
+MAX_ENCLOSURE_BITS = 8192
+_ADMISSIONS = (Outcome.CRASHED, Outcome.ILLEGAL_QUERY, Outcome.OUT_OF_BUDGET)
+
+
+def serve(oracle: Oracle, pipes: Pipes) -> Exact | None:
+    """Answer a player until it ends the game. Raise `EOFError` if it just leaves."""
+    try:
+        pipes.write(to_line(opening(oracle)))
+        refusal = None
+        while (line := pipes.read_line()) is not None:
+            message = from_line(line)
+            if message.get("op") in ("answer", "fail"):
+                return _last_word(oracle, message)
+            try:
+                reply = _enclose(message) if message.get("op") == "enclose" else None
+                reply, refusal = reply or put_query(oracle, message), None
+            except BudgetExhausted as error:
+                reply, refusal = {"error": "budget_exhausted", "message": str(error)}, error
+            pipes.write(to_line(reply))
+    except IllegalQuery as error:
+        raise Forfeit(Outcome.ILLEGAL_QUERY, str(error)) from None
+    raise refusal or EOFError
+
+
+def _last_word(oracle: Oracle, message: Message) -> Exact | None:
+    if message.get("coarse_floats") is True:
+        oracle._arguments.warn_of_floats()
+    if message["op"] == "answer":
+        if message.get("alpha", "") is None:
+            return None
+        return oracle._arguments.contract(read_number(field(message, "alpha")))
+    if (outcome := message.get("outcome", Outcome.CRASHED)) not in _ADMISSIONS:
+        raise ProtocolError(f"malformed message: a player cannot fail as {brief(outcome)}")
+    cause = field(message, "message").encode(errors="backslashreplace").decode()
+    raise Forfeit(Outcome(outcome), cause)
+
+
+def _enclose(message: Message) -> Message:
+    value, bits = read_number(field(message, "value")), field(message, "bits", int)
+    if not 0 <= bits <= MAX_ENCLOSURE_BITS:
+        raise IllegalQuery(f"an enclosure has 0 to {MAX_ENCLOSURE_BITS} bits, not {brief(bits)}")
+    try:
+        low, high = value.enclose(bits) if isinstance(value, Symbolic) else (value, value)
+    except Undecided as error:
+        raise IllegalQuery(str(error)) from None
+    return {"low": str(low), "high": str(high)}

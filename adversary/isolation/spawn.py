@@ -1,0 +1,55 @@
+"""Starting a fresh Python that shares no memory with this one."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from oracles.errors import InputError
+
+# Our own packages come first and the parent's other folders last, so that a user's file cannot
+# take the place of either ours or the standard library's.
+_BOOTSTRAP = """
+import importlib, json, sys
+root, folders, module, function, descriptor = json.loads(sys.argv.pop())
+sys.path[:0] = [] if root in sys.path else [root]
+sys.path += [folder for folder in folders if folder not in sys.path]
+from multiprocessing.connection import Connection
+getattr(importlib.import_module(module), function)(Connection(descriptor))
+"""
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def spawn(main: Callable[[Connection], None]) -> tuple[subprocess.Popen[bytes], Connection]:
+    """Run `main` in a new session, out of Ctrl-C's reach, and return our end of its connection."""
+    if os.name != "posix":
+        raise InputError("isolation and sweeps need Linux, macOS or WSL")
+    ours, theirs = socket.socketpair()
+    root = str(Path(__file__).resolve().parents[2])
+    folders = [os.path.abspath(folder) for folder in sys.path]
+    arguments = [root, folders, main.__module__, main.__name__, theirs.fileno()]
+    with ours, theirs:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _BOOTSTRAP, json.dumps(arguments)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            pass_fds=[theirs.fileno()],
+            start_new_session=True,
+            # A fixed hash seed keeps the order of sets of strings the same in every process.
+            env={**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ},
+        )
+        return process, Connection(ours.detach())
+
+
+def kill_session(process: subprocess.Popen[bytes]) -> None:
+    """End a spawned process, and whatever it started in its own process group."""
+    if process.returncode is None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

@@ -1,0 +1,149 @@
+"""Queries and answers as JSON objects: the protocol of docs/protocol.md, and of transcripts."""
+
+import json
+import re
+from dataclasses import asdict
+from typing import Any
+
+from adversary.catalog import describe_family
+from adversary.result import optional_text
+from oracles.display import full
+from oracles.errors import IllegalQuery, InputError, brief
+from oracles.numerals import parse, parse_whole
+from oracles.oracle import Oracle
+
+VERSION = 1
+MAX_LINE = 8 * 2**20
+
+Message = dict[str, Any]
+
+_MAX_BRACKETS = 8
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+(?:"|\\?\Z)', re.DOTALL)
+_encode = json.JSONEncoder(separators=(",", ":")).encode
+_decode = json.JSONDecoder().decode
+
+
+class ProtocolError(IllegalQuery):
+    """A line that is no message of the protocol."""
+
+
+def to_line(message: Message) -> bytes:
+    return (_encode(message) + "\n").encode()
+
+
+def from_line(line: bytes) -> Message:
+    # No message nests, so counting brackets guards the recursive JSON parser.
+    if _brackets(line) > _MAX_BRACKETS and _brackets(_STRING.sub(b"", line)) > _MAX_BRACKETS:
+        raise ProtocolError("a line is nested too deeply")
+    try:
+        message = _decode(line.decode())
+    except ValueError as error:
+        shown = brief(line[:200].decode(errors="replace"))
+        raise ProtocolError(f"malformed line {shown}: it is not JSON in UTF-8") from error
+    if not isinstance(message, dict):
+        raise ProtocolError(f"malformed line {brief(message)}: it is not a JSON object")
+    return message
+
+
+def _brackets(line: bytes) -> int:
+    return line.count(b"[") + line.count(b"{")
+
+
+def opening(oracle: Oracle) -> Message:
+    """Return the first message of a game: all that is public."""
+    family = oracle.family and describe_family(oracle.family)
+    if family:
+        family["candidates"] = _write_sets(oracle.family.candidates)
+    return {
+        "protocol": VERSION,
+        "n": oracle.n,
+        "epsilon": full(oracle.epsilon),
+        "tau": full(oracle.tau),
+        "seed": full(oracle._seed),
+        "budget": {kind: optional_text(cap) for kind, cap in asdict(oracle.budget).items()},
+        "family": family,
+    }
+
+
+def write_query(op: str, argument: Any) -> Message:
+    match op:
+        case "cost" | "reward":
+            return {"op": op, "set": str(argument)}
+        case "best_response" | "propose":
+            return {"op": op, "alpha": str(argument)}
+        case "supply":
+            return {"op": op, "prices": list(map(str, argument))}
+        case "first_deviation":
+            return {"op": op, **_write_sets(argument)}
+    name, value = argument
+    return {"op": "note", "name": name, "value": str(value)}
+
+
+def write_answer(op: str, answer: Any) -> Message:
+    if op in ("propose", "note"):
+        return {}
+    return {"value" if op in ("cost", "reward") else "set": optional_text(answer)}
+
+
+def put_query(oracle: Oracle, message: Message, *, trusted: bool = False) -> Message:
+    """Put the query that a message holds to the oracle, and return the answer as a message."""
+
+    def number(text: object) -> Any:
+        return read_number(text, trusted=trusted)
+
+    answer: object = None
+    match op := message.get("op"):
+        case "cost" | "reward":
+            answer = getattr(oracle, op)(_read_whole(field(message, "set")))
+        case "best_response" | "propose":
+            answer = getattr(oracle, op)(number(field(message, "alpha")))
+        case "supply":
+            answer = oracle.supply([number(price) for price in field(message, "prices", list)])
+        case "first_deviation":
+            answer = oracle.first_deviation(_read_sets(message))
+        case "note":
+            oracle.note(field(message, "name"), number(field(message, "value")))
+        case _:
+            raise ProtocolError(f"malformed message: unknown op {brief(op)}")
+    return write_answer(op, answer)
+
+
+def field(message: Message, key: str, kind: type = str) -> Any:
+    if type(value := message.get(key)) is not kind:
+        wanted = {str: "a string", list: "a list", int: "an integer"}[kind]
+        raise ProtocolError(f"malformed message: {key} must be {wanted}, not {brief(value)}")
+    return value
+
+
+def read_number(text: object, *, trusted: bool = False) -> Any:
+    if not isinstance(text, str):
+        raise ProtocolError(f"malformed message: numbers travel as strings, unlike {brief(text)}")
+    try:
+        return parse(text, trusted=trusted)
+    except InputError as error:
+        raise ProtocolError(f"malformed message: {error}") from None
+
+
+def _read_whole(text: object) -> int:
+    try:
+        if isinstance(text, str):
+            sign, digits = (-1, text[1:]) if text.startswith("-") else (1, text)
+            return sign * parse_whole(digits, "a set")
+    except InputError as error:
+        raise ProtocolError(f"malformed message: {error}") from None
+    raise ProtocolError(f"malformed message: sets travel as strings, unlike {brief(text)}")
+
+
+def _write_sets(sets: Any) -> Message:
+    if isinstance(sets, range):
+        return {"range": [full(sets.start), full(sets.stop), full(sets.step)]}
+    return {"sets": list(map(str, sets))}
+
+
+def _read_sets(message: Message) -> Any:
+    if "range" not in message:
+        return list(map(_read_whole, field(message, "sets", list)))
+    limits = list(map(_read_whole, field(message, "range", list)))
+    if len(limits) != 3 or not limits[2]:
+        raise ProtocolError("malformed message: a range is a start, a stop and a step other than 0")
+    return range(*limits)

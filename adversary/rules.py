@@ -1,0 +1,71 @@
+"""The terms of a game, checked before it starts."""
+
+import re
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from oracles.approximate import TAU_ORACLES
+from oracles.budget import Budget, as_budget
+from oracles.errors import InputError, brief
+from oracles.numerals import as_nonnegative, as_whole
+
+_MULTIPLE_OF_GAMMA = re.compile(r"([^*]*)\*? *gamma")
+
+
+@dataclass(frozen=True)
+class Rules:
+    epsilon: mpq
+    budget: Budget
+    seed: int
+    tau: mpq
+    tau_oracle: str
+
+    def target(self, optimum: mpq) -> mpq:
+        """Return the least utility that wins."""
+        allowance = 3 * self.tau / self.epsilon if self.tau else 0
+        return (1 - self.epsilon) * optimum - allowance
+
+
+def make_rules(
+    family: object,
+    epsilon: object,
+    budget: Budget | int | None = None,
+    seed: int = 0,
+    tau: object = 0,
+    tau_oracle: str = "worst",
+) -> Rules:
+    rules = Rules(
+        as_epsilon(epsilon, family),
+        as_budget(budget),
+        as_seed(seed),
+        as_nonnegative(tau, "tau"),
+        tau_oracle,
+    )
+    if tau_oracle not in TAU_ORACLES:
+        raise InputError(f"the tau oracle is {' or '.join(TAU_ORACLES)}, not {brief(tau_oracle)}")
+    if rules.tau and not rules.epsilon:
+        raise InputError("tau needs epsilon > 0: the target is (1 - epsilon)*OPT - 3*tau/epsilon")
+    return rules
+
+
+def as_seed(seed: object) -> int:
+    if (whole := as_whole(seed, "the seed")) >> 1024:
+        raise InputError("the seed must be below 2^1024")
+    return whole
+
+
+def as_epsilon(value: object, family: object = None) -> mpq:
+    """Read an accuracy: a number, "exact", "gamma", or a multiple such as "3gamma"."""
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word == "exact":
+        return mpq(0)
+    if multiple := _MULTIPLE_OF_GAMMA.fullmatch(word):
+        if not hasattr(family, "gamma"):
+            raise InputError("epsilon = gamma is defined only on the equal-revenue family")
+        epsilon = as_nonnegative(multiple[1] or 1, "the multiple of gamma") * family.gamma
+    else:
+        epsilon = as_nonnegative(value, "epsilon")
+    if epsilon >= 1:
+        raise InputError(f"epsilon must be below 1, not {brief(value)}")
+    return epsilon

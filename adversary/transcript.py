@@ -1,0 +1,61 @@
+"""Recording a game as JSON lines, each sealed by a hash of itself and the line before."""
+
+import json
+from dataclasses import asdict
+from hashlib import sha256
+from os import PathLike
+from typing import Any
+
+from adversary.catalog import FAMILIES, describe
+from adversary.protocol import Message, to_line, write_answer, write_query
+from adversary.referee import RefereeError, run
+from adversary.result import Result, optional_text
+from adversary.rules import Rules
+from oracles.display import full
+from oracles.errors import InputError
+from oracles.instance import Instance
+from oracles.oracle import Algorithm
+from oracles.saving import replacing
+
+FORMAT = "contract-games transcript"
+VERSION = 1
+
+
+def seal(previous: str, content: Message) -> str:
+    return sha256((previous + json.dumps(content, sort_keys=True)).encode()).hexdigest()[:24]
+
+
+def record(
+    algorithm: Algorithm, instance: Instance, rules: Rules, path: str | PathLike[str]
+) -> Result:
+    """Play a game and write its transcript. The file appears only when it is whole."""
+    if instance.family is not None and instance.family.name not in FAMILIES:
+        raise InputError(f"a transcript cannot name the unlisted family {instance.family!r}")
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "instance": describe(instance),
+        "epsilon": full(rules.epsilon),
+        "budget": {kind: optional_text(cap) for kind, cap in asdict(rules.budget).items()},
+        "seed": full(rules.seed),
+        "tau": full(rules.tau),
+        "tau_oracle": rules.tau_oracle,
+    }
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        last_seal = ""
+
+        def write(content: Message) -> None:
+            nonlocal last_seal
+            last_seal = seal(last_seal, content)
+            try:
+                file.write(to_line({**content, "seal": last_seal}))
+            except OSError as error:
+                raise RefereeError(f"cannot write {path}: {error.strerror}") from error
+
+        def observe(op: str, argument: Any, answer: object) -> None:
+            write({**write_query(op, argument), "answer": write_answer(op, answer)})
+
+        write(header)
+        result = run(algorithm, instance, rules, observe).judge(instance)
+        write({"op": "end", "result": result.to_json()})
+    return result
