@@ -1,0 +1,37 @@
+"""The two searches that the paper argues against. `contract-games check` refutes both."""
+
+from gmpy2 import mpq
+
+from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
+from oracles import Oracle
+from oracles.numerals import as_whole
+from oracles.rounding import approximate, round_up
+from oracles.symbolic import Exact
+
+
+def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
+    """Evenly spaced contracts, as many as Algorithm 1 tries. Misses a tiny retained share."""
+    if points is None:
+        points = 1 + oracle.n * (steps_to_shrink(oracle.epsilon, oracle.n**2) + 1)
+    best = BestOffer(oracle)
+    for step in range(as_whole(points, "points", 1)):
+        best.query(mpq(step, points))
+    return best.alpha
+
+
+def cost_anchored(oracle: Oracle) -> Exact:
+    """The earlier search, anchored on singleton costs. Its guarantee needs subadditive costs.
+
+    Due to Dütting, Ezra, Feldman and Kesselheim; restated in Appendix B of arXiv:2403.09794.
+    """
+    best = BestOffer(oracle)
+    steps = steps_to_shrink(oracle.epsilon, oracle.n * 2**oracle.n) + 1
+    best.query(mpq(0))
+    if (welfare := approximate(best.welfare(), 128)) > 0:
+        for action in range(oracle.n):
+            if (cost := approximate(oracle.cost({action}), 128)) > 0:
+                top = welfare / (cost + welfare)
+                for share in geometric_grid(top, oracle.epsilon, steps, round_up):
+                    best.query(1 - share)
+    return best.alpha

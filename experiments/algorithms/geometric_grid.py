@@ -1,0 +1,61 @@
+"""Geometric grids of retained shares that stay short and lazy however small the step is."""
+
+from collections.abc import Callable, Iterator
+
+import gmpy2
+from gmpy2 import mpq
+
+from oracles.errors import InputError
+from oracles.symbolic import Exact
+
+_EXACT_BITS = 1024
+
+
+def require_positive(epsilon: mpq) -> None:
+    if epsilon <= 0:
+        raise InputError("a geometric search needs epsilon > 0; `breakpoints` is exact")
+
+
+def steps_to_shrink(epsilon: mpq, width: int) -> int:
+    """Return the least K with (1 - epsilon)**K <= 1/width, without a loop over K.
+
+    >>> steps_to_shrink(mpq(1, 10), 64**2), steps_to_shrink(mpq(1, 2), 16)
+    (79, 4)
+    """
+    require_positive(epsilon)
+    if width == 1:
+        return 0
+    growth = epsilon / (1 - epsilon)
+    bits = epsilon.denominator.bit_length() + 64
+    while True:
+        down, up = (gmpy2.context(precision=bits, round=r) for r in (gmpy2.RoundDown, gmpy2.RoundUp))
+        low, high = (
+            _ceiling(outer.div(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner))))
+            for outer, inner in ((down, up), (up, down))
+        )
+        # Equality needs 1 - epsilon = 1/m and m**K = width, so it happens only for small K.
+        if low == high or (low <= width.bit_length() and (1 - epsilon) ** low * width == 1):
+            return low
+        bits *= 2
+
+
+def geometric_grid(
+    top: Exact, epsilon: mpq, steps: int, rounding: Callable[[Exact, int], mpq]
+) -> Iterator[Exact]:
+    """Yield top * (1 - epsilon)**k for k = 1, ..., steps.
+
+    Numbers are exact until they pass about a thousand bits, and then rounded in the given
+    direction. All the rounding together moves a point by less than a factor 1 - epsilon.
+    """
+    bits = max(_EXACT_BITS, (int(1 // epsilon) * (steps + 1)).bit_length() + 8)
+    if isinstance(top, mpq):
+        top = rounding(top, bits)
+    factor = mpq(1)
+    for _ in range(steps):
+        factor = rounding(factor * (1 - epsilon), bits)
+        yield top * factor
+
+
+def _ceiling(value: gmpy2.mpfr) -> int:
+    numerator, denominator = value.as_integer_ratio()
+    return int(-(-numerator // denominator))

@@ -1,0 +1,29 @@
+"""Exact optimization by intersecting the agent's lines."""
+
+from gmpy2 import mpq
+
+from experiments.algorithms.best_offer import BestOffer
+from oracles import Oracle
+from oracles.symbolic import Exact
+
+
+def breakpoints(oracle: Oracle) -> Exact:
+    """The exact optimum of any instance, at about three charged queries a breakpoint.
+
+    Where the lines of two responses cross, the agent either switches from one to the other, or
+    prefers a third that splits the problem in two. A list holds the pending halves.
+    """
+    best = BestOffer(oracle)
+    response, reward = best.query(mpq(0))
+    cost = oracle.cost(response)
+    last = oracle.best_response(1)
+    pending = [(oracle.reward(last), oracle.cost(last))]
+    while pending and pending[-1][0] > reward:
+        next_reward, next_cost = pending[-1]
+        alpha = (next_cost - cost) / (next_reward - reward)
+        response, found = best.query(alpha)
+        if reward < found < next_reward:
+            pending.append((found, oracle.cost(response)))
+        else:
+            reward, cost = pending.pop()
+    return best.alpha

@@ -1,0 +1,42 @@
+"""Algorithm 1's guarantee from a single walk that skips what cannot win (docs/proofs.md)."""
+
+from gmpy2 import mpq
+
+from experiments.algorithms.anchored import anchors, singleton_rewards
+from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.geometric_grid import require_positive
+from oracles import Oracle
+from oracles.rounding import round_down, round_up
+from oracles.symbolic import Exact
+
+
+def pruned(oracle: Oracle) -> Exact:
+    """Algorithm 1's guarantee, under the same assumptions, with far fewer queries.
+
+    It can be stopped at any time. Under those assumptions, `result.notes["upper_bound"]` is at
+    least OPT from the second charged query on.
+    """
+    require_positive(oracle.epsilon)
+    n, ratio = oracle.n, 1 - oracle.epsilon
+    bits = int(1 // oracle.epsilon).bit_length() + 24
+    best = BestOffer(oracle)
+    efficient, reward = best.query(mpq(1))
+    welfare = reward - oracle.cost(efficient)
+    oracle.note("upper_bound", ceiling := round_up(welfare, bits))
+    tops = anchors(singleton_rewards(oracle), welfare)
+    if not tops or not reward:
+        return best.alpha
+    brackets = sorted((round_down(top / n**2, bits), round_up(top, bits)) for top in tops)
+    highest = brackets[-1][1]
+    least = round_down(welfare / (n * reward), bits)
+    best.query(mpq(0))
+    while reward:
+        # Rewards only fall as the retained share grows, so no smaller share beats `best` by enough.
+        settled = best.utility / (ratio * reward)
+        if settled >= highest or best.utility >= ratio * ceiling:
+            break
+        bracket_start = next(low for low, top in brackets if settled < top)
+        _, reward = best.query(1 - round_down(max(settled, least, bracket_start), bits))
+        oracle.note("upper_bound", min(ceiling, max(best.utility / ratio, highest * reward)))
+    oracle.note("upper_bound", min(ceiling, best.utility / ratio))
+    return best.alpha

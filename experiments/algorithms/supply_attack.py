@@ -1,0 +1,31 @@
+"""The strongest attack that we know on the equal-revenue family."""
+
+from gmpy2 import mpq
+
+from adversary import EqualRevenue
+from experiments.algorithms.cells import Cover, tying_prices
+from oracles import InputError, Oracle
+from oracles.numerals import as_whole
+
+
+def supply_scan(oracle: Oracle, width: int | None = None) -> mpq:
+    """Supply queries only, each of which tests n candidates at once.
+
+    A query ties n candidates with the largest set that is no candidate, and then tilts the tie its
+    way by zeta/2. So a candidate is the answer only if it is the hidden set. `width` is the beam of
+    the search for n candidates that are new.
+    """
+    if not isinstance(family := oracle.family, EqualRevenue):
+        raise InputError("supply_scan works on the equal-revenue family only")
+    width = (8 if family.n <= 24 else 1) if width is None else as_whole(width, "width", 1)
+    cover = Cover(family.n, width, oracle.rng)
+    while True:
+        oracle.propose(alpha := family.contract(cover.first_missing()))
+        if cover.missing == 1:
+            return alpha
+        candidates = cover.next_cell()
+        prices = tying_prices([family.candidates[0] - 1, *candidates])
+        prices[-1] -= family.zeta / 2
+        if (answer := oracle.supply(prices)) in family:
+            return family.contract(answer)
+        cover.add(candidates)
