@@ -1,6 +1,5 @@
 """Families by name, and instances as plain data, for commands and stored files."""
 
-from collections.abc import Callable
 from typing import Any
 
 from adversary.equal_revenue import EqualRevenue
@@ -13,17 +12,17 @@ from oracles.errors import InputError, brief
 from oracles.instance import Instance
 from oracles.numerals import parse_whole
 
-#: Each builds a family from n and the accuracy of the game.
-FAMILIES: dict[str, Callable[[int, object], Family]] = {
-    EqualRevenue.name: lambda n, epsilon: EqualRevenue(n),
-    Ladder.name: Ladder,
-}
+FAMILIES: dict[str, type[Family]] = {family.name: family for family in (EqualRevenue, Ladder)}
 
 
 def make_family(name: object, n: int, epsilon: object = None) -> Family:
     if not isinstance(name, str) or name not in FAMILIES:
         raise InputError(f"unknown family {brief(name)}; choose from {', '.join(FAMILIES)}")
-    return FAMILIES[name](n, epsilon)
+    return FAMILIES[name].for_game(n, epsilon)
+
+
+def default_epsilon(name: object) -> str:
+    return "gamma" if name == EqualRevenue.name else "0.1"
 
 
 def describe_family(family: Family) -> dict[str, Any]:

@@ -126,7 +126,9 @@ class Exposure:
 
     def _add_span(self, span: range) -> None:
         shorter = size_of(span) <= len(self._singles)
-        self._singles.difference_update(span if shorter else [k for k in self._singles if k in span])
+        self._singles.difference_update(
+            span if shorter else [k for k in self._singles if k in span]
+        )
         touched = slice(
             bisect_right(self._stops, span.start - 1), bisect_right(self._starts, span.stop)
         )

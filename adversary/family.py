@@ -62,6 +62,11 @@ class Family(ABC):
     def __init__(self, n: int) -> None:
         self.n = as_whole(n, "n", 2, MAX_ACTIONS)
 
+    @classmethod
+    def for_game(cls, n: int, epsilon: object) -> Family:
+        """Return the family that commands use for n actions and the given accuracy."""
+        return cls(n)
+
     @abstractmethod
     def discount(self, hidden: int) -> mpq:
         """Return by how much the hidden set's cost is lowered."""

@@ -8,9 +8,9 @@ from itertools import accumulate, pairwise
 from gmpy2 import mpq
 
 from adversary.family import BaseInstance, Family
+from adversary.rules import as_epsilon
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
-from oracles.numerals import as_nonnegative
 from oracles.prices import additive_supply, best_supplied, surplus_gap
 from oracles.rounding import fixed_point, inverse_retained_share
 from oracles.sets import members
@@ -34,13 +34,17 @@ class Ladder(Family):
 
     def __init__(self, n: int, epsilon: object) -> None:
         super().__init__(n)
-        self.epsilon = as_nonnegative(epsilon, "the ladder's epsilon")
+        self.epsilon = as_epsilon(epsilon)
         if not 0 < self.epsilon <= mpq(1, 10):
             raise InputError(f"the ladder needs 0 < epsilon <= 1/10, not {brief(epsilon)}")
         self._rungs = _rungs(self.n, self.epsilon)
         self.candidates = self._rungs.sets[2:]
         self.resolution = 2 * self.epsilon / self.candidates[-1]
         self.base: _Base = _Base(self, self._rungs)
+
+    @classmethod
+    def for_game(cls, n: int, epsilon: object) -> Family:
+        return cls(n, epsilon)
 
     def parameters(self) -> dict[str, str]:
         return {"epsilon": str(self.epsilon)}

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
+from adversary.family import Family
 from oracles.approximate import TAU_ORACLES
 from oracles.budget import Budget, as_budget
 from oracles.errors import InputError, brief
-from oracles.numerals import as_nonnegative, as_whole
+from oracles.numerals import as_nonnegative, as_whole, parse_whole
 
 _MULTIPLE_OF_GAMMA = re.compile(r"([^*]*)\*? *gamma")
 
@@ -69,3 +70,15 @@ def as_epsilon(value: object, family: object = None) -> mpq:
     if epsilon >= 1:
         raise InputError(f"epsilon must be below 1, not {brief(value)}")
     return epsilon
+
+
+def as_cap(budget: object, family: Family | None) -> int | None:
+    """Read a count, a share of the candidates (rounded down), or "none"."""
+    text = budget.strip().lower() if isinstance(budget, str) else ""
+    if budget is None or text == "none":
+        return None
+    if not text.endswith("%"):
+        return parse_whole(budget, "the budget")
+    if family is None:
+        raise InputError("a budget in percent needs a family's candidates")
+    return int(as_nonnegative(text[:-1], "the budget's share") * family.size // 100)

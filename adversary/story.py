@@ -44,7 +44,9 @@ class Storyteller:
         self._tell_of_idle(self._asked - 1)
         self._found = not self._tau and self._hidden in exposed
         left = f"{full(family.size - self._exposure.count())} left"
-        ending = "the hidden set is among them, and the answer gives it away" if self._found else left
+        ending = (
+            "the hidden set is among them, and the answer gives it away" if self._found else left
+        )
         verb = "may have exposed" if self._tau else "exposed"
         self._lines.append(f"{told}: {verb} {_listing(exposed)}; {ending}.")
 
@@ -76,7 +78,9 @@ class Storyteller:
             lines.append(f"The optimum offers {readable(best.alpha)} for the set {best.response}.")
         if self._hidden is not None and self._hidden not in self._exposure:
             left = full(self._instance.family.size - self._exposure.count())
-            lines.append(f"No query exposed the hidden set: it was one of {left} that looked alike.")
+            lines.append(
+                f"No query exposed the hidden set: it was one of {left} that looked alike."
+            )
         return lines
 
 

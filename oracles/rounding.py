@@ -42,7 +42,7 @@ def fixed_point(value: Exact, bits: int) -> int:
 
 def inverse_retained_share(alpha: Exact, cap: int) -> int:
     """Return min(cap, floor(1 / (1 - alpha))) for a contract alpha."""
-    if type(alpha) is Symbolic:
+    if isinstance(alpha, Symbolic):
         # The enclosure is finer than the gaps between 1/t and 1/(t + 1), so it errs by one at most.
         t = inverse_retained_share(min(alpha.enclose(2 * cap.bit_length() + 2)[1], mpq(1)), cap)
         return t if alpha >= mpq(t - 1, t) else t - 1

@@ -63,7 +63,7 @@ def main(referee: Connection) -> None:
 def _supervise(child: int, referee: Connection, woken: int) -> int:
     """Wait until the child ends or the referee speaks, end all it started, and return its code."""
     ended = status = 0
-    while not ended and referee not in select.select([referee, woken], [], [])[0]:
+    while not ended and select.select([referee.fileno(), woken], [], [])[0] == [woken]:
         os.read(woken, 4096)
         ended, status = os.waitpid(child, os.WNOHANG)
     if not ended:

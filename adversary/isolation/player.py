@@ -35,7 +35,9 @@ class Program:
 
     def __init__(self, command: str | Iterable[str]) -> None:
         try:
-            self.command = shlex.split(command) if isinstance(command, str) else [*map(str, command)]
+            self.command = (
+                shlex.split(command) if isinstance(command, str) else [*map(str, command)]
+            )
         except ValueError as error:
             raise InputError(f"cannot read the command {brief(command)}: {error}") from None
         if not self.command or not shutil.which(self.command[0]):

@@ -28,7 +28,9 @@ def steps_to_shrink(epsilon: mpq, width: int) -> int:
     growth = epsilon / (1 - epsilon)
     bits = epsilon.denominator.bit_length() + 64
     while True:
-        down, up = (gmpy2.context(precision=bits, round=r) for r in (gmpy2.RoundDown, gmpy2.RoundUp))
+        down, up = (
+            gmpy2.context(precision=bits, round=r) for r in (gmpy2.RoundDown, gmpy2.RoundUp)
+        )
         low, high = (
             _ceiling(outer.div(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner))))
             for outer, inner in ((down, up), (up, down))

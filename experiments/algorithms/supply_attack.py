@@ -19,13 +19,14 @@ def supply_scan(oracle: Oracle, width: int | None = None) -> mpq:
         raise InputError("supply_scan works on the equal-revenue family only")
     width = (8 if family.n <= 24 else 1) if width is None else as_whole(width, "width", 1)
     cover = Cover(family.n, width, oracle.rng)
-    while True:
+    while cover.missing:
         oracle.propose(alpha := family.contract(cover.first_missing()))
         if cover.missing == 1:
-            return alpha
+            break
         candidates = cover.next_cell()
         prices = tying_prices([family.candidates[0] - 1, *candidates])
         prices[-1] -= family.zeta / 2
         if (answer := oracle.supply(prices)) in family:
             return family.contract(answer)
         cover.add(candidates)
+    return alpha

@@ -1,0 +1,80 @@
+"""What `check` found."""
+
+import json
+import math
+from dataclasses import dataclass
+from statistics import linear_regression
+from typing import Any
+
+from adversary.catalog import describe
+from adversary.result import Result, last_line
+from oracles import Instance
+from oracles.display import Tabular, full, readable
+from oracles.symbolic import Exact
+
+
+@dataclass(frozen=True, repr=False)
+class CheckReport(Tabular):
+    """True if no game refuted the guarantee. That is evidence, and no proof."""
+
+    games: int
+    failures: int
+    #: The least utility / OPT seen, and where.
+    worst_ratio: Exact
+    worst_case: str
+    #: The most charged queries at each n.
+    queries: dict[int, int]
+    #: A small instance on which it fails, that game, and the file that holds the instance.
+    counterexample: Instance | None
+    result: Result | None
+    file: str | None
+
+    def __bool__(self) -> bool:
+        return not self.failures
+
+    @property
+    def refuted(self) -> bool:
+        return not self
+
+    @property
+    def growth(self) -> float | None:
+        """The exponent d of a fit of the queries to c * n**d."""
+        points = [(math.log(n), math.log(q)) for n, q in self.queries.items() if n > 1 and q]
+        if len(points) < 3:
+            return None
+        return linear_regression([x for x, _ in points], [y for _, y in points]).slope
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "refuted": self.refuted,
+            "games": self.games,
+            "failures": self.failures,
+            "worst_ratio": full(self.worst_ratio),
+            "worst_case": self.worst_case,
+            "queries": {str(n): count for n, count in self.queries.items()},
+            "growth": self.growth,
+            "counterexample": self.counterexample and describe(self.counterexample),
+            "result": self.result and self.result.to_json(),
+            "file": self.file,
+        }
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        verdict = f"not refuted in {self.games} games (evidence, not proof)"
+        if self.refuted:
+            verdict = f"REFUTED: it failed {self.failures} of {self.games} games"
+        counts = ", ".join(f"{count:,} at n = {n}" for n, count in self.queries.items())
+        rows: list[tuple[str, ...]] = [
+            ("guarantee", verdict),
+            ("worst utility/OPT", f"{readable(self.worst_ratio)}, on: {self.worst_case}"),
+            ("most charged queries", counts),
+        ]
+        if self.growth is not None:
+            rows.append(("growth", f"about n^{self.growth:.1f} (a fit to these counts)"))
+        if self.counterexample and self.result:
+            how = f"{self.result.outcome}: {last_line(self.result.error or '')}"
+            if self.result.utility is not None:
+                how = f"it earns {readable(self.result.utility)} of {readable(self.result.optimum)}"
+            rows.append(("counterexample", f"n = {self.counterexample.n}; {how}"))
+            instance = json.dumps(describe(self.counterexample))
+            rows.append(("saved as", self.file) if self.file else ("instance", instance))
+        return rows

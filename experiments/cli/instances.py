@@ -1,0 +1,98 @@
+"""solve and check."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import experiments
+from experiments.cli import options as shared
+
+
+@click.command(epilog=shared.example("solve examples/team.toml --epsilon 0.1 --plot team.png"))
+@click.argument("file", type=Path)
+@click.option("--epsilon", metavar="E", default="exact", show_default=True, help="Accuracy.")
+@click.option(
+    "--algorithm",
+    metavar="A",
+    help="[default: breakpoints; pruned with --epsilon; robust with --tau]",
+)
+@shared.parameters
+@shared.budget
+@shared.seed
+@shared.tau
+@click.option("--plot", type=Path, metavar="FILE", help="Draw the solution: .png, .pdf or .svg.")
+@shared.as_json
+def solve(
+    file: Path, algorithm: str | None, param: list[str], as_json: bool, **options: Any
+) -> None:
+    """Find a contract for your own instance.
+
+    FILE is TOML or JSON that names a reward and a cost, or CSV with the columns set,reward,cost.
+    """
+    from adversary.rules import as_cap
+    from experiments.loading import with_parameters
+
+    if algorithm is not None:
+        options["algorithm"] = experiments.load_algorithm(with_parameters(algorithm, param))
+    elif param:
+        raise click.UsageError("--param needs --algorithm")
+    instance = experiments.load_instance(file)
+    options["budget"] = as_cap(options["budget"], instance.family)
+    shared.show(shared.quietly(experiments.solve, instance, **options), as_json)
+
+
+@click.command(
+    help="Try to refute an algorithm's guarantee.\n\nIt plays hard and random instances, shrinks "
+    f"a failure and saves it for solve. Exits with 1 if it finds one. {shared.ALGORITHM_HELP}",
+    epilog=shared.example("check pruned --epsilon 0.1"),
+)
+@shared.algorithm
+@click.option("--epsilon", metavar="E", required=True, help="The accuracy that is claimed.")
+@shared.budget
+@click.option(
+    "--rewards",
+    metavar="CLASS",
+    default="subadditive",
+    show_default=True,
+    help="Or only additive, coverage or xos.",
+)
+@click.option(
+    "--costs",
+    metavar="CLASS",
+    default="arbitrary",
+    show_default=True,
+    help="Or only additive, supermodular or cut.",
+)
+@click.option("--family", metavar="NAME", help="Play only this hidden family, at --n.")
+@click.option("--n", type=int, help="The most actions.  [default: 32, or 8 with --family]")
+@click.option("--trials", type=int, default=150, show_default=True, help="Random instances.")
+@shared.seed
+@click.option(
+    "--out",
+    type=Path,
+    metavar="PATH",
+    help="The .json file or the folder for a counterexample.  [default: a new file here]",
+)
+@shared.isolation
+@shared.as_json
+def check(
+    as_json: bool, family: str | None, n: int | None, out: Path | None, **options: Any
+) -> int:
+    from adversary.catalog import make_family
+    from adversary.rules import as_cap
+
+    if family is not None:
+        options["family"] = make_family(family, 8 if n is None else n, options["epsilon"])
+    elif n is not None:
+        options["n"] = n
+    options["budget"] = as_cap(options["budget"], options.get("family"))
+    algorithm = shared.player(options)
+    found = shared.quietly(
+        experiments.check, algorithm, out=out or Path(), progress=True, **options
+    )
+    shared.show(found, as_json)
+    return 0 if found else 1
+
+
+COMMANDS = [solve, check]

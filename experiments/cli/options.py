@@ -1,0 +1,96 @@
+"""Options that several commands share, and how results are printed."""
+
+import json
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def stack(*decorators: Any) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def example(*lines: str) -> str:
+    return "\b\nExample:\n" + "\n".join(f"  contract-games {line}" for line in lines)
+
+
+ALGORITHM_HELP = (
+    "ALGORITHM is a name from `contract-games list`, file.py:function or module:function. "
+    "Parameters may follow in parentheses."
+)
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with exact numbers.")
+seed = click.option("--seed", type=int, default=0, show_default=True, help="Seed of all draws.")
+family = click.option("--family", metavar="NAME", help="equal-revenue (the default) or ladder.")
+budget = click.option(
+    "--budget",
+    metavar="B",
+    help="Cap on cost, best-response and supply queries: a count, or a share of the candidates "
+    "such as 25%.  [default: none]",
+)
+parameters = click.option(
+    "--param", multiple=True, metavar="NAME=VALUE", help="A parameter of the algorithm. Repeatable."
+)
+program = click.option(
+    "--exec", "program", metavar="COMMAND", help="Play this program over JSON lines instead."
+)
+tau = stack(
+    click.option("--tau", metavar="T", default="0", help="Let best responses fall short by T."),
+    click.option(
+        "--tau-oracle",
+        type=click.Choice(["worst", "random"]),
+        default="worst",
+        show_default=True,
+        help="Which allowed set the agent then picks.",
+    ),
+)
+isolation = stack(
+    click.option("--isolate", is_flag=True, help="Run the algorithm in a child process."),
+    click.option(
+        "--timeout", type=float, metavar="SECONDS", help="Limit a game. Implies --isolate."
+    ),
+    click.option("--memory", type=int, metavar="MB", help="Limit memory. Implies --isolate."),
+)
+algorithm = stack(click.argument("algorithm", required=False), parameters, program)
+
+
+def player(options: dict[str, Any]) -> Any:
+    """Take the algorithm's options out of `options`, and load it."""
+    from experiments.loading import PROGRAM_PREFIX, load_algorithm, with_parameters
+
+    named, command = options.pop("algorithm"), options.pop("program")
+    if (named is None) == (command is None):
+        raise click.UsageError("name one algorithm, or one program with --exec")
+    reference = with_parameters(named or PROGRAM_PREFIX + (command or ""), options.pop("param"))
+    if options["isolate"] or options["timeout"] is not None or options["memory"] is not None:
+        from experiments.entrants import enter
+
+        return enter(reference, isolate=True).player
+    return load_algorithm(reference)
+
+
+def quietly(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """Send what an algorithm prints to standard error, so that the result stands alone."""
+    with redirect_stdout(sys.stderr):
+        return work(*arguments, **options)
+
+
+def show(result: Any, as_json: bool, story: Sequence[str] = ()) -> None:
+    if as_json:
+        click.echo(json.dumps(result.to_json() | ({"story": story} if story else {}), indent=2))
+    else:
+        click.echo("\n".join([*story, ""] * bool(story) + [repr(result)]))
+    if "\n" in (getattr(result, "error", None) or "").strip():
+        click.echo(f"\n{result.error.rstrip()}", err=True)
+    for alarm in getattr(result, "alarms", ()):
+        click.secho(alarm, err=True, bold=True, fg="red")

@@ -1,0 +1,69 @@
+"""separation, verify and list."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+import experiments
+from experiments.cli import options as shared
+
+
+@click.command(epilog=shared.example("separation --n 16 --out results/small"))
+@click.option(
+    "--out",
+    type=Path,
+    metavar="DIR",
+    default="results/separation",
+    show_default=True,
+    help="Where the CSV and the figure go.",
+)
+@click.option("--n", type=int, default=64, show_default=True, help="Most actions, 16 to 256.")
+@shared.seed
+@shared.as_json
+def separation(as_json: bool, **options: Any) -> None:
+    """Show that approximation is cheap and high accuracy is not. Start here."""
+    shared.show(experiments.separation(progress=True, **options), as_json)
+
+
+@click.command(epilog=shared.example("verify welfare bracket"))
+@click.argument("claims", nargs=-1)
+@shared.as_json
+def verify(claims: tuple[str, ...], as_json: bool) -> int:
+    """Compute the paper's statements, and ours, on real instances.
+
+    CLAIMS picks some by name. Exits with 1 if one fails.
+    """
+    found = experiments.verify(claims, progress=True)
+    shared.show(found, as_json)
+    return 0 if found else 1
+
+
+@click.command("list", epilog=shared.example("list"))
+@shared.as_json
+def catalogue(as_json: bool) -> None:
+    """List the algorithms and the families."""
+    from adversary.catalog import FAMILIES
+    from experiments.loading import built_in, installed
+    from oracles.display import text_table
+
+    def headline(documented: object) -> str:
+        return (documented.__doc__ or "").partition("\n")[0]
+
+    algorithms = {name: headline(function) for name, function in built_in().items()}
+    algorithms = {
+        name: f"Installed: {point.value}" for name, point in installed().items()
+    } | algorithms
+    listing = {
+        "algorithms": algorithms,
+        "families": {name: headline(family) for name, family in FAMILIES.items()},
+    }
+    tables = (
+        f"{title}:\n{text_table(('', *row) for row in found.items())}"
+        for title, found in listing.items()
+    )
+    click.echo(json.dumps(listing, indent=2) if as_json else "\n\n".join(tables))
+
+
+COMMANDS = [separation, verify, catalogue]

@@ -1,0 +1,97 @@
+"""The look of every figure: legible with colour blindness, and in grey print."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from oracles import InputError
+from oracles.saving import replacing
+
+# Okabe and Ito's palette. Each series also has its own marker, so colour is never the only cue.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = "osD^PX*hp"
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.92",
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "text.usetex": False,
+}
+
+
+def series_style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def formula_style(index: int = 0) -> dict[str, Any]:
+    return {"color": "0.25", "linestyle": ("--", ":")[index], "linewidth": 1.1}
+
+
+def literal(text: str, limit: int = 48) -> str:
+    """Keep matplotlib from reading a user's text as mathematics, or as a hidden label."""
+    text = text if len(text) <= limit else f"{text[: limit // 3]}…{text[-2 * limit // 3 :]}"
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+@contextmanager
+def figure(paths: Iterable[Path], width: float, height: float) -> Iterator[Figure]:
+    """Yield a figure to draw on, and save it to every path."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        drawn = Figure(figsize=(width, height), layout="constrained")
+        paths = list(paths)
+        for path in paths:
+            if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+                raise InputError(f"a figure's file ends in .png, .pdf or .svg, unlike {path}")
+        yield drawn
+        for path in paths:
+            with replacing(path) as scratch:
+                drawn.savefig(scratch, dpi=min(200, 8000 // height))
+
+
+def png_and_pdf(stem: Path) -> list[Path]:
+    return [stem.with_suffix(".png"), stem.with_suffix(".pdf")]
+
+
+def magnitude(count: Any) -> float:
+    """Place a count on an axis that is logarithmic, starts at 0 and never overflows."""
+    return math.log10(int(count)) if count > 2**53 else math.log10(1 + float(count))
+
+
+def label_magnitudes(axis: Axis, largest: float) -> None:
+    """Put round counts on an axis of `magnitude` values."""
+    step = math.ceil(largest / 6) or 1
+    powers = range(step, int(largest + 0.3) + 1, step)
+    ticks = {0.0: "0"} | {
+        magnitude(10**p): str(10**p) if p < 4 else f"$10^{{{p}}}$" for p in powers
+    }
+    if largest < 1.5:
+        ticks |= {magnitude(count): str(count) for count in (1, 3)}
+    axis.set_ticks(list(ticks), list(ticks.values()))
+
+
+def shared_legend(drawn: Figure, panels: Iterable[Axes]) -> None:
+    entries: dict[str, Any] = {}
+    for panel in panels:
+        handles, labels = panel.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if entries:
+        columns = max(1, int(drawn.get_figwidth() // 3))
+        drawn.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)

@@ -1,0 +1,99 @@
+"""TOML and JSON files, with exact decimals and faults traced back to their line."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from experiments.files.text import fault, read_text
+from oracles import InputError
+from oracles.description import DescriptionError
+
+_TOKEN = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|[\w+-]+|[][{},:=]""")
+_MAX_INT_DIGITS = 4000
+
+
+class Document:
+    def __init__(self, path: Path) -> None:
+        self.path, self._text = path, read_text(path)
+        try:
+            self.data: Any = self._parse()
+        except json.JSONDecodeError as error:
+            raise fault(path, error.lineno, f"not valid JSON: {error.msg}") from None
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"{path}: not valid TOML: {error}") from None
+        except RecursionError:
+            raise InputError(f"{path} is nested too deeply") from None
+        except InputError:
+            raise
+        except ValueError:
+            raise InputError(f"{path}: put quotes around numbers of thousands of digits") from None
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        """Add the file, and the line where it is known, to errors about the data."""
+        try:
+            yield
+        except DescriptionError as error:
+            raise fault(self.path, self._line_of(error.path), error) from None
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def _parse(self) -> Any:
+        # Decimals stay text, so that they are read exactly later.
+        if self.path.suffix.lower() != ".json":
+            return tomllib.loads(self._text, parse_float=lambda text: text.replace("_", ""))
+        return json.loads(
+            self._text,
+            parse_float=str,
+            parse_constant=str,
+            parse_int=lambda text: int(text) if len(text) < _MAX_INT_DIGITS else text,
+            object_pairs_hook=self._without_repeats,
+        )
+
+    def _without_repeats(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in found:
+                keys = [token for token in self._tokens() if token[1].strip('"') == key]
+                lines = ", ".join(str(line) for line, _ in keys[:6])
+                raise InputError(f"{self.path}: the key {key!r} is repeated (see lines {lines})")
+            found[key] = value
+        return found
+
+    def _tokens(self) -> Iterator[tuple[int, str]]:
+        for number, line in enumerate(self._text.split("\n"), 1):
+            yield from ((number, token) for token in _TOKEN.findall(line) if token[0] != "#")
+
+    def _line_of(self, path: tuple[str | int, ...]) -> int:
+        """Follow a path through the text, as neither parser keeps positions."""
+        tokens, position = list(self._tokens()), 0
+        for step in path:
+            found = _item(tokens, position, step) if isinstance(step, int) else None
+            if isinstance(step, str):
+                keys = (i for i in range(position, len(tokens)) if _is(tokens[i][1], step))
+                found = next(keys, None)
+            if found is None:
+                break
+            position = found
+        return tokens[position][0] if tokens else 1
+
+
+def _is(token: str, key: str) -> bool:
+    return key in (token, token[1:-1] if token[0] in "\"'" else None) or token == json.dumps(key)
+
+
+def _item(tokens: list[tuple[int, str]], start: int, wanted: int) -> int | None:
+    """Return where an item of the list that opens at or after `start` begins."""
+    depth = 0
+    for position in range(start, len(tokens) - 1):
+        token = tokens[position][1]
+        depth += (token in "[{") - (token in "]}")
+        if depth == 1 and token in "[,":
+            if not wanted:
+                return position + 1
+            wanted -= 1
+    return None

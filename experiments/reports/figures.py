@@ -1,0 +1,193 @@
+"""The figures of a sweep's report."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from adversary import EqualRevenue
+from experiments import drawing
+from experiments.sweeps.summary import Row
+from oracles.display import decimal
+
+Panels = list[tuple[Axes, list[Row]]]
+
+
+class Figures:
+    def __init__(self, rows: list[Row], partial: bool) -> None:
+        self._rows = [row for row in rows if row["trials"]]
+        self._partial = partial
+        names = sorted({row["algorithm"] for row in rows})
+        self._styles = {name: drawing.series_style(index) for index, name in enumerate(names)}
+        self._certified = any(row["evidence"] == "certified" for row in rows)
+
+    def failure(self, stem: Path, *, logarithmic: bool = False) -> None:
+        with self._grid(stem, lambda r: f"n = {r['n']}, ε = {_epsilon(r)}", "n") as (_, panels):
+            for panel, rows in panels:
+                place = _budget_axis(panel, rows)
+                for name, series in _grouped(rows, lambda row: row["algorithm"]).items():
+                    self._failure_series(panel, name, series, place, logarithmic)
+                _floors(panel, rows, place, logarithmic)
+                panel.set_ylabel("failure rate")
+                if logarithmic:
+                    ends = (float(r[c]) for r in rows for c in ("failure_rate", "ci_high"))
+                    panel.set_yscale("log")
+                    panel.set_ylim(min([0.1, *filter(None, ends)]) / 2 or 1e-300, 1.3)
+                else:
+                    panel.set_ylim(-0.04, 1.04)
+
+    def queries(self, stem: Path) -> None:
+        with self._grid(stem, lambda row: f"ε = {_epsilon(row)}", "family") as (_, panels):
+            for panel, rows in panels:
+                top = 0.5
+                for name, series in _grouped(rows, lambda row: row["algorithm"]).items():
+                    # Rows come in order of budget, so the largest one at each n is kept.
+                    chosen = list({row["n"]: row for row in series}.values())
+                    ns, style = [row["n"] for row in chosen], self._styles[name]
+                    means, tops = (
+                        [drawing.magnitude(row[column]) for row in chosen]
+                        for column in ("mean_charged", "max_charged")
+                    )
+                    panel.plot(ns, means, label=drawing.literal(name), **style)
+                    panel.vlines(ns, means, tops, color=style["color"], linewidth=0.8)
+                    top = max(top, *tops)
+                panel.set(xlabel="n", ylabel="charged queries (mean, bar to most)")
+                panel.set_ylim(-0.04 * top, 1.06 * top)
+                panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+                drawing.label_magnitudes(panel.yaxis, top)
+
+    def cliff(self, stem: Path) -> None:
+        def title(row: Row) -> str:
+            return f"{drawing.literal(row['algorithm'], 26)}, n = {row['n']}"
+
+        with self._grid(stem, title, "algorithm") as (drawn, panels):
+            images = [_heat_map(panel, rows) for panel, rows in panels]
+            if images:
+                label = "failure rate" + " (certified lower bound)" * self._certified
+                shrink = 1 / math.ceil(len(panels) / 3)
+                drawn.colorbar(images[0], ax=[p for p, _ in panels], label=label, shrink=shrink)
+
+    def _failure_series(
+        self, panel: Axes, name: str, rows: list[Row], place: Callable[[Row], float], log: bool
+    ) -> None:
+        style = self._styles[name]
+        xs = list(map(place, rows))
+        rates, lows, highs = (
+            np.array([float(row[column]) for row in rows])
+            for column in ("failure_rate", "ci_low", "ci_high")
+        )
+        panel.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
+        panel.vlines(xs, lows, highs, color=style["color"], linewidth=0.6)
+        shown = np.where(rates > 0, rates, np.nan) if log else rates
+        panel.plot(xs, shown, label=drawing.literal(name), **style)
+        if log and (zero := rates == 0).any():
+            # A duel can certify a rate of exactly zero, which has no place on this axis.
+            heights = np.where(highs > 0, highs, 0.06)[zero]
+            panel.plot(np.array(xs)[zero], heights, "v", color=style["color"], mfc="white", ms=7)
+            label = "at most this" if self._certified else "no failure seen: upper bound"
+            panel.plot([], [], "kv", mfc="white", ms=7, label=label)
+
+    @contextmanager
+    def _grid(
+        self, stem: Path, title: Callable[[Row], str], first: str
+    ) -> Iterator[tuple[Figure, Panels]]:
+        """Yield a panel for each title. `first` is the column that orders the panels."""
+        by_algorithm = first == "algorithm"
+        ordered = sorted(self._rows, key=lambda row: (row[first], row["n"]))
+        groups = _grouped(ordered, lambda row: (title(row), by_algorithm and row["algorithm"]))
+        columns = 2 if len(groups) == 4 else max(1, min(3, len(groups)))
+        lines = math.ceil(len(groups) / columns) or 1
+        size = max(5.2, 3.6 * columns), 2.9 * lines + 0.7
+        with drawing.figure(drawing.png_and_pdf(stem), *size) as drawn:
+            panels = [
+                (drawn.add_subplot(lines, columns, index, title=title(rows[0])), rows)
+                for index, rows in enumerate(groups.values(), 1)
+            ]
+            if not panels:
+                drawn.text(0.5, 0.5, "No trial has been played yet.", ha="center")
+            yield drawn, panels
+            drawing.shared_legend(drawn, (panel for panel, _ in panels))
+            evidence = "Certified by duels" if self._certified else "Sampled games"
+            drawn.suptitle(evidence + " (PARTIAL results)" * self._partial, fontsize=9)
+
+
+def _grouped(rows: list[Row], key: Callable[[Row], Hashable]) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return groups
+
+
+def _epsilon(row: Row) -> str:
+    return str(row["epsilon_label"]).replace("gamma", "γ").replace("exact", "0")
+
+
+def _budget(budget: int | None) -> str:
+    return "no cap" if budget is None else decimal(budget, 5 if budget < 10**5 else 2)
+
+
+def _budget_axis(panel: Axes, rows: list[Row]) -> Callable[[Row], float]:
+    capped = [drawing.magnitude(row["budget"]) for row in rows if row["budget"] is not None]
+    largest = max(capped, default=0)
+    beyond = 1.25 * largest + 0.5
+    drawing.label_magnitudes(panel.xaxis, largest)
+    if len(capped) < len(rows):
+        labels = [label.get_text() for label in panel.get_xticklabels()] if capped else []
+        panel.set_xticks([*panel.get_xticks()[: len(labels)], beyond], [*labels, _budget(None)])
+    panel.set_xlabel("budget (charged queries)")
+    return lambda row: beyond if row["budget"] is None else drawing.magnitude(row["budget"])
+
+
+def _floors(panel: Axes, rows: list[Row], place: Callable[[Row], float], log: bool) -> None:
+    bounded = [row for row in rows if row["failure_floor"] is not None]
+    for supply, group in _grouped(bounded, lambda row: bool(row["mean_supply"])).items():
+        points = sorted({(place(row), float(row["failure_floor"])) for row in group})
+        heights = [y if y or not log else np.nan for _, y in points]
+        label = f"proven floor (formula), {'with' if supply else 'no'} supply queries"
+        style = drawing.formula_style(supply) | {"marker": "_", "markersize": 9}
+        panel.plot([x for x, _ in points], heights, label=label, **style)
+
+
+def _heat_map(panel: Axes, rows: list[Row]) -> Any:
+    labels = {row["epsilon"]: _epsilon(row) for row in rows}
+    epsilons = sorted(labels)
+    budgets = sorted({row["budget"] for row in rows}, key=lambda cap: (cap is None, cap))
+    rates = np.full((len(epsilons), len(budgets)), np.nan)
+    for row in rows:
+        y, x = epsilons.index(row["epsilon"]), budgets.index(row["budget"])
+        rates[y, x] = rate = float(row["failure_rate"])
+        if len(budgets) <= 7:
+            colour = "white" if rate > 0.5 else "black"
+            text = _short_rate(row["failure_rate"])
+            panel.text(x, y, text, ha="center", va="center", fontsize=7, color=colour)
+    image = panel.imshow(rates, "cividis_r", vmin=0, vmax=1, origin="lower", aspect="auto")
+    step = math.ceil(len(budgets) / 8)
+    panel.set_xticks(range(0, len(budgets), step), map(_budget, budgets[::step]), fontsize=7)
+    panel.set_yticks(range(len(epsilons)), [labels[epsilon] for epsilon in epsilons])
+    panel.set(xlabel="budget", ylabel="ε")
+    panel.grid(False)
+    if rows[0]["family"] == EqualRevenue.name:
+        gamma = EqualRevenue(rows[0]["n"]).gamma
+        edges = (
+            ("ε ≤ 1/(16N) below this line", sum(e <= 2 * gamma for e in epsilons)),
+            ("ε ≥ 1/(8N) above this line", sum(e < 4 * gamma for e in epsilons)),
+        )
+        for index, (label, below) in enumerate(edges):
+            if 0 < below < len(epsilons):
+                panel.axhline(below - 0.5, color="white", linewidth=3.5)
+                panel.axhline(below - 0.5, label=label, **drawing.formula_style(index))
+    return image
+
+
+def _short_rate(rate: mpq) -> str:
+    """Two digits, but a rate is shown as 1 only if it is."""
+    text = decimal(rate, 2)
+    return ">0.99" if text == "1" and rate < 1 else text

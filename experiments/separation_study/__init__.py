@@ -1,0 +1,1 @@
+"""The main job: what approximation costs, beside what high accuracy costs."""

@@ -1,0 +1,1 @@
+"""Grids of games: planned, played in parallel, stored and summarized."""

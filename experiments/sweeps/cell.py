@@ -1,0 +1,109 @@
+"""One point of a sweep's grid, and how its trials are played."""
+
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from hashlib import sha256
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from adversary import duel, play
+from adversary.catalog import make_family
+from adversary.certificate import Verdict
+from adversary.family import Family
+from adversary.result import Result, optional_text
+from adversary.seeds import derive
+from oracles.display import full
+from oracles.numerals import parse_whole
+from oracles.oracle import Algorithm
+
+
+class Trial(NamedTuple):
+    """One stored game or duel. Numbers are text, as SQLite's integers stop at 2**63."""
+
+    trial: int
+    #: A game's outcome. For a duel: how the base run failed, "certified" or "unrepeatable".
+    outcome: str
+    identified: int
+    #: A game's hidden index, or a duel's counterexample.
+    hidden: str | None
+    alpha: str | None
+    utility: str | None
+    failure_low: str | None
+    failure_high: str | None
+    reward: str
+    cost: str
+    best_response: str
+    supply: str
+    error: str | None
+
+
+@dataclass(frozen=True)
+class Cell:
+    """All that a trial's result can depend on, besides its number."""
+
+    algorithm: str
+    fingerprint: str
+    family: str
+    n: int
+    epsilon: str
+    budget: str | None
+    seed: str
+    duel: bool
+    tau: str
+    tau_oracle: str
+    isolate: bool
+    timeout: float | None
+    memory: int | None
+
+    @cached_property
+    def key(self) -> str:
+        return sha256(self.to_text().encode()).hexdigest()[:12]
+
+    @cached_property
+    def accuracy(self) -> mpq:
+        return mpq(self.epsilon)
+
+    @cached_property
+    def cap(self) -> int | None:
+        return None if self.budget is None else parse_whole(self.budget, "the budget")
+
+    def to_text(self) -> str:
+        return json.dumps(asdict(self), sort_keys=True)
+
+    def make_family(self) -> Family:
+        return make_family(self.family, self.n, self.accuracy)
+
+    def trial_seed(self, trial: int) -> int:
+        """The same for every algorithm and budget, so that all meet the same hidden indices."""
+        return derive("trial", self.seed, self.family, self.n, trial)
+
+    def play(self, algorithm: Algorithm, trial: int) -> Result | Verdict:
+        return (duel if self.duel else play)(
+            algorithm,
+            self.make_family(),  # a new one, so that no algorithm can leave anything on it
+            epsilon=self.accuracy,
+            budget=self.cap,
+            seed=self.trial_seed(trial),
+            tau=mpq(self.tau),
+            tau_oracle=self.tau_oracle,
+        )
+
+
+def as_trial(trial: int, played: Result | Verdict) -> Trial:
+    if isinstance(played, Result):
+        outcome, identified = played.outcome.value, int(played.identified)
+        numbers = played.hidden, played.alpha, played.utility, None, None
+    else:
+        outcome = played.failure.value if played.failure else "certified"
+        outcome, identified = outcome if played.repeatable else "unrepeatable", 0
+        numbers = played.counterexample, played.alpha, None, played.failure_low, played.failure_high
+    return Trial._make(
+        (
+            *(trial, outcome, identified),
+            *map(optional_text, numbers),
+            *map(full, played.queries),
+            played.error,
+        )
+    )

@@ -1,0 +1,75 @@
+"""The worker processes of one machine. A local sweep and a Dask worker both play through these."""
+
+import subprocess
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import Connection
+
+from adversary.isolation.spawn import kill_session, spawn
+from experiments.sweeps import worker
+from experiments.sweeps.worker import Batch, Played
+from oracles import InputError
+
+_ATTEMPTS = 4
+_REMEMBERED = 1000
+
+Worker = tuple[subprocess.Popen[bytes], Connection]
+
+
+class _Crew:
+    def __init__(self) -> None:
+        self.idle: list[Worker] = []
+        self.busy: list[Worker] = []
+        self.dismissed = False
+
+
+_lock = threading.Lock()
+_crews: dict[str, _Crew] = {}
+
+
+def play_batch(sweep: str, batch: Batch) -> Played:
+    """Play a batch in a worker process of the given sweep.
+
+    If the worker dies, no trial is blamed. The batch is played again with a process for each trial,
+    where a trial that kills its process is the only one to count as crashed.
+    """
+    for _ in range(_ATTEMPTS):
+        crew, (process, connection) = _hire(sweep)
+        answer: Played | Exception | None = None
+        with suppress(EOFError, OSError):
+            connection.send(batch)
+            answer = connection.recv()
+        with _lock:
+            crew.busy.remove((process, connection))
+            if isinstance(answer, Played) and not crew.dismissed:
+                crew.idle.append((process, connection))
+                return answer
+            kill_session(process)
+            connection.close()
+        if isinstance(answer, Exception):
+            raise answer
+        batch = replace(batch, isolate=True)
+    raise InputError("the worker processes keep dying; the same command resumes")
+
+
+def dismiss(sweep: str) -> None:
+    """End a sweep's workers at once, busy or not."""
+    with _lock:
+        crew = _crews.setdefault(sweep, _Crew())  # it stays, to turn away batches still on the way
+        crew.dismissed = True
+        for process, _ in crew.idle + crew.busy:
+            kill_session(process)
+        while crew.idle:
+            crew.idle.pop()[1].close()
+        if len(_crews) > _REMEMBERED:
+            del _crews[next(key for key, old in _crews.items() if old.dismissed)]
+
+
+def _hire(sweep: str) -> tuple[_Crew, Worker]:
+    with _lock:
+        crew = _crews.setdefault(sweep, _Crew())
+        if crew.dismissed:
+            raise InputError("the sweep has ended")
+        crew.busy.append(crew.idle.pop() if crew.idle else spawn(worker.main))
+        return crew, crew.busy[-1]

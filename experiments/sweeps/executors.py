@@ -1,0 +1,91 @@
+"""Where batches run: on this machine, or on a Dask cluster."""
+
+import os
+import uuid
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from experiments.sweeps.crew import dismiss, play_batch
+from experiments.sweeps.worker import Batch, Played
+from oracles import InputError
+from oracles.numerals import as_whole
+
+_RESUBMISSIONS = 5
+
+
+class Local:
+    def __init__(self, workers: int | None) -> None:
+        usable = (
+            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        )
+        self._workers = as_whole((usable or 1) if workers is None else workers, "workers", 1, 1024)
+        self._sweep = uuid.uuid4().hex
+        self._threads = ThreadPoolExecutor(self._workers)
+
+    def slots(self) -> int:
+        return self._workers
+
+    def submit(self, batch: Batch) -> Future[Played]:
+        return self._threads.submit(play_batch, self._sweep, batch)
+
+    def close(self) -> None:
+        dismiss(self._sweep)
+        self._threads.shutdown(cancel_futures=True)
+
+
+class Cluster:
+    """Dask's workers only pass batches to child processes, so no algorithm can bring one down."""
+
+    def __init__(self, scheduler: Any) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("a scheduler needs Dask: install the extra `cluster`") from None
+        self._owned = not isinstance(scheduler, distributed.Client)
+        try:
+            self._client = (
+                distributed.Client(scheduler, timeout=10, set_as_default=False)
+                if self._owned
+                else scheduler
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot reach the scheduler {scheduler}: {error}") from None
+        self._sweep = uuid.uuid4().hex
+        self._running: set[Any] = set()
+
+    def slots(self) -> int:
+        """Ask anew each time, as the workers of a job queue come and go."""
+        return max(1, int(sum(self._client.nthreads().values())))
+
+    def submit(self, batch: Batch) -> Future[Played]:
+        promised: Future[Played] = Future()
+        self._attempt(batch, promised, _RESUBMISSIONS)
+        return promised
+
+    def _attempt(self, batch: Batch, promised: Future[Played], tries_left: int) -> None:
+        from distributed import KilledWorker
+
+        def settle(task: Any) -> None:
+            self._running.discard(task)
+            try:
+                promised.set_result(task.result())
+            except InputError as error:
+                promised.set_exception(error)
+            except BaseException as error:
+                if isinstance(error, KilledWorker) and tries_left:
+                    self._attempt(batch, promised, tries_left - 1)
+                else:
+                    cause = f"the cluster lost a batch ({error!r}); the same command resumes"
+                    promised.set_exception(InputError(cause))
+
+        task = self._client.submit(play_batch, self._sweep, batch, pure=False)
+        self._running.add(task)
+        task.add_done_callback(settle)
+
+    def close(self) -> None:
+        with suppress(Exception):  # the scheduler may be gone
+            self._client.cancel(list(self._running))
+            self._client.run(dismiss, self._sweep, on_error="ignore")
+        if self._owned:
+            self._client.close()

@@ -1,0 +1,101 @@
+"""The process that plays batches of trials."""
+
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+from adversary import Isolated, Program
+from adversary.isolation.parcel import Parcel
+from adversary.seeds import seed_global_generators
+from experiments.sweeps.cell import Cell, as_trial
+from experiments.sweeps.store import Row, as_row
+from experiments.sweeps.tally import Tally
+from oracles import InputError, Oracle, Undecided
+from oracles.oracle import Algorithm
+
+#: A batch stops early after this long, so that little is lost to an interruption.
+_MAX_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Batch:
+    cell: Cell
+    player: Parcel | Program
+    trials: range
+    #: Whether to give each trial its own process.
+    isolate: bool
+
+
+class Played(NamedTuple):
+    """The first trials of a batch: one at least."""
+
+    rows: list[Row]
+    tally: Tally
+    seconds: float
+
+
+def main(parent: Connection) -> None:
+    threading.Thread(target=_die_with, args=(os.getppid(),), daemon=True).start()
+    table = Table()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            batch = parent.recv()
+            try:
+                parent.send(table.play(batch))
+            except (InputError, Undecided) as error:
+                parent.send(error)
+
+
+class Table:
+    """Plays batches, and keeps the last isolated player for the next one."""
+
+    def __init__(self) -> None:
+        self._seat: tuple[tuple[object, ...], Isolated] | None = None
+
+    def play(self, batch: Batch) -> Played:
+        cell, started = batch.cell, time.perf_counter()
+        algorithm = self._algorithm(batch)
+        rows, tally = [], Tally()
+        for number in batch.trials:
+            trial = as_trial(number, cell.play(algorithm, number))
+            rows.append(as_row(cell.key, trial))
+            tally.add(trial)
+            if time.perf_counter() - started > _MAX_SECONDS:
+                break
+        return Played(rows, tally, time.perf_counter() - started)
+
+    def _algorithm(self, batch: Batch) -> Algorithm:
+        cell, player = batch.cell, batch.player
+        if isinstance(player, Parcel) and not batch.isolate:
+            return _fresh_each_game(player)
+        terms = cell.fingerprint, cell.timeout, cell.memory
+        if not self._seat or self._seat[0] != terms:
+            self._seat = terms, Isolated(player, timeout=cell.timeout, memory=cell.memory)
+        return self._seat[1]
+
+
+def _fresh_each_game(parcel: Parcel) -> Algorithm:
+    try:
+        algorithm = parcel.unpack()
+    except Exception as error:
+        raise InputError(f"a worker cannot load the algorithm: {error!r}") from None
+    if not parcel.is_foreign:
+        return algorithm
+
+    def fresh(oracle: Oracle) -> object:
+        seed_global_generators(oracle._seed)
+        return parcel(oracle)
+
+    return fresh
+
+
+def _die_with(parent: int) -> None:
+    """A worker in an endless loop never reads its connection, so this watches the parent."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.killpg(0, signal.SIGKILL)

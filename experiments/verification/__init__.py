@@ -1,0 +1,1 @@
+"""Computing the statements of the paper, and ours, on real instances."""

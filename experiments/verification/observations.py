@@ -1,0 +1,44 @@
+"""Single exact comparisons, of which a claim is made."""
+
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from oracles.display import readable
+from oracles.rounding import approximate
+from oracles.symbolic import Exact
+
+
+@dataclass(frozen=True)
+class Observation:
+    case: str
+    holds: bool
+    #: The smaller side over the larger one, for showing the tightest case. It decides nothing.
+    tightness: mpq
+    left: Exact | int | None = None
+    relation: str = ""
+    right: Exact | int | None = None
+
+    def __str__(self) -> str:
+        if not self.relation:
+            return self.case
+        return f"{readable(self.left)} {self.relation} {readable(self.right)}: {self.case}"
+
+
+def at_most(case: str, left: Exact | int, right: Exact | int) -> Observation:
+    tightness = mpq(approximate(left)) / approximate(right) if right > 0 else mpq(0)
+    return Observation(case, bool(left <= right), tightness, left, "≤", right)
+
+
+def below(case: str, left: Exact | int, right: Exact | int) -> Observation:
+    tightness = at_most(case, left, right).tightness
+    return Observation(case, bool(left < right), tightness, left, "<", right)
+
+
+def equal(case: str, left: Exact | int, right: Exact | int) -> Observation:
+    """An equality. It is shown as the tightest case only where a claim has no inequality."""
+    return Observation(case, bool(left == right), mpq(-1), left, "=", right)
+
+
+def true(case: str, holds: object) -> Observation:
+    return Observation(case, bool(holds), mpq(-2))
