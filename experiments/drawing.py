@@ -93,5 +93,5 @@ def shared_legend(drawn: Figure, panels: Iterable[Axes]) -> None:
         handles, labels = panel.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        columns = max(1, int(drawn.get_figwidth() // 3))
+        columns = max(1, int(drawn.get_figwidth() / (0.6 + 0.065 * max(map(len, entries)))))
         drawn.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)

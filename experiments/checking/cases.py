@@ -12,6 +12,7 @@ from experiments.instances import seeded, tight_bracket, tight_welfare, traps
 from oracles import Additive, InputError, Instance
 from oracles.errors import brief
 
+RANDOM = "a random instance"
 #: For each class that a guarantee can be claimed on, the generators that stay inside it.
 REWARD_CLASSES = {
     "additive": ("additive",),
@@ -29,6 +30,7 @@ COST_CLASSES = {
 
 @dataclass(frozen=True)
 class Case:
+    #: Cases of one name are one construction at several sizes.
     name: str
     against: Instance | Family
     #: The narrowest class of its cost. Only random instances have rewards that are not additive.
@@ -51,7 +53,7 @@ def battery(
         style = rng.choices(seeded.STYLES, [3, 2, 1, 3, 0.3])[0]
         n, draw = rng.randint(1, min(8, largest)), rng.getrandbits(32)
         instance = seeded.random_instance(draw, n, reward=reward, cost=cost, style=style)
-        cases.append(Case(f"random ({reward} reward, {cost} cost, n = {n})", instance))
+        cases.append(Case(RANDOM, instance))
     return cases
 
 
@@ -78,19 +80,19 @@ def _constructions(epsilon: mpq, largest: int) -> Iterator[Case]:
             trap = traps.single_anchor_trap(ranks, winner, epsilon)
             yield Case(f"only anchor {winner} of {len(ranks)} wins", trap)
     for n in _sizes(largest):
-        yield Case(f"a wide bracket, n = {n}", traps.short_grid_trap(n, epsilon))
-        yield Case(f"tight_bracket({max(2, n // 2)})", tight_bracket(max(2, n // 2)), "arbitrary")
+        yield Case("a wide bracket", traps.short_grid_trap(n, epsilon))
+        yield Case("tight_bracket", tight_bracket(max(2, n // 2)), "arbitrary")
     for n in (2, 4, 8, 12):
-        yield Case(f"free single actions, n = {n}", traps.cost_anchor_trap(n), "supermodular")
-        yield Case(f"tight_welfare({n})", tight_welfare(n), "supermodular")
+        yield Case("free single actions", traps.cost_anchor_trap(n), "supermodular")
+        yield Case("tight_welfare", tight_welfare(n), "supermodular")
 
 
 def _families(epsilon: mpq, largest: int) -> Iterator[Case]:
     for n in (2, 3, 4, 6, 8):
-        yield Case(f"EqualRevenue({n})", EqualRevenue(n), "supermodular")
+        yield Case("the equal-revenue family", EqualRevenue(n), "supermodular")
     for n in _sizes(largest):
         ladder = Ladder(n, min(max(epsilon, mpq(1, 100)), mpq(1, 10)))
-        yield Case(repr(ladder), ladder, "arbitrary")
+        yield Case("the ladder", ladder, "arbitrary")
 
 
 def _sizes(largest: int) -> list[int]:

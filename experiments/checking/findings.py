@@ -1,9 +1,7 @@
 """What `check` found."""
 
 import json
-import math
 from dataclasses import dataclass
-from statistics import linear_regression
 from typing import Any
 
 from adversary.catalog import describe
@@ -24,6 +22,9 @@ class CheckReport(Tabular):
     worst_case: str
     #: The most charged queries at each n.
     queries: dict[int, int]
+    #: The steepest fit of the queries to c * n**growth on one construction, and which that is.
+    growth: float | None
+    growth_case: str | None
     #: A small instance on which it fails, that game, and the file that holds the instance.
     counterexample: Instance | None
     result: Result | None
@@ -36,14 +37,6 @@ class CheckReport(Tabular):
     def refuted(self) -> bool:
         return not self
 
-    @property
-    def growth(self) -> float | None:
-        """The exponent d of a fit of the queries to c * n**d."""
-        points = [(math.log(n), math.log(q)) for n, q in self.queries.items() if n > 1 and q]
-        if len(points) < 3:
-            return None
-        return linear_regression([x for x, _ in points], [y for _, y in points]).slope
-
     def to_json(self) -> dict[str, Any]:
         return {
             "refuted": self.refuted,
@@ -53,6 +46,7 @@ class CheckReport(Tabular):
             "worst_case": self.worst_case,
             "queries": {str(n): count for n, count in self.queries.items()},
             "growth": self.growth,
+            "growth_case": self.growth_case,
             "counterexample": self.counterexample and describe(self.counterexample),
             "result": self.result and self.result.to_json(),
             "file": self.file,
@@ -62,14 +56,16 @@ class CheckReport(Tabular):
         verdict = f"not refuted in {self.games} games (evidence, not proof)"
         if self.refuted:
             verdict = f"REFUTED: it failed {self.failures} of {self.games} games"
-        counts = ", ".join(f"{count:,} at n = {n}" for n, count in self.queries.items())
+        counts = ", ".join(f"n={n}: {count}" for n, count in self.queries.items())
         rows: list[tuple[str, ...]] = [
             ("guarantee", verdict),
-            ("worst utility/OPT", f"{readable(self.worst_ratio)}, on: {self.worst_case}"),
+            ("worst utility/OPT", f"{readable(self.worst_ratio)}, on {self.worst_case}"),
             ("most charged queries", counts),
         ]
         if self.growth is not None:
-            rows.append(("growth", f"about n^{self.growth:.1f} (a fit to these counts)"))
+            rows.append(
+                ("steepest growth", f"about n^{self.growth:.1f} (a fit), on {self.growth_case}")
+            )
         if self.counterexample and self.result:
             how = f"{self.result.outcome}: {last_line(self.result.error or '')}"
             if self.result.utility is not None:

@@ -1,10 +1,12 @@
 """Playing an algorithm on hard instances until its guarantee breaks, or does not."""
 
 import json
+import math
 from collections.abc import Iterator
 from itertools import count
 from os import PathLike
 from pathlib import Path
+from statistics import linear_regression
 from typing import Any
 
 from gmpy2 import mpq
@@ -16,7 +18,7 @@ from adversary.isolation import seated
 from adversary.result import Outcome, Result
 from adversary.rules import as_epsilon, as_seed
 from adversary.seeds import draw_hidden
-from experiments.checking.cases import Case, battery
+from experiments.checking.cases import RANDOM, Case, battery
 from experiments.checking.findings import CheckReport
 from experiments.checking.shrinking import shrink
 from experiments.progress import progress_bar
@@ -28,6 +30,9 @@ from oracles.symbolic import Exact
 
 _SHRINK_ATTEMPTS = 400
 _MAX_TIMEOUTS = 3
+
+#: The name of a case, the instance, and how the game on it ended.
+Game = tuple[str, Instance, Result]
 
 
 def check(
@@ -59,7 +64,7 @@ def check(
     cases = [Case(repr(family), family)] if family else []
     cases = cases or battery(accuracy, rewards, costs, largest, trials, seed)
     terms: dict[str, Any] = {"epsilon": accuracy, "budget": budget, "seed": seed}
-    games: list[tuple[str, Instance, Result]] = []
+    games: list[Game] = []
     with seated(algorithm, isolate, timeout, memory) as player:
         matches = (
             (case.name, instance)
@@ -75,16 +80,16 @@ def check(
         out = _free_name(Path(out))
         with replacing(out) as scratch:
             scratch.write_text(json.dumps(describe(counterexample), indent=2) + "\n")
-    worst_name, _, worst = min(games, key=lambda game: _ratio(game[2]))
-    queries: dict[int, int] = {}
-    for _, instance, game in sorted(games, key=lambda game: game[1].n):
-        queries[instance.n] = max(queries.get(instance.n, 0), game.queries.charged)
+    worst_name, worst_instance, worst = min(games, key=lambda game: _ratio(game[2]))
+    growth, growth_case = max(_growth_rates(games), default=(None, None))
     return CheckReport(
         games=len(games),
         failures=sum(not game.won for _, _, game in games),
         worst_ratio=_ratio(worst),
-        worst_case=worst_name,
-        queries=queries,
+        worst_case=f"{worst_name} (n = {worst_instance.n})",
+        queries=_most_queries(games),
+        growth=growth,
+        growth_case=growth_case,
         counterexample=counterexample,
         result=result,
         file=str(out) if counterexample and out is not None else None,
@@ -112,7 +117,7 @@ def _instances(
 
 
 def _smallest_failure(
-    games: list[tuple[str, Instance, Result]], player: Algorithm, terms: dict[str, Any]
+    games: list[Game], player: Algorithm, terms: dict[str, Any]
 ) -> tuple[Instance | None, Result | None]:
     failures = [(instance, result) for _, instance, result in games if not result.won]
     if not failures:
@@ -129,6 +134,18 @@ def _smallest_failure(
 
         instance = shrink(instance, fails_alike, _SHRINK_ATTEMPTS)
     return instance, result
+
+
+def _most_queries(games: list[Game]) -> dict[int, int]:
+    return dict(sorted((instance.n, result.queries.charged) for _, instance, result in games))
+
+
+def _growth_rates(games: list[Game]) -> Iterator[tuple[float, str]]:
+    for name in {name for name, _, _ in games} - {RANDOM}:
+        most = _most_queries([game for game in games if game[0] == name])
+        points = {math.log(n): math.log(count) for n, count in most.items() if count}
+        if len(points) > 2:
+            yield linear_regression([*points], [*points.values()]).slope, name
 
 
 def _free_name(out: Path) -> Path:

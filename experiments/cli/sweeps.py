@@ -94,7 +94,7 @@ def sweep(as_json: bool, **options: Any) -> None:
 
 
 @click.command(
-    help="Find the budget that reaches a success rate, and fit its growth in n.\n\n"
+    help="Find the budget that reaches a success rate.\n\nIt also fits that budget's growth in n. "
     + shared.ALGORITHM_HELP,
     epilog=shared.example("threshold scan --n 6,8,10 --success 0.5 --trials 200 --out limits"),
 )
@@ -121,7 +121,7 @@ def report(directory: Path, out: Path | None, as_json: bool) -> None:
 @click.option("--out", type=Path, metavar="FILE", help="The CSV file.  [default: DIR/trials.csv]")
 @shared.as_json
 def export(directory: Path, out: Path | None, as_json: bool) -> None:
-    """Write every trial of a sweep to CSV, with seeds and tracebacks."""
+    """Write every trial of a sweep to CSV."""
     _announce(experiments.export(directory, out), as_json)
 
 

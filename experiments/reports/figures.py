@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +15,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from adversary import EqualRevenue
+from adversary.bounds import win_ceiling
+from adversary.catalog import make_family
 from experiments import drawing
 from experiments.sweeps.summary import Row
 from oracles.display import decimal
 
+Place = Callable[[Any], float]
 Panels = list[tuple[Axes, list[Row]]]
 
 
@@ -76,10 +80,10 @@ class Figures:
                 drawn.colorbar(images[0], ax=[p for p, _ in panels], label=label, shrink=shrink)
 
     def _failure_series(
-        self, panel: Axes, name: str, rows: list[Row], place: Callable[[Row], float], log: bool
+        self, panel: Axes, name: str, rows: list[Row], place: Place, log: bool
     ) -> None:
         style = self._styles[name]
-        xs = list(map(place, rows))
+        xs = [place(row["budget"]) for row in rows]
         rates, lows, highs = (
             np.array([float(row[column]) for row in rows])
             for column in ("failure_rate", "ci_low", "ci_high")
@@ -103,9 +107,9 @@ class Figures:
         by_algorithm = first == "algorithm"
         ordered = sorted(self._rows, key=lambda row: (row[first], row["n"]))
         groups = _grouped(ordered, lambda row: (title(row), by_algorithm and row["algorithm"]))
-        columns = 2 if len(groups) == 4 else max(1, min(3, len(groups)))
+        columns = {0: 1, 1: 1, 2: 2, 4: 2}.get(len(groups), 3 if len(groups) % 4 else 4)
         lines = math.ceil(len(groups) / columns) or 1
-        size = max(5.2, 3.6 * columns), 2.9 * lines + 0.7
+        size = max(5.2, min(3.6 * columns, 11)), 2.9 * lines + 0.7
         with drawing.figure(drawing.png_and_pdf(stem), *size) as drawn:
             panels = [
                 (drawn.add_subplot(lines, columns, index, title=title(rows[0])), rows)
@@ -134,26 +138,38 @@ def _budget(budget: int | None) -> str:
     return "no cap" if budget is None else decimal(budget, 5 if budget < 10**5 else 2)
 
 
-def _budget_axis(panel: Axes, rows: list[Row]) -> Callable[[Row], float]:
-    capped = [drawing.magnitude(row["budget"]) for row in rows if row["budget"] is not None]
-    largest = max(capped, default=0)
+def _budget_axis(panel: Axes, rows: list[Row]) -> Place:
+    """Label an axis that is linear, or logarithmic if the budgets lie far apart."""
+    caps = sorted({row["budget"] for row in rows} - {None})
+    linear = bool(caps) and 4 < caps[-1] <= min(20 * min(filter(None, caps)), 10**4)
+    scale: Place = float if linear else drawing.magnitude
+    largest = scale(caps[-1]) if caps else 0
     beyond = 1.25 * largest + 0.5
-    drawing.label_magnitudes(panel.xaxis, largest)
-    if len(capped) < len(rows):
-        labels = [label.get_text() for label in panel.get_xticklabels()] if capped else []
+    if linear:
+        ticks = [int(x) for x in MaxNLocator(4, integer=True).tick_values(0, largest)]
+        panel.set_xticks(ticks := [x for x in ticks if x <= 1.05 * largest], map(str, ticks))
+    else:
+        drawing.label_magnitudes(panel.xaxis, largest)
+    if any(row["budget"] is None for row in rows):
+        labels = [label.get_text() for label in panel.get_xticklabels()] if caps else []
         panel.set_xticks([*panel.get_xticks()[: len(labels)], beyond], [*labels, _budget(None)])
     panel.set_xlabel("budget (charged queries)")
-    return lambda row: beyond if row["budget"] is None else drawing.magnitude(row["budget"])
+    return lambda budget: beyond if budget is None else scale(budget)
 
 
-def _floors(panel: Axes, rows: list[Row], place: Callable[[Row], float], log: bool) -> None:
+def _floors(panel: Axes, rows: list[Row], place: Place, log: bool) -> None:
     bounded = [row for row in rows if row["failure_floor"] is not None]
     for supply, group in _grouped(bounded, lambda row: bool(row["mean_supply"])).items():
-        points = sorted({(place(row), float(row["failure_floor"])) for row in group})
-        heights = [y if y or not log else np.nan for _, y in points]
+        epsilon, caps = group[0]["epsilon"], sorted({row["budget"] for row in group})
+        family = make_family(group[0]["family"], group[0]["n"], epsilon)
+        # Points in between follow the formula, which a straight line on this axis would not.
+        steps = [mpq(step, 32) ** 3 for step in range(32)]
+        budgets = [a + int((b - a) * step) for a, b in pairwise(caps) for step in steps] + caps[-1:]
+        floors = (mpq(1) - win_ceiling(family, epsilon, b, supply=supply) for b in budgets)
+        heights = [float(floor) if floor or not log else np.nan for floor in floors]
         label = f"proven floor (formula), {'with' if supply else 'no'} supply queries"
-        style = drawing.formula_style(supply) | {"marker": "_", "markersize": 9}
-        panel.plot([x for x, _ in points], heights, label=label, **style)
+        style = drawing.formula_style(supply) | {"marker": "_" * (len(caps) == 1), "ms": 14}
+        panel.plot(list(map(place, budgets)), heights, label=label, **style)
 
 
 def _heat_map(panel: Axes, rows: list[Row]) -> Any:
