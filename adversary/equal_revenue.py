@@ -63,6 +63,10 @@ class _Base(BaseInstance):
     def respond(self, alpha: Exact) -> int:
         return inverse_retained_share(alpha, self._last)
 
+    def respond_to_ratio(self, top: int, bottom: int) -> int:
+        t = int(bottom // (bottom - top)) if top < bottom else self._last
+        return t if t < self._last else self._last
+
     def supply_at(self, prices: Sequence[Exact]) -> int:
         return SparseSupply(prices, mpq(0)).best()
 

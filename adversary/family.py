@@ -127,8 +127,12 @@ class Member(Instance):
         self.n, self.family, self.resolution = family.n, family, family.resolution
         self.hidden = hidden
         self._base = family.base
-        self._base_cost, self._base_response = family.base.cost_of, family.base.respond
+        self._base_cost = family.base.cost_of
         self._enter, self._leave = family.window(hidden)
+        # The window reaches into the base responses on either side, and no further.
+        rank = family.rank(hidden)
+        self._below = family.candidates[rank - 1] if rank else 0
+        self._above = family.candidates[rank + 1] if hidden < family.candidates[-1] else hidden
 
     def reward_of(self, s: int) -> mpq:
         return self._base.reward_of(s)
@@ -139,7 +143,13 @@ class Member(Instance):
         return self._base_cost(s)
 
     def respond(self, alpha: Exact) -> int:
-        return self.hidden if self._enter <= alpha < self._leave else self._base_response(alpha)
+        return self.hidden if self._enter <= alpha < self._leave else self._base.respond(alpha)
+
+    def respond_to_ratio(self, top: int, bottom: int) -> int:
+        response = self._base.respond_to_ratio(top, bottom)
+        if self._below <= response <= self._above:
+            return self.respond(mpq(top, bottom))
+        return response
 
     def supply_at(self, prices: Sequence[Exact]) -> int:
         return best_supplied(prices, self.cost_of, [self._base.supply_at(prices), self.hidden])

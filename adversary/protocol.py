@@ -1,9 +1,10 @@
 """Queries and answers as JSON objects: the protocol of docs/protocol.md, and of transcripts."""
 
-import json
 import re
 from dataclasses import asdict
 from typing import Any
+
+import orjson
 
 from adversary.catalog import describe_family
 from adversary.result import optional_text
@@ -18,9 +19,8 @@ MAX_LINE = 8 * 2**20
 Message = dict[str, Any]
 
 _MAX_BRACKETS = 8
+_SHORT = 400  # digits that `int` reads quickly
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+(?:"|\\?\Z)', re.DOTALL)
-_encode = json.JSONEncoder(separators=(",", ":")).encode
-_decode = json.JSONDecoder().decode
 
 
 class ProtocolError(IllegalQuery):
@@ -28,15 +28,15 @@ class ProtocolError(IllegalQuery):
 
 
 def to_line(message: Message) -> bytes:
-    return (_encode(message) + "\n").encode()
+    return orjson.dumps(message, option=orjson.OPT_APPEND_NEWLINE)
 
 
 def from_line(line: bytes) -> Message:
-    # No message nests, so counting brackets guards the recursive JSON parser.
+    # No message nests, so it is enough to count the brackets outside strings.
     if _brackets(line) > _MAX_BRACKETS and _brackets(_STRING.sub(b"", line)) > _MAX_BRACKETS:
         raise ProtocolError("a line is nested too deeply")
     try:
-        message = _decode(line.decode())
+        message = orjson.loads(line)
     except ValueError as error:
         shown = brief(line[:200].decode(errors="replace"))
         raise ProtocolError(f"malformed line {shown}: it is not JSON in UTF-8") from error
@@ -127,6 +127,8 @@ def read_number(text: object, *, trusted: bool = False) -> Any:
 def _read_whole(text: object) -> int:
     try:
         if isinstance(text, str):
+            if len(text) < _SHORT and text.isascii() and text.isdigit():
+                return int(text)
             sign, digits = (-1, text[1:]) if text.startswith("-") else (1, text)
             return sign * parse_whole(digits, "a set")
     except InputError as error:

@@ -7,7 +7,7 @@ from os import PathLike
 from typing import Any
 
 from adversary.catalog import FAMILIES, describe
-from adversary.protocol import Message, to_line, write_answer, write_query
+from adversary.protocol import Message, write_answer, write_query
 from adversary.referee import RefereeError, run
 from adversary.result import Result, optional_text
 from adversary.rules import Rules
@@ -48,7 +48,7 @@ def record(
             nonlocal last_seal
             last_seal = seal(last_seal, content)
             try:
-                file.write(to_line({**content, "seal": last_seal}))
+                file.write(json.dumps({**content, "seal": last_seal}).encode() + b"\n")
             except OSError as error:
                 raise RefereeError(f"cannot write {path}: {error.strerror}") from error
 

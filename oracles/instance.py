@@ -57,6 +57,10 @@ class Source(ABC):
     @abstractmethod
     def supply_at(self, prices: Sequence[Exact]) -> int: ...
 
+    def respond_to_ratio(self, top: int, bottom: int) -> int:
+        """Respond to the contract top/bottom. A closed form can do so without building it."""
+        return self.respond(mpq(top, bottom))
+
     def find_deviation(self, sets: Sequence[int]) -> int | None:
         """Return the position of the first set whose cost is not the family's base cost."""
         return None

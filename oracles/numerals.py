@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from oracles.errors import InputError, brief
-from oracles.symbolic import FLOATS, Exact, Symbolic, as_rational, combine
+from oracles.symbolic import FLOATS, Exact, Symbolic, as_rational, combine, index_less_harmonic
 
 MAX_DIGITS = 100_000
 _MAX_BITS = 332_193  # of 10**MAX_DIGITS
@@ -16,6 +16,7 @@ _MAX_BITS = 332_193  # of 10**MAX_DIGITS
 _FRACTION = re.compile(r"([+-]?\d+)(?:\s*/\s*(\d+))?", re.ASCII)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?)(\d+))?", re.ASCII)
 _TERM = re.compile(r"([+-]?) ?(?:(\d+(?:/\d+)?)\*)?H\((\d+)\) ?", re.ASCII)
+_BASE_COST = re.compile(r"(\d{1,400}) - H\(\1\)", re.ASCII)
 _LEADING_RATIONAL = re.compile(r"(-?\d+(?:/\d+)?) ?(?=[+-])", re.ASCII)
 
 
@@ -77,6 +78,8 @@ def parse(text: str, *, trusted: bool = False) -> Exact:
 
     `trusted` lifts the limit on digits, for numbers that the referee itself wrote out.
     """
+    if match := _BASE_COST.fullmatch(text):  # the commonest answer in an isolated game
+        return index_less_harmonic(int(match[1]))
     text = text.strip()
     if match := _FRACTION.fullmatch(text):
         denominator = _digits(match[2] or "1", trusted)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn, TypeAlias
 
@@ -22,6 +23,7 @@ Algorithm: TypeAlias = Callable[["Oracle"], object]
 
 _MAX_NOTES = 100
 _ZERO, _ONE = mpq(0), mpq(1)
+_TOO_LONG = 1 << 4096
 
 
 class Oracle:
@@ -52,7 +54,7 @@ class Oracle:
         self.family: Any = instance.family
         self.budget = caps = as_budget(budget)
         self._source = instance
-        self._cost_of, self._respond = instance.cost_of, instance.respond
+        self._cost_of, self._respond_to_ratio = instance.cost_of, instance.respond_to_ratio
         self._arguments = Arguments(instance.n, instance.resolution)
         self._last_set = (1 << instance.n) - 1
         self._seed = seed
@@ -109,7 +111,13 @@ class Oracle:
 
     def best_response(self, alpha: Any) -> int:
         """Return the agent's response to the contract alpha."""
-        if type(alpha) is not mpq or not _ZERO <= alpha <= _ONE:
+        # Turning a Fraction into an mpq takes longer than the answer, so ratios travel as integers.
+        if type(alpha) is mpq:
+            top, bottom, is_plain = alpha.numerator, alpha.denominator, _ZERO <= alpha <= _ONE
+        else:
+            top, bottom = alpha.as_integer_ratio() if type(alpha) is Fraction else (None, None)
+            is_plain = type(top) is type(bottom) is int and 0 <= top <= bottom < _TOO_LONG
+        if not is_plain:
             alpha = self._arguments.contract(alpha)
         if self._response_cap is not None and self._responses == self._response_cap:
             self._refuse("best_response")
@@ -118,9 +126,10 @@ class Oracle:
                 self._refuse("charged")
             self._room -= 1
         self._responses += 1
-        answer = self._respond(alpha)
-        if self._observer is not None:
-            self._observer("best_response", alpha, answer)
+        if is_plain and self._observer is None:
+            return self._respond_to_ratio(top, bottom)
+        answer = self._source.respond(alpha := mpq(top, bottom) if is_plain else alpha)
+        self._tell("best_response", alpha, answer)
         return answer
 
     def supply(self, prices: Iterable[object]) -> int:

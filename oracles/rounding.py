@@ -47,7 +47,4 @@ def inverse_retained_share(alpha: Exact, cap: int) -> int:
         t = inverse_retained_share(min(alpha.enclose(2 * cap.bit_length() + 2)[1], mpq(1)), cap)
         return t if alpha >= mpq(t - 1, t) else t - 1
     whole = alpha.denominator
-    retained = whole - alpha.numerator
-    if retained and (t := int(whole // retained)) < cap:
-        return t
-    return cap
+    return min(cap, int(whole // (whole - alpha.numerator))) if alpha < 1 else cap

@@ -182,9 +182,9 @@ class Symbolic:
     def __repr__(self) -> str:
         shown = str(mpq(self._rational)) if self._rational else ""
         for t, q in self._terms:
-            term = f"H({mpz(t)})" if abs(q) == 1 else f"{abs(q)}*H({mpz(t)})"
-            shown += (" - " if q < 0 else " + ") if shown else ("-" if q < 0 else "")
-            shown += term
+            _, minus, size = str(q).rpartition("-")
+            shown += f" {minus or '+'} " if shown else minus
+            shown += f"H({mpz(t)!s})" if size == "1" else f"{size}*H({mpz(t)!s})"
         return shown
 
     def __reduce__(self) -> tuple[Any, ...]:
