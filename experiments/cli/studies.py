@@ -10,7 +10,7 @@ import experiments
 from experiments.cli import options as shared
 
 
-@click.command(epilog=shared.example("separation --n 16 --out results/small"))
+@click.command(epilog=shared.example("separation --out out"))
 @click.option(
     "--out",
     type=Path,

@@ -1,0 +1,184 @@
+import ctypes
+import gc
+import os
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+
+from adversary import EqualRevenue, Isolated, Ladder, Program, duel, play, simulate_supply
+from adversary.family import Member
+from experiments.algorithms import (
+    breakpoints,
+    probe,
+    pruned,
+    reward_anchored,
+    robust,
+    scan,
+    supply_scan,
+)
+from experiments.instances import random_instance
+from oracles import FloatWarning, InputError
+from tests.adversary.test_games import wanderer
+from tests.support import EXAMPLES, is_gone, wait_for
+
+pytestmark = pytest.mark.usefixtures("no_process_left")
+
+FAMILY = EqualRevenue(6)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "against", "terms"),
+    [
+        (scan, EqualRevenue(100), {"epsilon": "gamma"}),
+        (probe, Ladder(12, "0.1"), {"epsilon": "0.1", "budget": 5}),
+        (wanderer, FAMILY, {"epsilon": "gamma", "budget": 4}),
+        (simulate_supply(supply_scan), FAMILY, {"epsilon": "exact"}),
+        (breakpoints, FAMILY, {"epsilon": "exact"}),
+        (reward_anchored, EqualRevenue(7), {"epsilon": "0.3"}),
+        (pruned, random_instance(3, 6), {"epsilon": "0.1"}),
+        (robust, FAMILY, {"epsilon": "0.5", "tau": "0.01", "tau_oracle": "random"}),
+    ],
+)
+def test_an_isolated_game_is_the_same_game(algorithm, against, terms):
+    with Isolated(algorithm) as player:
+        for seed in range(6):
+            inside, apart = (play(a, against, seed=seed, **terms) for a in (algorithm, player))
+            assert apart.to_json() == inside.to_json()
+
+
+def peek(oracle):
+    """Look for the hidden index in the collector's objects and on the stack."""
+    frame, things = sys._getframe(), gc.get_objects()
+    while frame := frame.f_back:
+        things.extend(frame.f_locals.values())
+    for thing in things:
+        if type(thing) is Member and thing.family is oracle.family:
+            return oracle.family.contract(thing.hidden)
+    return 0
+
+
+def count_traces(oracle):
+    """Count the numbers and texts in this process that hold the hidden index or the seed."""
+    numbers = [x for thing in gc.get_objects() for x in gc.get_referents(thing)]
+    numbers += [x for d in numbers if type(d) is dict for x in d.values()]
+    texts = [str(x) for x in numbers if type(x) is str or (type(x) is int and abs(x) < 2**200)]
+    texts += [*sys.argv, *os.environ.values()]
+    marks = ("1370429581163", "8805172946310")  # how the two begin
+    oracle.note("traces", sum(any(m in text and m != text for m in marks) for text in texts))
+    return 0
+
+
+def test_the_child_holds_neither_the_hidden_index_nor_the_seed():
+    terms = {"epsilon": "gamma", "hidden": 13704295811637750942, "seed": 880517294631066203}
+    for isolate in (False, True):
+        assert play(peek, EqualRevenue(64), isolate=isolate, **terms).won != isolate
+        notes = play(count_traces, EqualRevenue(64), isolate=isolate, **terms).notes
+        assert bool(notes["traces"]) != isolate
+
+
+def spin():
+    while True:
+        pass
+
+
+def hoard():
+    return [bytearray(2**24) for _ in range(200)]
+
+
+def flood():
+    while True:
+        print("x" * 10_000)
+
+
+def recurse():
+    return recurse()
+
+
+@pytest.mark.parametrize(
+    ("misdeed", "outcome", "cause"),
+    [
+        (spin, "timed_out", "within 1 seconds"),
+        (lambda: os._exit(0), "crashed", "exited with code 0"),
+        (lambda: ctypes.string_at(0), "crashed", "signal 11"),
+        (hoard, "crashed", "memory limit"),
+        (flood, "crashed", "flood of output"),
+        (recurse, "crashed", "RecursionError"),
+        (input, "crashed", "EOFError"),
+    ],
+)
+def test_a_misdeed_is_one_outcome_and_the_next_game_goes_on(misdeed, outcome, cause):
+    def sometimes(oracle):
+        oracle.propose(oracle.family.contract(40))
+        oracle.cost(1)
+        return misdeed() if oracle.remaining else None
+
+    with Isolated(sometimes, timeout=1 if misdeed is spin else 60, memory=100) as player:
+        bad, good = (play(player, FAMILY, epsilon=0, hidden=40, budget=cap) for cap in (2, 1))
+    assert (bad.outcome, bad.queries.cost, good.outcome) == (outcome, 1, "won")
+    assert cause in bad.error
+
+
+def test_a_process_that_the_algorithm_started_ends_with_the_game():
+    def leaves_a_child(oracle):
+        oracle.note("pid", subprocess.Popen(["sleep", "600"], start_new_session=True).pid)
+        return 0
+
+    assert is_gone(int(play(leaves_a_child, FAMILY, epsilon=0, isolate=True).notes["pid"]))
+
+
+def test_the_child_ends_when_the_referee_is_killed(tmp_path):
+    code = (
+        "import os, pathlib\nfrom adversary import *\n"
+        "def stuck(oracle):\n"
+        "    pathlib.Path('pids').write_text(f'{os.getpid()} {os.getppid()}')\n"
+        "    while True: pass\n"
+        "play(stuck, EqualRevenue(4), epsilon=0, isolate=True)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path) as referee:
+        try:
+            pids = wait_for(
+                lambda: [p for f in tmp_path.glob("pids") for p in f.read_text().split()]
+            )
+        finally:
+            referee.kill()
+    assert wait_for(lambda: all(is_gone(int(pid)) for pid in pids))
+
+
+def test_printing_breaks_nothing(capsys):
+    def talks(oracle):
+        print('{"op": "answer", "alpha": "1"}')
+        os.write(1, b"\xff raw\n")
+        return scan(oracle)
+
+    assert play(talks, FAMILY, epsilon="gamma", isolate=True).won
+    assert '"alpha": "1"' in capsys.readouterr().out
+
+
+def test_no_state_survives_a_game():
+    def remembers(oracle):
+        time.games_played = getattr(time, "games_played", 0) + 1
+        return FAMILY.contract(39 + time.games_played)
+
+    assert duel(remembers, FAMILY, epsilon="gamma", isolate=True).alpha == FAMILY.contract(40)
+
+
+def test_the_float_warning_crosses_the_process_boundary():
+    with pytest.warns(FloatWarning):
+        play(lambda oracle: 0.5, EqualRevenue(64), epsilon="gamma", isolate=True)
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
+def test_the_javascript_client_wins_at_gamma():
+    with Isolated(Program(["node", EXAMPLES / "client.js"])) as client:
+        for n, hidden in ((6, 32), (6, 50), (6, 63), (200, 2**199 + 7)):
+            assert play(client, EqualRevenue(n), epsilon="gamma", hidden=hidden).won
+        assert duel(client, FAMILY, epsilon="gamma", budget=7).failure_low == 0.75
+
+
+@pytest.mark.parametrize("command", ["", "no-such-program-here", "sh 'unclosed"])
+def test_a_command_that_cannot_run_is_refused(command):
+    with pytest.raises(InputError, match="command"):
+        Program(command)

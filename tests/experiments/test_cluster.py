@@ -1,0 +1,100 @@
+import random
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from experiments import Plan, sweep
+from oracles import InputError
+
+SCRIPT = """
+import functools, os, sys
+from experiments import Plan, sweep
+from experiments.algorithms import probe
+
+def decorated(function):
+    @functools.wraps(function)
+    def wrapper(oracle):
+        return function(oracle)
+    return wrapper
+
+@functools.cache
+def last(n):
+    return 2**n - 1
+
+class Searcher:
+    def __call__(self, oracle):
+        return probe(oracle)
+
+def closure(offset):
+    return lambda oracle: oracle.family.contract(last(oracle.n) - offset)
+
+@decorated
+def lazily(oracle):
+    import helper
+    return helper.search(oracle)
+
+plan = Plan({"a": closure(1), "b": lazily, "c": Searcher()}, n=4, budget=3, trials=20)
+plan.entrants()
+os.remove("helper.py")  # no worker can read the user's files
+assert not any(row["crashed"] for row in sweep(plan, "out", scheduler=sys.argv[1]).rows)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **options) as cluster:
+        yield cluster
+
+
+def careless(oracle):
+    """Draws on the global generators, which a sweep seeds for each trial."""
+    return oracle.family.contract(32 + random.randrange(16) + int(np.random.randint(16)))
+
+
+def test_one_worker_two_workers_and_dask_write_the_same_bytes(cluster, tmp_path):
+    plan = Plan(["scan", "supply-scan", careless], n=6, budget=[0, 3], trials=150, seed=7)
+    with Client(cluster, set_as_default=False) as client:
+        ways = [{"workers": 1}, {"workers": 2}, {"scheduler": cluster.scheduler_address}]
+        for index, way in enumerate([*ways, {"scheduler": client}]):
+            sweep(plan, tmp_path / str(index), **way)
+        assert client.status == "running"
+    summaries = [path.read_bytes() for path in tmp_path.glob("*/summary.csv")]
+    assert summaries == [summaries[0]] * 4
+
+
+def test_functions_from_a_script_run_on_workers_that_lack_its_files(cluster, tmp_path):
+    (tmp_path / "helper.py").write_text(
+        "from experiments.algorithms import scan\ndef search(oracle): return scan(oracle)"
+    )
+    command = [sys.executable, "-B", "-c", SCRIPT, cluster.scheduler_address]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert (tmp_path / "out/summary.csv").read_text().count("complete") == 3
+
+
+def test_a_dask_worker_that_dies_costs_no_trial(cluster, tmp_path):
+    fuse = tmp_path / "fuse"
+
+    def kills_the_dask_worker_once(oracle):
+        import os
+
+        from experiments.algorithms import scan
+
+        try:
+            fuse.unlink()
+        except FileNotFoundError:
+            return scan(oracle)
+        os.kill(os.getppid(), 9)
+
+    fuse.touch()
+    plan = Plan(kills_the_dask_worker_once, n=6, trials=50)
+    (row,) = sweep(plan, tmp_path / "out", scheduler=cluster.scheduler_address).rows
+    assert (row["won"], fuse.exists()) == (50, False)
+
+
+def test_a_bad_address_is_named(tmp_path):
+    with pytest.raises(InputError, match="cannot reach the scheduler"):
+        sweep(Plan("scan", n=4), tmp_path, scheduler="nonsense://127.0.0.1")

@@ -1,0 +1,76 @@
+import json
+
+import pytest
+
+from tests.experiments.test_sweeps import table
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("play scan --n 1", "from 2 to 1024"),
+        ("duel scan --n 5000", "from 2 to 1024"),
+        ("play scan --n many", "not a valid integer"),
+        ("play scan --epsilon 1", "below 1"),
+        ("play scan --epsilon 1e-999999999", "100,000 digits"),
+        ("play scan --budget -1", "budget"),
+        ("play scan --n 8 --hidden 5", "not a candidate"),
+        ("play nobody", "unknown algorithm"),
+        ("play", "name one algorithm"),
+        ("play scan --family stairs", "unknown family"),
+        ("play scan --family ladder --epsilon gamma", "only on the equal-revenue"),
+        ("play scan --family ladder --n 1024 --epsilon 1e-9", "20,000 rungs"),
+        ("solve nothing.csv", "cannot read"),
+        ("replay nothing.jsonl", "No such file"),
+        ("report nowhere", "holds no sweep"),
+        ("sweep scan --n 8,x --out out", "whole number"),
+        ("sweep scan --n 8 --workers 0 --out out", "workers"),
+        ("threshold scan --n 8 --success 2 --out out", "success rate"),
+        ("separation --n 4", "from 16 to 256"),
+    ],
+)
+def test_bad_input_is_one_line_and_writes_nothing(cli, tmp_path, command, cause):
+    status, out, errors = cli(*command.split())
+    assert (status, out, errors.count("\n"), list(tmp_path.iterdir())) == (2, "", 1, [])
+    assert cause in errors
+
+
+def test_a_lost_game_is_a_result_and_its_json_is_exact(cli):
+    status, out, _ = cli("play", "guess", "--n=64", f"--hidden={2**64 - 1}", "--json")
+    game = json.loads(out)
+    assert (status, game["outcome"], game["hidden"]) == (0, "lost", str(2**64 - 1))
+    assert (
+        json.loads(cli("duel", "scan", "--n=4", "--budget=2", "--json")[1])["failure_low"] == "5/8"
+    )
+
+
+def test_a_float_contract_draws_one_warning(cli, tmp_path):
+    (tmp_path / "a.py").write_text("def f(o): return [o.best_response(0.5), 0.5][1]")
+    for command in ("play", "duel"):
+        assert cli(command, "a.py:f", "--n=64")[2].count("floats cannot resolve") == 1
+
+
+def test_replay_exits_with_one_on_an_altered_transcript(cli, tmp_path):
+    cli("play", "probe", "--n=4", "--hidden=13", "--budget=2", "--transcript=game.jsonl")
+    assert cli("replay", "game.jsonl")[0] == 0
+    path = tmp_path / "game.jsonl"
+    path.write_text(path.read_text().replace('"lost"', '"won"'))
+    assert cli("replay", "game.jsonl")[0] == 1
+
+
+def test_the_separation(cli, tmp_path):
+    status, out, _ = cli("separation", "--out=out")
+    rows = table(tmp_path / "out/separation.csv")
+    most = {
+        (row["algorithm"], row["epsilon"]): int(row["value"])
+        for row in rows
+        if (row["quantity"], row["family"], row["n"]) == ("most queries", "equal-revenue", "14")
+    }
+    assert most["scan", "gamma"] == most["scan", "exact"] == most["floor", "gamma"] == 8191
+    assert most["pruned", "0.1"] < most["reward-anchored", "0.1"] == 730
+    assert 586 == most["supply floor", "gamma"] < most["supply-scan", "gamma"] < 8191 / 7
+    assert max(int(row["n"]) for row in rows if row["evidence"] == "certified") == 64
+    assert all(row["games"] == row["wins"] for row in rows if not row["budget"])
+    assert all((row["evidence"] == "formula") == ("floor" in row["algorithm"]) for row in rows)
+    assert (status, "Small n favours the scan" in out, "LOST" in out) == (0, True, False)
+    assert (tmp_path / "out/separation.pdf").read_bytes().startswith(b"%PDF")

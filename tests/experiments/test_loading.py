@@ -1,0 +1,138 @@
+import json
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+
+from experiments import load_algorithm
+from experiments.entrants import enter
+from oracles import InputError
+from tests.support import COMMAND
+
+MINE = """
+import functools
+import numpy as np
+import tools
+from tools import pick
+
+WEIGHTS = np.array([1, 2])
+
+class Rule:
+    size = 1
+
+@functools.cache
+def cached():
+    return 3
+
+def mine(oracle, offset=0):
+    import late
+    print("thinking")
+    shift = late.SHIFT + tools.OTHER + int(WEIGHTS[0]) + Rule.size + cached() - 5
+    return oracle.family.contract(pick(oracle) - offset + shift)
+"""
+FILES = {
+    "mine.py": MINE,
+    "tools.py": "OTHER = 0\ndef pick(oracle): return oracle.family.candidates[-1]\n",
+    "late.py": "SHIFT = 0\n",
+}
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def run(folder, *arguments):
+    done = subprocess.run([COMMAND, *arguments, "--json"], cwd=folder, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    return json.loads(done.stdout)
+
+
+@pytest.mark.parametrize("rival", ["experiments.py", "experiments/__init__.py"])
+def test_siblings_import_and_a_user_s_experiments_breaks_nothing(tmp_path, rival):
+    write(tmp_path, FILES | {rival: "raise RuntimeError('the wrong experiments')"})
+    for reference in (["mine.py:mine", "--param=offset=2"], ["mine:mine(offset=2)", "--isolate"]):
+        assert run(tmp_path, "play", *reference, "--n=4", "--hidden=13")["won"]
+    (row,) = run(tmp_path, "sweep", "mine.py:mine", "--n=2", "--trials=20", "--out=out")["rows"]
+    assert 0 < row["won"] == 20 - row["lost"]
+
+
+def test_a_file_may_itself_be_named_experiments(tmp_path):
+    write(tmp_path, {"experiments.py": "from experiments.algorithms import scan as mine"})
+    (row,) = run(tmp_path, "sweep", "experiments.py:mine", "--n=4", "--out=out")["rows"]
+    assert row["won"] == 100
+
+
+def test_an_entry_point(cli, tmp_path, monkeypatch):
+    files = {
+        "plugged_in.py": "def half(oracle): return '1/2'",
+        "plug-1.dist-info/METADATA": "Name: plug\nVersion: 1",
+        "plug-1.dist-info/entry_points.txt": "[contract_games.algorithms]\nhalf = plugged_in:half",
+    }
+    write(tmp_path, files)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert "half" in json.loads(cli("list", "--json")[1])["algorithms"]
+    assert json.loads(cli("play", "half", "--json")[1])["alpha"] == "1/2"
+
+
+def test_parameters_are_literals_fractions_or_text(cli, tmp_path):
+    write(tmp_path, {"a.py": "def f(oracle, **options): return 0"})
+    keywords = load_algorithm("a.py:f(a=1/3, b=[1, 2], c=fast, d=print(1))").keywords
+    assert keywords == {"a": Fraction(1, 3), "b": [1, 2], "c": "fast", "d": "print(1)"}
+
+
+@pytest.mark.parametrize(
+    ("source", "reference", "cause"),
+    [
+        ("\ndef f(oracle:", "a.py:f", "line 2: syntax error"),
+        ("import no_such_module", "a.py:f", "line 1: ModuleNotFoundError"),
+        ("raise SystemExit", "a.py:f", "SystemExit"),
+        ("def g(oracle): pass", "a.py:f", "it defines g"),
+        ("def f(oracle, k): pass", "a.py:f", "oracle alone"),
+        ("def f(oracle): pass", "a.py:f(k=1)", "does not take"),
+        ("f = 3", "a.py:f", "function of the oracle"),
+        ("", "a.py", "name the function"),
+        ("", "b.py:f", "no file"),
+    ],
+)
+def test_a_fault_is_reported_before_any_game(cli, tmp_path, source, reference, cause):
+    write(tmp_path, {"a.py": source})
+    status, _, errors = cli("sweep", reference, "--n=4", "--out=out")
+    assert (status, errors.count("\n"), (tmp_path / "out").exists()) == (2, 1, False)
+    assert cause in errors
+
+
+def test_an_isolated_algorithm_is_not_imported_by_the_referee(cli, tmp_path):
+    write(tmp_path, {"a.py": "import os\nos._exit(0)"})
+    with pytest.raises(InputError, match="ended the process"):
+        enter("a.py:f", isolate=True)
+
+
+def test_the_fingerprint_follows_the_code_and_not_its_layout(cli, tmp_path):
+    def fingerprint(folder, old="", new=""):
+        write(tmp_path / folder, {name: text.replace(old, new) for name, text in FILES.items()})
+        try:
+            return enter(f"{folder}/mine.py:mine").fingerprint
+        finally:
+            del sys.modules["tools"], sys.modules["late"], sys.path[-1]
+
+    original = fingerprint("first")
+    assert fingerprint("moved", "def ", "# a comment\ndef ") == original
+    assert enter("first/mine.py:mine", isolate=True).fingerprint == original
+    edits = [
+        *(("- 5", "- 6"), ("offset=0", "offset=1"), ("[1, 2]", "[1, 3]"), ("size = 1", "size = 2")),
+        *(("return 3", "return 4"), ("OTHER = 0", "OTHER = 1"), ("[-1]", "[-2]")),
+        ("SHIFT = 0", "SHIFT = 1"),
+    ]
+    edited = {fingerprint(f"edit{index}", *edit) for index, edit in enumerate(edits)}
+    assert len(edited - {original}) == len(edits)
+
+
+def test_an_edited_program_has_another_fingerprint(cli, tmp_path):
+    seen = set()
+    for text in ("print(1)", "print(2)"):
+        write(tmp_path, {"client.py": text})
+        seen.add(enter(f"exec:{sys.executable} client.py").fingerprint)
+    assert len(seen) == 2

@@ -1,0 +1,86 @@
+"""Each claim passes, and fails once its subject is broken on purpose."""
+
+import pytest
+
+from adversary import EqualRevenue, Ladder, certificate
+from adversary.sparse_supply import SparseSupply
+from experiments import verify
+from experiments.algorithms import anchored, pruning, supply_attack
+from experiments.instances import tight_bracket, tight_welfare
+from experiments.verification import additions, approximation
+from experiments.verification.claims import CLAIMS
+from oracles import InputError, Instance
+from oracles.composed import Composed
+
+
+def scaled(owner, name, factor):
+    original = getattr(owner, name)
+    return owner, name, lambda *arguments: original(*arguments) * factor
+
+
+def with_gamma_times(factor):
+    original = EqualRevenue.__init__
+
+    def build(family, n):
+        original(family, n)
+        family.gamma *= factor
+
+    return EqualRevenue, "__init__", build
+
+
+def near_sets(change):
+    original = SparseSupply.near
+    return SparseSupply, "near", lambda supply: change(original(supply))
+
+
+def first_anchor(module):
+    original = anchored.anchors
+    return module, "anchors", lambda *arguments: original(*arguments)[:1]
+
+
+def peeks(oracle):
+    return oracle._source.optimum().alpha
+
+
+BREAKAGES = {
+    "monotonicity": (Composed, "respond", lambda self, alpha: self._curve[-(alpha < 1)][1]),
+    "welfare": scaled(Instance, "welfare", 2),
+    "bracket": scaled(Instance, "welfare", 99),
+    "general": first_anchor(anchored),
+    "supply": (anchored, "steps_to_shrink", lambda epsilon, width: 1),
+    "robustness": first_anchor(anchored),
+    "anatomy": (type(EqualRevenue(2).base), "reward_of", lambda _, s: anchored.mpq(s + s // 6)),
+    "perturbation": scaled(EqualRevenue, "discount", 16),
+    "identification": with_gamma_times(4),
+    "sparse-supply": near_sets(lambda near: near[1:] or near),
+    "simulation": near_sets(lambda near: near[:1]),
+    "tight-bracket": (approximation, "tight_bracket", lambda m, eta: tight_bracket(m, eta / 2)),
+    "tight-welfare": (approximation, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
+    "linear-sparsity": near_sets(lambda near: [*near, 0]),
+    "ceiling": (additions, "probe", peeks),
+    "certificate": (certificate.Exposure, "observe", lambda *_: None),
+    "ladder": scaled(Ladder, "discount", 3),
+    "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
+    "pruned": first_anchor(pruning),
+}
+
+
+@pytest.mark.filterwarnings("ignore:the algorithm did not repeat")
+@pytest.mark.parametrize("name", CLAIMS)
+def test_a_claim_holds_until_its_subject_is_broken(name, monkeypatch):
+    (claim,) = verify([name]).claims
+    assert claim.passed
+    assert claim.cases >= 9
+    monkeypatch.setattr(*BREAKAGES[name])
+    assert not (broken := verify([name]))
+    assert "FAIL" in repr(broken)
+
+
+def test_a_failure_sets_the_exit_status(cli, monkeypatch):
+    monkeypatch.setattr(*BREAKAGES["tight-welfare"])
+    assert cli("verify", "tight-welfare")[0] == 1
+
+
+def test_an_unknown_claim_is_refused():
+    with pytest.raises(InputError, match="unknown claim"):
+        verify(["riemann"])
