@@ -10,9 +10,9 @@ from tests.support import ROOT
 FLOORS = ["oracles", "adversary", "experiments"]
 #: Every released name. A name may be added here, and never taken away.
 PUBLIC = {
-    "oracles": """XOS Additive Budget BudgetExhausted Coverage Cut FloatWarning Function IllegalQuery
-        InputError Instance Menu Oracle Pairwise Table Undecided exact harmonic is_monotone
-        is_normalized is_subadditive is_supermodular""",
+    "oracles": """XOS Additive Budget BudgetExhausted Coverage Cut FloatWarning Function
+        IllegalQuery InputError Instance Menu Oracle Pairwise Table Undecided exact harmonic
+        is_monotone is_normalized is_subadditive is_supermodular""",
     "adversary": "EqualRevenue Isolated Ladder Program duel play replay simulate_supply",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
         report separation solve sweep threshold verify""",

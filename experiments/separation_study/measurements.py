@@ -106,7 +106,7 @@ def _high_accuracy(n: int, seed: int) -> Iterator[Measurement]:
 def _at_budget(budget: int, seed: int) -> Iterator[Measurement]:
     family = EqualRevenue(BUDGET_N)
     # supply_scan's games are slow, and it has long covered every candidate by the larger budgets.
-    counts: dict[Algorithm, int] = {scan: 300, probe: 300, supply_scan: 60 * (budget < 100)}
+    counts: dict[Algorithm, int] = {scan: 300, probe: 300, supply_scan: 40 * (budget < 100)}
     for algorithm in filter(counts.get, counts):
         games = _games(algorithm, family, "gamma", seed, counts[algorithm], budget)
         wins = sum(game.won for game in games)

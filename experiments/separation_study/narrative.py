@@ -15,7 +15,8 @@ cheaper. An algorithm asks queries, then offers a contract. It wins if that earn
 times the true optimum. γ = 1/(32·(2^n − 1)) is an accuracy so fine that winning means finding the
 hidden set. Algorithm 1 is the paper's search, and pruned is our leaner one; scan tries the
 candidates one by one, and supply-scan n at a time. A floor is a proven formula that no algorithm
-can beat. Every other number comes from games played just now.
+can beat with cost and best-response queries; "its floor" is the lower one for supply queries. Every
+other number comes from games played just now, and is rounded here but exact in the CSV.
 """
 _FREE_WIN = """
 On this family a coarse ε can be won with no query at all, since α = 0 is nearly optimal: Algorithm

@@ -1,12 +1,16 @@
+import os
 import random
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
 from experiments import Plan, sweep
+from experiments.algorithms import scan
 from oracles import InputError
 
 SCRIPT = """
@@ -79,15 +83,10 @@ def test_a_dask_worker_that_dies_costs_no_trial(cluster, tmp_path):
     fuse = tmp_path / "fuse"
 
     def kills_the_dask_worker_once(oracle):
-        import os
-
-        from experiments.algorithms import scan
-
-        try:
+        with suppress(FileNotFoundError):
             fuse.unlink()
-        except FileNotFoundError:
-            return scan(oracle)
-        os.kill(os.getppid(), 9)
+            os.kill(os.getppid(), signal.SIGKILL)
+        return scan(oracle)
 
     fuse.touch()
     plan = Plan(kills_the_dask_worker_once, n=6, trials=50)

@@ -26,7 +26,8 @@ GRAPH = 'reward = { kind = "additive", values = 1 }\ncost = { kind = "cut", grap
 GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="w" for="edge" attr.name="weight" attr.type="double"/>
 <graph edgedefault="%s"><node id="a"/><node id="b"/>
-<edge source="a" target="b"><data key="w">0.1000000000000000000001</data></edge></graph></graphml>"""
+<edge source="a" target="b"><data key="w">0.1000000000000000000001</data></edge>
+</graph></graphml>"""
 
 
 @pytest.fixture

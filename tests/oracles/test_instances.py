@@ -69,7 +69,8 @@ def functions(draw, n, kinds="additive xos coverage table menu pairwise cut"):
 
 
 def agrees(instance, brute, rng):
-    assert list(instance.response_curve()) == (curve := brute.curve())
+    curve = brute.curve()
+    assert list(instance.response_curve()) == curve
     assert tuple(vars(instance.optimum()).values()) == brute.optimum()
     assert instance.welfare() == brute.welfare()
     contracts = [Fraction(1), *(alpha for alpha, _ in curve)]

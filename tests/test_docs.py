@@ -1,0 +1,95 @@
+"""Every example in the README, the docs and `--help` runs, and prints what it shows.
+
+A block whose language is followed by a name is saved as that file. `console` blocks run in a shell
+and `pycon` blocks as doctests; `...` stands for any output.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+
+import click
+import pytest
+
+from experiments.cli import contract_games
+from experiments.verification.claims import CLAIMS
+from tests.support import COMMAND, EXAMPLES, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+#: Stands in for a SLURM queue.
+JOB_QUEUE = """
+from distributed import LocalCluster
+
+class SLURMCluster(LocalCluster):
+    def __init__(self, cores, memory, walltime):
+        super().__init__(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+
+    def scale(self, n=0, jobs=0):
+        super().scale(min(n or jobs, 1))
+"""
+
+
+def run_console(text, folder):
+    path = f"{COMMAND.parent}{os.pathsep}{os.environ['PATH']}"
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        if "node " in command and not shutil.which("node"):
+            continue
+        done = subprocess.run(
+            command,
+            shell=True,
+            cwd=folder,
+            env=os.environ | {"PATH": path},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == bool(re.search("REFUTED|VIOLATION", expected)), done.stderr
+        assert doctest.OutputChecker().check_output(expected, done.stdout, doctest.ELLIPSIS), (
+            f"{command}\n{done.stdout}"
+        )
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.name
+)
+def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (tmp_path / "dask_jobqueue.py").write_text(JOB_QUEUE)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, name, text in BLOCK.findall(page.read_text()):
+        if name:
+            (tmp_path / name).write_text(text)
+        elif language == "console":
+            run_console(text, tmp_path)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+            names = example.globs
+        else:  # these would run the tests themselves
+            assert re.findall(r"^\w+ \w+", text, re.MULTILINE) == ["make run", "make test"]
+
+
+@pytest.mark.parametrize("name", sorted(contract_games.commands.keys() - {"separation"}))
+def test_the_example_in_a_command_s_help(name, cli, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    options = [p for p in contract_games.commands[name].params if isinstance(p, click.Option)]
+    assert all(option.help for option in options)
+    commands = re.findall("contract-games (.*)", cli(name, "--help")[1].partition("Example:")[2])
+    assert commands[-1].startswith(name)
+    assert [cli(*shlex.split(command))[0] for command in commands] == [0] * len(commands)
+
+
+def test_links_lead_somewhere_and_every_claim_has_its_place():
+    for page in PAGES:
+        for target, _, anchor in re.findall(r"\]\(([^)#]+)(#([^)]+))?\)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = (page.parent / target).read_text().lower().replace(" ", "-")
+                assert f"#-{anchor}\n" in headings, f"{page.name}: {anchor}"
+    mapped = "".join((ROOT / "docs" / name).read_text() for name in ("paper.md", "proofs.md"))
+    assert all(f"| `{claim}` |" in mapped for claim in CLAIMS)
