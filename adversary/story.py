@@ -56,8 +56,8 @@ class Storyteller:
 
     def _tell_of_idle(self, last: int) -> None:
         if self._idle:
-            span = f"{last - self._idle + 1} to {last}" if self._idle > 1 else last
-            self._lines.append(f"{span}. Nothing new was exposed.")
+            span = f"Queries {last - self._idle + 1} to" if self._idle > 1 else "Query"
+            self._lines.append(f"{span} {last} exposed nothing new.")
         self._idle = 0
 
     def _verdict(self, result: Result) -> list[str]:
