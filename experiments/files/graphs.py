@@ -1,6 +1,6 @@
 """Graphs that an instance file names: edge lists and GraphML."""
 
-import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,8 @@ from experiments.files.documents import Document
 from experiments.files.text import fault, read_bytes, read_text
 from oracles import InputError
 from oracles.description import at, read_number
+
+_OTHER_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.(?!utf-)", re.IGNORECASE)
 
 
 def inline_graphs(document: Document) -> None:
@@ -50,6 +52,8 @@ def _read_edge_list(path: Path) -> list[list[Any]]:
             edges.append([*fields[:2], *map(read_number, fields[2:])])
         except InputError as error:
             raise fault(path, number, error) from None
+    if not edges:
+        raise InputError(f"{path} lists no edge; write edges = [] if the graph has none")
     return edges
 
 
@@ -60,8 +64,10 @@ def _read_graphml(path: Path) -> tuple[list[str], list[list[Any]]]:
     reader: Any = GraphMLReader()
     reader.python_type.update(float=str, double=str)  # keeps weights exact
     data = read_bytes(path)
+    # An editor that saves in another encoding leaves the usual declaration of UTF-8 in place.
+    source = data if _OTHER_ENCODING.match(data) else read_text(path).lstrip()
     try:
-        graphs = list(reader(path=io.BytesIO(data)))
+        graphs = list(reader(string=source))
     except (SyntaxError, NetworkXError, ValueError, LookupError) as error:
         raise InputError(f"{path} is not valid GraphML: {error}") from None
     if len(graphs) != 1 or graphs[0].is_directed():

@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -56,8 +57,15 @@ def read_table(path: Path) -> Instance:
     return Instance.from_functions(Table(rewards), Table(costs), actions=actions)
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _titles(line: str, delimiter: str) -> list[str]:
+    return _tidy(next(_reader([line[:10_000].lower()], delimiter)), delimiter)
+
+
+def _tidy(cells: list[str], delimiter: str) -> list[str]:
     for start, cell in enumerate(cells):
         if delimiter == "," and cell.startswith("{") and "}" not in cell:  # {a, b} without quotes
             end = next((i for i in range(start, len(cells)) if "}" in cells[i]), start)
@@ -68,20 +76,22 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str]:
     for index, line in enumerate(lines[:200]):
         for delimiter in ",;\t|":
-            if set(COLUMNS) <= set(_cells(line[:10_000].lower(), delimiter)):
+            if set(COLUMNS) <= set(_titles(line, delimiter)):
                 return index, delimiter
     raise fault(path, 1, "found no header with the columns set, reward and cost")
 
 
 def _rows(path: Path, lines: list[str], header: int, delimiter: str) -> Iterator[Row]:
-    titles = _cells(lines[header].lower(), delimiter)
+    titles = _titles(lines[header], delimiter)
     if repeated := [column for column in COLUMNS if titles.count(column) > 1]:
         raise fault(path, header + 1, f"the column {repeated[0]} is repeated")
     wanted = [titles.index(column) for column in COLUMNS]
     width = max(position for position, title in enumerate(titles) if title) + 1
-    for number, line in enumerate(lines[header + 1 :], header + 2):
+    # One reader for all lines, as a quoted cell may run over several.
+    reader = _reader((f"{line}\n" for line in lines[header + 1 :]), delimiter)
+    while (number := header + 2 + reader.line_num) <= len(lines):
         try:
-            cells = _cells(line, delimiter)
+            cells = _tidy(next(reader), delimiter)
         except csv.Error as error:
             raise fault(path, number, error) from None
         if not any(cells):

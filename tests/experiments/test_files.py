@@ -66,6 +66,7 @@ def test_encodings_and_line_ends(load, encoding, ending):
         CLEAN.replace("café b", '"{café, b}"') + "{},0,0",
         SEMICOLONS.replace("café b", "{café, b}").replace("1,75", "1,750") + ";0;0",
         CLEAN.replace("café b", "cafe\u0301  b"),
+        'set,reward,cost,note\ncafé,4,0.1,"two\nlines"\nb,6,1.75,\0\n"café\nb",9.5,2.5',
         "cost,note,set,reward\n0.1,x,café,4\n1.75,,b,6\n2.5,,b café,9.5",
     ],
 )
@@ -102,6 +103,7 @@ def test_tables_as_people_save_them(load, text):
         ("a.json", "[]", "expected a table"),
         ("a.edges", "a b\nb a", "line 2: this edge repeats line 1"),
         ("a.edges", "a b\n\nb c -1", "line 3: .*negative"),
+        ("a.edges", "", "lists no edge"),
         ("a.edges", "a b 1,234", "line 1: .*ambiguous"),
         ("a.graphml", GRAPHML % "directed", "undirected"),
         ("a.graphml", GRAPHML[:-9], "not valid GraphML"),
@@ -116,10 +118,13 @@ def test_a_fault_is_named_with_its_line(load, name, text, message):
 
 def test_graph_weights_are_read_exactly(load):
     weight = "0.1000000000000000000001"
+    declared = '<?xml version="1.0" encoding="%s"?>' + GRAPHML.replace('"b"', '"б"')
     for name, text in (
         ("a.edges", f"# a comment\na b {weight}"),
         ("a.edges", f"source,target,weight\r\na,b,{weight}\r\n"),
         ("a.graphml", GRAPHML % "undirected"),
+        ("a.graphml", (declared % ("UTF-8", "undirected")).encode("utf-16")),
+        ("a.graphml", (declared % ("KOI8-R", "undirected")).encode("koi8-r")),
     ):
         assert load(name, text).cost({0}) == Fraction(weight)
 
