@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 from oracles.numerals import as_whole
 
-KINDS = ("reward", "cost", "best_response", "supply")
-
 
 @dataclass(frozen=True)
 class Budget:

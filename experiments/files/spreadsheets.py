@@ -17,7 +17,7 @@ from oracles.tabulation import check_table_size
 
 COLUMNS = ("set", "reward", "cost")
 
-#: A line number, and the set, reward and cost on that line.
+#: A line number, and the cells on that line.
 Row = tuple[int, list[str]]
 
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -81,19 +81,27 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str]:
     raise fault(path, 1, "found no header with the columns set, reward and cost")
 
 
+def _records(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+    """Yield the cells of each record. A quoted cell may run over several lines."""
+    # Only a quote that is never closed makes a record reach the added line.
+    reader = _reader((f"{line}\n" for line in [*lines[start:], ""]), delimiter)
+    while (number := start + reader.line_num + 1) <= len(lines):
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            raise fault(path, number, error) from None
+        if start + reader.line_num > len(lines):
+            raise fault(path, number, "a quotation mark is never closed")
+        yield number, _tidy(cells, delimiter)
+
+
 def _rows(path: Path, lines: list[str], header: int, delimiter: str) -> Iterator[Row]:
     titles = _titles(lines[header], delimiter)
     if repeated := [column for column in COLUMNS if titles.count(column) > 1]:
         raise fault(path, header + 1, f"the column {repeated[0]} is repeated")
     wanted = [titles.index(column) for column in COLUMNS]
     width = max(position for position, title in enumerate(titles) if title) + 1
-    # One reader for all lines, as a quoted cell may run over several.
-    reader = _reader((f"{line}\n" for line in lines[header + 1 :]), delimiter)
-    while (number := header + 2 + reader.line_num) <= len(lines):
-        try:
-            cells = _tidy(next(reader), delimiter)
-        except csv.Error as error:
-            raise fault(path, number, error) from None
+    for number, cells in _records(path, lines, header + 1, delimiter):
         if not any(cells):
             continue
         spilled = len(cells) > len(titles) and any(cells[max(wanted) + 1 :])

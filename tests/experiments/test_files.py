@@ -87,6 +87,7 @@ def test_tables_as_people_save_them(load, text):
         ("a.csv", CLEAN.replace("1.75", ""), "line 3: the cost is empty"),
         ("a.csv", CLEAN.replace("1.75", "nan"), "line 3: .* not a finite number"),
         ("a.csv", CLEAN.replace("café b", "b b"), "line 4: .* twice"),
+        ("a.csv", 'set,reward,cost,note\na,1,0,"x\nb,1,0\na b,2,0', "line 2: .*never closed"),
         ("a.csv", "", "no header"),
         ("a.csv", b"PK\x03\x04", "workbook"),
         ("a.toml", TOML.replace("1.75", "-1.75"), "line 6: .*negative"),
