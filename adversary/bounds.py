@@ -23,6 +23,6 @@ def win_ceiling(family: Family, epsilon: mpq, budget: int, *, supply: bool) -> m
 
 
 def query_floor(family: Family, epsilon: mpq, *, supply: bool) -> int | None:
-    """Return the least budget with which an algorithm can win against every hidden index."""
+    """Return a budget below which no algorithm can win against every hidden index."""
     limit = exposure_limit(family, epsilon, supply=supply)
     return None if limit is None else -((1 - family.size) // limit)

@@ -108,7 +108,8 @@ def duel(
         if not repeatable:
             warnings.warn(
                 "the algorithm did not repeat itself on the same answers, so the duel certifies "
-                "nothing; draw only on oracle.rng and keep no state between games",
+                "nothing; draw only on oracle.rng, keep no state between games, and let a budget "
+                "end the game, not a timeout",
                 stacklevel=2,
             )
             wins, unknown, loser = 0, family.size, None
@@ -174,8 +175,7 @@ def _count_within_reach(base_run: Run, family: Family) -> int:
 
 
 def _same(first: Run, second: Run) -> bool:
-    if first.ending.failure is second.ending.failure is Outcome.TIMED_OUT:
-        return True
+    """Two time-outs match only if both stalled at the same query; otherwise speed decided."""
     return (first.ending.failure, first.ending.alpha, first.queries) == (
         second.ending.failure,
         second.ending.alpha,

@@ -81,6 +81,8 @@ def run(
         observer=observer,
     )
     ending = conclude(algorithm, oracle)
+    if oracle._fault:
+        raise oracle._fault
     return Run(rules, ending, oracle.queries, oracle._notes, agent)
 
 

@@ -87,9 +87,7 @@ def solve(
     if algorithm is reward_anchored_supply and not isinstance(reward, Additive):
         reason = "the reward is not declared additive, which the supply form needs"
         result = replace(result, unmet_assumptions=(*result.unmet_assumptions, reason))
-    if (
-        result.unmet_assumptions or rules.tau
-    ):  # the certificate rests on those, and on exact answers
+    if result.unmet_assumptions:  # the bound rests on those
         result.notes.pop("upper_bound", None)
     if plot is not None:
         from experiments.solution_plot import draw_solution

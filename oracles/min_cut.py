@@ -53,10 +53,7 @@ class CutInstance(Composed):
     def supply_at(self, prices: Sequence[Exact]) -> int:
         if any(isinstance(price, Symbolic) for price in prices):
             # Supply grows with the prices, so an answer that holds on both sides of them is theirs.
-            below, above = (
-                self.supply_at([mpq(fixed_point(p, 256) + step, 2**256) for p in prices])
-                for step in (-3, 3)
-            )
+            below, above = (self.supply_at([_beside(p, step) for p in prices]) for step in (-3, 3))
             if below == above:
                 return below
             prices = [p.expand() if isinstance(p, Symbolic) else p for p in prices]
@@ -132,6 +129,10 @@ def _best_side(gains: Mapping[int, mpq], edges: Mapping[tuple[int, int], mpq]) -
         network.add_edge(action, "left", capacity=max(-capacity, 0))
     _, (taken, _) = nx.minimum_cut(network, "taken", "left")
     return mask_of(taken - {"taken"})
+
+
+def _beside(price: Exact, step: int) -> mpq:
+    return mpq(fixed_point(price, 256) + step, 2**256) if isinstance(price, Symbolic) else price
 
 
 def _common_denominator(numbers: Sequence[mpq]) -> int:

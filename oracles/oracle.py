@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from oracles.arguments import Arguments
 from oracles.budget import Budget, Queries, as_budget
-from oracles.errors import BudgetExhausted, IllegalQuery, brief
+from oracles.errors import BudgetExhausted, IllegalQuery, InputError, Undecided, brief
 from oracles.instance import Source
 from oracles.numerals import as_nonnegative, exact
 from oracles.sets import size_of
@@ -22,6 +22,7 @@ Observer: TypeAlias = Callable[[str, Any, Any], None]
 Algorithm: TypeAlias = Callable[["Oracle"], object]
 
 _MAX_NOTES = 100
+_FAULTS = (InputError, Undecided)
 _ZERO, _ONE = mpq(0), mpq(1)
 _TOO_LONG = 1 << 4096
 
@@ -59,6 +60,8 @@ class Oracle:
         self._last_set = (1 << instance.n) - 1
         self._seed = seed
         self._observer = observer
+        #: Why the observer missed a query. The algorithm may catch the error, so it is kept here.
+        self._fault: Exception | None = None
         self._proposal: Exact | None = None
         self._notes: dict[str, Exact] = {}
         self._rewards = self._costs = self._responses = self._supplies = 0
@@ -106,7 +109,11 @@ class Oracle:
         self._costs += 1
         answer = self._cost_of(s)
         if self._observer is not None:
-            self._observer("cost", s, answer)
+            try:
+                self._observer("cost", s, answer)
+            except _FAULTS as fault:
+                self._fault = fault
+                raise
         return answer
 
     def best_response(self, alpha: Any) -> int:
@@ -188,7 +195,11 @@ class Oracle:
 
     def _tell(self, kind: str, argument: object, answer: object) -> None:
         if self._observer is not None:
-            self._observer(kind, argument, answer)
+            try:
+                self._observer(kind, argument, answer)
+            except _FAULTS as fault:
+                self._fault = fault
+                raise
 
     def _refuse(self, kind: str) -> NoReturn:
         cap = getattr(self.budget, kind)

@@ -21,7 +21,7 @@ def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
 
 
 def cost_anchored(oracle: Oracle) -> Exact:
-    """The earlier search, anchored on singleton costs. Its guarantee needs subadditive costs.
+    """The earlier search, anchored on singleton costs. It needs monotone subadditive costs.
 
     Due to Dütting, Ezra, Feldman and Kesselheim; restated in Appendix B of arXiv:2403.09794.
     """

@@ -20,9 +20,14 @@ def pruned(oracle: Oracle) -> Exact:
     n, ratio = oracle.n, 1 - oracle.epsilon
     bits = int(1 // oracle.epsilon).bit_length() + 24
     best = BestOffer(oracle)
+
+    def certify(bound: Exact) -> None:
+        if not oracle.tau:  # the proof needs exact responses
+            oracle.note("upper_bound", bound)
+
     efficient, reward = best.query(mpq(1))
     welfare = reward - oracle.cost(efficient)
-    oracle.note("upper_bound", ceiling := round_up(welfare, bits))
+    certify(ceiling := round_up(welfare, bits))
     tops = anchors(singleton_rewards(oracle), welfare)
     if not tops or not reward:
         return best.alpha
@@ -37,6 +42,6 @@ def pruned(oracle: Oracle) -> Exact:
             break
         bracket_start = next(low for low, top in brackets if settled < top)
         _, reward = best.query(1 - round_down(max(settled, least, bracket_start), bits))
-        oracle.note("upper_bound", min(ceiling, max(best.utility / ratio, highest * reward)))
-    oracle.note("upper_bound", min(ceiling, best.utility / ratio))
+        certify(min(ceiling, max(best.utility / ratio, highest * reward)))
+    certify(min(ceiling, best.utility / ratio))
     return best.alpha

@@ -119,7 +119,7 @@ class Figures:
                 drawn.text(0.5, 0.5, "No trial has been played yet.", ha="center")
             yield drawn, panels
             drawing.shared_legend(drawn, (panel for panel, _ in panels))
-            evidence = "Certified by duels" if self._certified else "Sampled games"
+            evidence = "Duels: certified for these seeds" if self._certified else "Sampled games"
             drawn.suptitle(evidence + " (PARTIAL results)" * self._partial, fontsize=9)
 
 

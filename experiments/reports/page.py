@@ -28,7 +28,7 @@ def report(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
 
     certified = any(row["evidence"] == "certified" for row in summary.rows)
     ranking = rank(summary.rows)
-    note = "Certified lower bounds from duels." if certified else "Rates from sampled games."
+    note = "Lower bounds, certified for these seeds." if certified else "Rates from sampled games."
     latex = latex_table(ranking, note + " PARTIAL results." * summary.partial)
     template = files(__package__).joinpath("page.html").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)

@@ -96,8 +96,8 @@ def as_trial(trial: int, played: Result | Verdict) -> Trial:
         outcome, identified = played.outcome.value, int(played.identified)
         numbers = played.hidden, played.alpha, played.utility, None, None
     else:
-        outcome = played.failure.value if played.failure else "certified"
-        outcome, identified = outcome if played.repeatable else "unrepeatable", 0
+        outcome, identified = "certified" if played.repeatable else "unrepeatable", 0
+        outcome = played.failure.value if played.failure else outcome
         numbers = played.counterexample, played.alpha, None, played.failure_low, played.failure_high
     return Trial._make(
         (

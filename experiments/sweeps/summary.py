@@ -63,7 +63,7 @@ class Summary(Tabular):
 
     def _rows(self) -> list[tuple[str, ...]]:
         duels = any(row["evidence"] == "certified" for row in self.rows)
-        rate = "failure (certified bounds)" if duels else "failure (sampled, 95% interval)"
+        rate = f"failure ({'certified, for these seeds' if duels else 'sampled, 95% interval'})"
         head = ("algorithm", "n", "epsilon", "budget", "trials", rate, "floor (formula)")
         return [(*head, "mean charged", "no verdict"), *map(_line, self.rows)]
 

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from experiments.csv_output import write_csv
 from experiments.statistics import exponential_fit
+from experiments.sweeps.cell import Cell
 from experiments.sweeps.plan import Entry, Plan, in_order
 from experiments.sweeps.runner import open_runner
 from experiments.sweeps.summary import Row
@@ -21,6 +22,7 @@ from oracles.numerals import as_nonnegative
 
 #: The search stops when its two ends are within this ratio.
 _RESOLUTION = mpq(101, 100)
+_AMPLE = 2**16
 
 
 @dataclass(frozen=True)
@@ -135,8 +137,8 @@ def _search(
             return step
         if reaches(row):
             passing = budget
-        elif passing is None and (budget == largest or row["max_charged"] < budget):
-            return None  # no game wanted more
+        elif passing is None and _is_hopeless(entry.cell, budget, row):
+            return None
         else:
             failing = budget
         if passing is None:
@@ -146,6 +148,13 @@ def _search(
             return passing
         else:
             budget = (failing + passing) // 2
+
+
+def _is_hopeless(cell: Cell, budget: int, row: Row) -> bool:
+    if cell.cap is not None:
+        return budget == cell.cap
+    # Unspent budget alone proves nothing: an algorithm may wait until it can afford its plan.
+    return bool(row["max_charged"] < budget >= max(_AMPLE, 4 * cell.make_family().size))
 
 
 def _fits(results: list[Threshold]) -> list[Growth]:

@@ -1,6 +1,7 @@
 import json
 import sys
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import count
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.bounds import query_floor, win_ceiling
 from adversary.exposure import Exposure
+from adversary.result import Forfeit, Outcome
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.specimens import hard_prices
 from oracles import Budget, InputError, Instance, exact
@@ -136,6 +138,29 @@ def test_an_algorithm_that_does_not_repeat_itself_gets_no_certificate():
     with pytest.warns(UserWarning, match="certifies nothing"):
         verdict = duel(lambda _: FAMILY.contract(32 + next(calls)), FAMILY, epsilon="gamma")
     assert (verdict.failure_low, verdict.failure_high, verdict.counterexample) == (0, 1, None)
+
+
+def test_an_algorithm_cannot_swallow_the_referee_s_own_error():
+    def forgiving(oracle):
+        with suppress(Exception):
+            return oracle.family.contract(oracle.first_deviation(oracle.family.candidates[::2]))
+        return 0
+
+    with pytest.raises(InputError, match="strided"):
+        duel(forgiving, EqualRevenue(32), epsilon="gamma")
+
+
+def test_a_time_out_is_certified_only_if_the_algorithm_stalled():
+    def time_out_after(counts):
+        def algorithm(oracle):
+            oracle.first_deviation(range(32, 32 + counts.pop()))
+            raise Forfeit(Outcome.TIMED_OUT, "too slow")
+
+        return algorithm
+
+    assert duel(time_out_after([8, 8]), FAMILY, epsilon="gamma").failure_low == Fraction(3, 4)
+    with pytest.warns(UserWarning, match="certifies nothing"):
+        assert duel(time_out_after([9, 8]), FAMILY, epsilon="gamma").failure_low == 0
 
 
 @pytest.mark.parametrize("family", [FAMILY, Ladder(9, "0.1")], ids=repr)

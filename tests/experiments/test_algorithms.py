@@ -151,6 +151,10 @@ def test_supply_scan_nears_its_ceiling_with_supply_queries_alone():
     assert duel(supply_scan, EqualRevenue(64), epsilon="gamma", budget=30).exposed >= 0.9 * 64 * 30
 
 
+def test_pruned_gives_no_bound_from_inexact_responses():
+    assert not play(pruned, Instance.from_tables([0, 10], [0, 9]), epsilon="0.1", tau=1).notes
+
+
 def test_pruned_nears_the_floor():
     assert play(pruned, EqualRevenue(64), epsilon="0.1").queries.charged <= 450
     ladder = Ladder(64, "0.1")

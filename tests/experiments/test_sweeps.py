@@ -189,6 +189,14 @@ def test_a_bad_plan_is_refused(tmp_path, text, cause):
         Plan.from_file(tmp_path / "plan.toml")
 
 
+def test_a_threshold_is_found_for_an_algorithm_that_waits_for_enough_budget(tmp_path):
+    def all_or_nothing(oracle):
+        return scan(oracle) if oracle.remaining >= 31 else 0
+
+    (found,) = threshold(Plan(all_or_nothing, n=6, trials=10), tmp_path).thresholds
+    assert found.budget == 31
+
+
 def test_the_threshold_of_scan_doubles_with_n(tmp_path):
     found = threshold(Plan(["scan", "guess"], n=[6, 9, 12], trials=150), tmp_path)
     assert [t.budget for t in found.thresholds if t.algorithm == "guess"] == [None] * 3

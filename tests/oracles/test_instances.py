@@ -89,7 +89,9 @@ def agrees(instance, brute, rng):
         prices = [rng.choice([tie, tie, -tie, 0, 1]) for tie in ties]
         zero = harmonic(20) - fraction(harmonic(20))
         assert instance.supply(prices) == brute.supply(prices)
-        assert instance.supply([price + zero for price in prices]) == brute.supply(prices)
+        assert instance.supply([p + zero * rng.randint(0, 1) for p in prices]) == brute.supply(
+            prices
+        )
 
 
 @pytest.mark.parametrize(
@@ -179,6 +181,10 @@ def test_large_graphs_agree_with_a_linear_program(graph):
         assert exact(alpha) * instance.reward(drawn) - instance.cost(drawn) >= best - 9.001
     assert play(reward_anchored, instance, epsilon="0.5").won
     assert play(breakpoints, instance, epsilon=0).won
+
+
+def test_a_tie_on_a_rational_price_expands_no_other_price():
+    assert Instance.from_functions(*[Additive([1, 1])] * 2).supply([1, harmonic(2**64)]) == 3
 
 
 def test_coverage_of_a_graph_counts_closed_neighbourhoods():
