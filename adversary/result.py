@@ -83,7 +83,9 @@ class Result(Tabular):
             rows.append(("alpha", with_decimal(self.alpha)))
             rows.append(("response", full(self.response)))
             rows.append(("utility", with_decimal(self.utility)))
-        rows += [("target", with_decimal(self.target)), ("optimum", with_decimal(self.optimum))]
+        vacuous = ": tau is so large that any contract wins" * (self.target <= 0 < self.optimum)
+        rows.append(("target", with_decimal(self.target) + vacuous))
+        rows.append(("optimum", with_decimal(self.optimum)))
         if self.hidden is not None:
             rows += [("hidden", full(self.hidden)), ("identified", "yes" * self.identified or "no")]
         rows.append(("queries", str(self.queries)))

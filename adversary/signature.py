@@ -10,8 +10,9 @@ _LAZY = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
 
 def check_algorithm(algorithm: object) -> None:
     """Refuse what could only crash, so that it is not reported as a lost game."""
-    if not callable(algorithm):
-        raise InputError(f"an algorithm is a function of the oracle, not {brief(algorithm)}")
+    if not callable(algorithm) or isinstance(algorithm, type):
+        hint = "; experiments.load_algorithm finds one by name" * isinstance(algorithm, str)
+        raise InputError(f"an algorithm is a function of the oracle, not {brief(algorithm)}{hint}")
     name = getattr(getattr(algorithm, "func", algorithm), "__name__", "the algorithm")
     if isinstance(algorithm, FunctionType):
         if algorithm.__code__.co_flags & _LAZY:

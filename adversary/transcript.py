@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict
 from hashlib import sha256
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from adversary.catalog import FAMILIES, describe
@@ -31,6 +32,8 @@ def record(
     """Play a game and write its transcript. The file appears only when it is whole."""
     if instance.family is not None and instance.family.name not in FAMILIES:
         raise InputError(f"a transcript cannot name the unlisted family {instance.family!r}")
+    if _would_lose_something(Path(path)):
+        raise InputError(f"{path} exists and is not a transcript, so it is left as it is")
     header = {
         "format": FORMAT,
         "version": VERSION,
@@ -59,3 +62,11 @@ def record(
         result = run(algorithm, instance, rules, observe).judge(instance)
         write({"op": "end", "result": result.to_json()})
     return result
+
+
+def _would_lose_something(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(200)
+    return bool(start) and FORMAT.encode() not in start

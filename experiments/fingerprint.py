@@ -6,23 +6,28 @@ nor do files that the algorithm opens while it runs.
 """
 
 import copyreg
+import re
 import sys
 from collections.abc import Iterable
+from functools import cache
 from hashlib import sha256
+from importlib.metadata import packages_distributions, version
+from itertools import pairwise
 from pathlib import Path
 from shutil import which
 from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 from adversary import Program
-from adversary.isolation.parcel import (
-    CACHED_FUNCTION,
+from adversary.isolation.imports import (
+    OUR_PACKAGES,
     code_objects,
     home_module,
     inner_imports,
     is_users,
     module_contents,
 )
+from adversary.isolation.parcel import CACHED_FUNCTION, recipe_for
 from oracles.oracle import Algorithm
 
 _INCIDENTAL = {"__doc__", "__file__", "__path__", "__dict__", "__weakref__", "_abc_impl"}
@@ -31,10 +36,23 @@ _INCIDENTAL |= {"__firstlineno__", "__slotnames__", "__dataclass_fields__"}
 
 def fingerprint(algorithm: Algorithm) -> str:
     if isinstance(algorithm, Program):
-        files = map(Path, [which(algorithm.command[0]) or "", *algorithm.command[1:]])
-        contents = [sha256(file.read_bytes()).digest() for file in files if _is_file(file)]
-        return _Hasher(None).digest([algorithm.command, contents])
+        return _Hasher(None).digest([algorithm.command, _program_files(algorithm.command)])
     return _Hasher(home_module(algorithm)).digest(algorithm)
+
+
+def _program_files(command: list[str]) -> list[bytes]:
+    """Hash the files that a command names, and the neighbours of their kind that those mention."""
+    modules = [word.replace(".", "/") for flag, word in pairwise(command) if flag == "-m"]
+    named = [which(command[0]) or "", *command[1:]]
+    named += [module + ending for module in modules for ending in (".py", "/__main__.py")]
+    files, digests = [path for path in map(Path, named) if _is_file(path)], []
+    for file in files:  # the list grows as neighbours are found
+        digests.append(sha256(data := file.read_bytes()).digest())
+        if file.suffix and b"\0" not in data:
+            words = set(re.findall(r"[\w-]+", data.decode(errors="replace")))
+            kin = sorted(path for path in file.parent.iterdir() if path.suffix == file.suffix)
+            files += [p for p in kin if p.stem in words and p not in files and _is_file(p)]
+    return digests
 
 
 def _is_file(path: Path) -> bool:
@@ -46,7 +64,7 @@ def _is_file(path: Path) -> bool:
 
 class _Hasher:
     def __init__(self, home: str | None) -> None:
-        self._home = home
+        self._home = home and home.partition(".")[0]
         self._open: list[int] = []
         self._done: dict[int, tuple[object, str]] = {}
 
@@ -71,6 +89,8 @@ class _Hasher:
             return list(thing.items())
         if isinstance(thing, (set, frozenset)):
             return sorted(map(self.digest, thing))
+        if recipe := recipe_for(thing):
+            return recipe[1:]
         if isinstance(thing, CodeType):
             return (
                 *(thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames),
@@ -106,7 +126,8 @@ class _Hasher:
         return [function.__code__, *parts, _named(vars(function)), _named(used), imported]
 
     def _is_read(self, name: str) -> bool:
-        if name in ("__main__", self._home) or name.startswith("experiments.algorithms"):
+        package = name.partition(".")[0]
+        if package in ("__main__", self._home) or name.startswith("experiments.algorithms"):
             return True
         return name not in sys.modules or is_users(sys.modules[name])
 
@@ -128,8 +149,14 @@ def _named(namespace: dict[str, Any]) -> list[object]:
 
 
 def _release(module: str) -> list[object]:
-    package = sys.modules.get(module.partition(".")[0])
-    return [module, str(vars(package).get("__version__", "")) if package else ""]
+    name = module.partition(".")[0]
+    if name in sys.stdlib_module_names or name in OUR_PACKAGES or name not in sys.modules:
+        return [module]
+    stated = vars(sys.modules[name]).get("__version__")
+    return [module, str(stated or sorted(map(version, _distributions().get(name, ()))))]
+
+
+_distributions = cache(packages_distributions)
 
 
 def _hash(text: str) -> str:

@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import Any
 
 from adversary import Program
-from adversary.isolation.parcel import OUR_PACKAGES
+from adversary.isolation.imports import OUR_PACKAGES, is_users
 from adversary.signature import check_algorithm
 from experiments import algorithms
 from oracles import InputError
@@ -27,6 +27,8 @@ ENTRY_POINTS = "contract_games.algorithms"
 PROGRAM_PREFIX = "exec:"
 
 _CALL = re.compile(r"(.*?:[\w.]+|[\w.-]+)\((.*)\)", re.DOTALL)
+#: The folders that loading put on `sys.path`, the latest first.
+_added_folders: list[str] = []
 
 
 def built_in() -> dict[str, Algorithm]:
@@ -162,6 +164,7 @@ def _import_file(path: Path) -> ModuleType:
 @contextmanager
 def _importing(what: str, folder: Path) -> Iterator[None]:
     """Let a folder's modules be imported, and turn any failure into one line."""
+    _forget_namesakes(folder)
     sys.path.insert(0, str(folder))
     importlib.invalidate_caches()
     bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
@@ -172,10 +175,22 @@ def _importing(what: str, folder: Path) -> Iterator[None]:
         raise InputError(f"cannot load {what}: {_describe(error, folder)}") from error
     finally:
         sys.dont_write_bytecode = bytecode
-        # From now on the folder comes last, so that it hides no library that we import later.
+        # From now on it comes after the libraries, so that it hides none that we import later.
         sys.path.remove(str(folder))
-        if str(folder) not in sys.path:
-            sys.path.append(str(folder))
+        if str(folder) in _added_folders or str(folder) not in sys.path:
+            _added_folders[:] = dict.fromkeys([str(folder), *_added_folders])
+            sys.path[:] = [path for path in sys.path if path not in _added_folders] + _added_folders
+
+
+def _forget_namesakes(folder: Path) -> None:
+    """Keep another algorithm's helper.py from standing in for the one in this folder."""
+    for name, module in list(sys.modules.items()):
+        own = folder / name.partition(".")[0]
+        if name != "__main__" and isinstance(module, ModuleType) and is_users(module):
+            place = Path(getattr(module, "__file__", None) or next(iter(module.__path__))).resolve()
+            rivals = [p.resolve() for p in (Path(f"{own}.py"), own) if p.exists()]
+            if rivals and not any(map(place.is_relative_to, rivals)):
+                del sys.modules[name]
 
 
 def _describe(error: BaseException, folder: Path) -> str:
@@ -185,6 +200,8 @@ def _describe(error: BaseException, folder: Path) -> str:
     frames = traceback.extract_tb(error.__traceback__)[2:]
     if own := [frame for frame in frames if Path(frame.filename).is_relative_to(folder)]:
         text = f"{Path(own[-1].filename).name}, line {own[-1].lineno}: {text}"
+    if "no known parent package" in str(error):
+        text += " (load a file inside a package as package.module:function)"
     for name in OUR_PACKAGES:
         if name in str(error) and any((folder / f"{name}{end}").exists() for end in ("", ".py")):
             text += f" (the name {name} belongs to contract-games; rename yours to import it)"

@@ -55,9 +55,8 @@ class Additive(SetFunction):
     always = frozenset({"normalized", "monotone", "subadditive", "supermodular"})
 
     def __init__(self, values: Iterable[object]) -> None:
-        if isinstance(values, (str, Mapping)):
-            raise InputError(f"expected a list with one value an action, not {brief(values)}")
-        self.values = [as_nonnegative(v, f"the value of action {i}") for i, v in enumerate(values)]
+        listed = in_order(values, "one value an action")
+        self.values = [as_nonnegative(v, f"the value of action {i}") for i, v in enumerate(listed)]
         self.n = as_whole(len(self.values), "the number of actions", 1)
 
     def __call__(self, s: int) -> mpq:
@@ -74,7 +73,7 @@ class XOS(SetFunction):
     always = frozenset({"normalized", "monotone", "subadditive"})
 
     def __init__(self, clauses: Iterable[Iterable[object]]) -> None:
-        self.clauses = [Additive(clause) for clause in clauses]
+        self.clauses = [Additive(clause) for clause in in_order(clauses, "clauses")]
         if len({clause.n for clause in self.clauses}) != 1:
             raise InputError("an XOS function needs one or more clauses, all of one length")
         self.n = self.clauses[0].n
@@ -100,7 +99,9 @@ class Coverage(SetFunction):
     def __init__(
         self, covers: Iterable[Iterable[Hashable]], weights: Mapping[Any, object] | None = None
     ) -> None:
-        covered = list(covers)
+        covered = in_order(covers, "each action's elements")
+        if not isinstance(weights, Mapping | None):
+            raise InputError(f"the weights must map elements to numbers, unlike {brief(weights)}")
         self.n = as_whole(len(covered), "the number of actions", 1)
         covered_by: dict[Hashable, int] = {}
         for action, elements in enumerate(covered):
@@ -136,7 +137,7 @@ class Table(SetFunction):
     """Any function, by its 2**n values in bitmask order."""
 
     def __init__(self, values: Iterable[object], *, what: str = "value") -> None:
-        listed = list(values)
+        listed = in_order(values, f"one {what} a set")
         self.n = len(listed).bit_length() - 1
         if self.n < 1 or len(listed) != 1 << self.n:
             raise InputError(f"a table needs 2^n {what}s for some n >= 1, not {len(listed)}")
@@ -178,6 +179,13 @@ class Menu(SetFunction):
         values = subset_sums(weights.values[: self.n])
         values[list(self.listed)] = weights.values[self.n :]
         return Tabulated(values, weights.unit)
+
+
+def in_order(values: Any, what: str) -> list[Any]:
+    """Refuse what would be read wrongly: a mapping as its keys, or a set in any order."""
+    if isinstance(values, (str, Mapping, set, frozenset)) or not isinstance(values, Iterable):
+        raise InputError(f"expected a list with {what}, not {brief(values)}")
+    return list(values)
 
 
 def _tabulated(values: Iterable[object], what: str) -> Tabulated:

@@ -7,7 +7,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from oracles.errors import InputError, brief
-from oracles.functions import Additive, SetFunction
+from oracles.functions import Additive, SetFunction, in_order
 from oracles.numerals import as_nonnegative, as_whole
 from oracles.tabulation import Tabulated, in_common_units, subset_sums
 
@@ -90,7 +90,7 @@ def _numbered(values: Any, graph: Any) -> tuple[list[Any], list[tuple[int, int, 
         if missing := [node for node in graph if node not in values]:
             raise InputError(f"the node {brief(missing[0])} has no value")
         values = [values[node] for node in graph]
-    values = list(values)
+    values = in_order(values, "one value a node")
     if len(values) != len(graph):
         raise InputError(f"the graph has {len(graph)} nodes, but there are {len(values)} values")
     action = {node: number for number, node in enumerate(graph)}

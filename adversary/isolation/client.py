@@ -3,6 +3,7 @@
 import os
 import resource
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,7 +14,7 @@ from gmpy2 import mpq
 from adversary.family import Family
 from adversary.isolation.parcel import Parcel
 from adversary.protocol import Message, from_line, to_line, write_query
-from adversary.referee import conclude
+from adversary.referee import RefereeError, conclude
 from adversary.result import Forfeit, Outcome
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
@@ -52,7 +53,11 @@ def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests:
     if parcel.is_foreign:
         seed_global_generators(oracle._seed)
     warnings.simplefilter("ignore", FloatWarning)  # the referee gives it, where the user sees it
-    ending = conclude(algorithm, oracle)
+    try:
+        ending = conclude(algorithm, oracle)
+    except RefereeError as error:
+        referee.send({"op": "fail", "unplayable": True, "message": str(error)})
+        return
     with suppress(Exception):
         sys.stdout.flush()
     last = {"op": "answer", "alpha": str(ending.alpha)}
@@ -64,6 +69,7 @@ def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests:
 class _Referee(Source):
     def __init__(self, family: Family | None, replies: int, requests: int) -> None:
         self._replies, self._requests = os.fdopen(replies, "rb"), os.fdopen(requests, "wb")
+        self._turn = threading.Lock()
         self.terms = from_line(self._replies.readline())
         self.n, self.tau = self.terms["n"], mpq(self.terms["tau"])
         self.family, self.resolution = family, family and family.resolution
@@ -77,8 +83,10 @@ class _Referee(Source):
             self._ask(op, argument)
 
     def _ask(self, op: str, argument: Any) -> Message:
-        self.send(write_query(op, argument))
-        if not (line := self._replies.readline()):
+        with self._turn:  # an algorithm's threads must not take each other's answers
+            self.send(write_query(op, argument))
+            line = self._replies.readline()
+        if not line:
             os._exit(1)  # the game is over
         return from_line(line)
 

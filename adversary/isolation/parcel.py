@@ -1,33 +1,29 @@
 """An algorithm packed for a process that need not have the user's files."""
 
-import dis
 import functools
 import importlib
-import importlib.util
 import io
 import pickle
-import site
+import random
 import sys
-import sysconfig
-from collections.abc import Iterator
+import threading
 from contextlib import suppress
 from dataclasses import dataclass
-from types import CodeType, FunctionType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
+from adversary.isolation.imports import home_module, inner_imports, is_users, module_contents
 from oracles.errors import InputError
 from oracles.oracle import Algorithm, Oracle
 
-OUR_PACKAGES = ("oracles", "adversary", "experiments")
 CACHED_FUNCTION = type(functools.cache(len))
 
-_LIBRARY_FOLDERS = (
-    sysconfig.get_path("stdlib"),
-    site.getusersitepackages(),
-    *site.getsitepackages(),
-)
+_DISPATCHER = functools.singledispatch(len).__code__  # type: ignore[attr-defined]
+_GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)
+_LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threading.RLock}
 
 
 @dataclass(frozen=True)
@@ -67,50 +63,23 @@ def pack(algorithm: Algorithm) -> Parcel:
         if home in sys.modules and not is_users(sys.modules[home]):
             with suppress(Exception):  # an installed module can travel by name instead
                 return _Packer(None).pack(algorithm)
-        raise InputError(f"the algorithm cannot be sent to another process: {error}") from error
+        raise InputError(
+            f"the algorithm cannot be sent to another process: {error}; create files, connections "
+            "and the like inside the function, not beside it"
+        ) from error
 
 
-def home_module(algorithm: object) -> str | None:
-    name = getattr(getattr(algorithm, "func", algorithm), "__module__", None)
-    return None if name is None or name.partition(".")[0] in OUR_PACKAGES else name
-
-
-def is_users(module: ModuleType) -> bool:
-    """Tell whether a module is Python source outside this project and the installed libraries."""
-    if module.__name__.partition(".")[0] in OUR_PACKAGES:
-        return False
-    if file := getattr(module, "__file__", None):
-        return file.endswith(".py") and not file.startswith(_LIBRARY_FOLDERS)
-    return any(not path.startswith(_LIBRARY_FOLDERS) for path in getattr(module, "__path__", ()))
-
-
-def code_objects(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from code_objects(constant)
-
-
-def inner_imports(function: FunctionType) -> Iterator[ModuleType]:
-    """Import and yield the modules that a function imports in its body, and their packages."""
-    for code in code_objects(function.__code__):
-        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-        for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
-            if step.opname != "IMPORT_NAME":
-                continue
-            with suppress(Exception):  # the algorithm will meet the error, if it gets there
-                package = function.__globals__.get("__package__")
-                name = importlib.util.resolve_name("." * level.argval + step.argval, package)
-                __import__(name, fromlist=names.argval or ())
-                parts = name.split(".")
-                wanted = [".".join(parts[:end]) for end in range(1, len(parts) + 1)]
-                wanted += [f"{name}.{member}" for member in names.argval or ()]
-                yield from (sys.modules[found] for found in wanted if found in sys.modules)
-
-
-def module_contents(module: ModuleType) -> dict[str, Any]:
-    machinery = ("__builtins__", "__loader__", "__spec__", "__cached__", "__warningregistry__")
-    return {name: value for name, value in vars(module).items() if name not in machinery}
+def recipe_for(thing: Any) -> tuple[Any, ...] | None:
+    """Say how to make anew what pickle cannot copy, or must not."""
+    if type(thing) in _GENERATORS:  # a copy would repeat the same draws in every game
+        return _reseeded, (type(thing),)
+    if type(thing) in _LOCKS:
+        return _LOCKS[type(thing)], ()
+    if type(thing) is functools.cached_property:
+        return functools.cached_property, (thing.func,), {"attrname": thing.attrname}
+    if isinstance(thing, FunctionType) and thing.__code__ is _DISPATCHER:
+        return _dispatching, (dict(thing.registry),)  # type: ignore[attr-defined]
+    return None
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
@@ -136,6 +105,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         return Parcel(self._buffer.getvalue(), tuple(sorted(self._libraries)), is_foreign)
 
     def reducer_override(self, thing: Any) -> Any:
+        if recipe := recipe_for(thing):
+            return recipe
         if isinstance(thing, ModuleType) and self._by_value(thing):
             # The copy shares its namespace with the copies of its functions, as a module does.
             namespace = self.globals_ref.setdefault(id(vars(thing)), {})
@@ -172,3 +143,18 @@ class _ModuleCopy:
 
 def _cached(function: FunctionType, parameters: dict[str, Any]) -> object:
     return functools.lru_cache(**parameters)(function)
+
+
+def _dispatching(registry: dict[type, Any]) -> object:
+    function = functools.singledispatch(registry[object])
+    for kind, implementation in registry.items():
+        function.register(kind, implementation)
+    return function
+
+
+def _reseeded(kind: Any) -> object:
+    """The global generator has just been seeded for this game."""
+    seed = [random.getrandbits(32) for _ in range(4)]
+    if kind is random.Random:
+        return kind(str(seed))
+    return np.random.default_rng(seed) if kind is np.random.Generator else kind(seed)

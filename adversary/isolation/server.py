@@ -11,6 +11,7 @@ from adversary.protocol import (
     read_number,
     to_line,
 )
+from adversary.referee import RefereeError
 from adversary.result import Forfeit, Outcome
 from oracles.errors import BudgetExhausted, IllegalQuery, Undecided, brief
 from oracles.oracle import Oracle
@@ -50,6 +51,8 @@ def _last_word(oracle: Oracle, message: Message) -> Exact | None:
     if (outcome := message.get("outcome", Outcome.CRASHED)) not in _ADMISSIONS:
         raise ProtocolError(f"malformed message: a player cannot fail as {brief(outcome)}")
     cause = field(message, "message").encode(errors="backslashreplace").decode()
+    if message.get("unplayable") is True:
+        raise RefereeError(cause)
     raise Forfeit(Outcome(outcome), cause)
 
 

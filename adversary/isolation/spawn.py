@@ -6,6 +6,8 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -26,8 +28,13 @@ getattr(importlib.import_module(module), function)(Connection(descriptor))
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
-def spawn(main: Callable[[Connection], None]) -> tuple[subprocess.Popen[bytes], Connection]:
-    """Run `main` in a new session, out of Ctrl-C's reach, and return our end of its connection."""
+def spawn(
+    main: Callable[[Connection], None], *, lifeline: bool = False
+) -> tuple[subprocess.Popen[bytes], Connection]:
+    """Run `main` in a new session, out of Ctrl-C's reach, and return our end of its connection.
+
+    With `lifeline`, `main` must call `die_with_parent`.
+    """
     if os.name != "posix":
         raise InputError("isolation and sweeps need Linux, macOS or WSL")
     ours, theirs = socket.socketpair()
@@ -37,7 +44,7 @@ def spawn(main: Callable[[Connection], None]) -> tuple[subprocess.Popen[bytes], 
     with ours, theirs:
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", _BOOTSTRAP, json.dumps(arguments)],
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE if lifeline else subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             pass_fds=[theirs.fileno()],
             start_new_session=True,
@@ -53,3 +60,24 @@ def kill_session(process: subprocess.Popen[bytes]) -> None:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+    if process.stdin:
+        process.stdin.close()
+
+
+def die_with_parent() -> None:
+    """End this process group when the parent ends, even in the middle of an endless loop."""
+    import fcntl
+
+    lifeline, parent = os.dup(0), os.getppid()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    if sys.platform == "linux":  # the kernel's signal also stops a long call that holds the GIL
+        fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os.killpg(0, signal.SIGKILL)
+
+    threading.Thread(target=watch, daemon=True).start()

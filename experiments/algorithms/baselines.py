@@ -4,8 +4,8 @@ from gmpy2 import mpq
 
 from experiments.algorithms.best_offer import BestOffer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
+from experiments.algorithms.requirements import whole_parameter
 from oracles import Oracle
-from oracles.numerals import as_whole
 from oracles.rounding import approximate, round_up
 from oracles.symbolic import Exact
 
@@ -15,7 +15,7 @@ def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
     if points is None:
         points = 1 + oracle.n * (steps_to_shrink(oracle.epsilon, oracle.n**2) + 1)
     best = BestOffer(oracle)
-    for step in range(as_whole(points, "points", 1)):
+    for step in range(whole_parameter(points, "points")):
         best.query(mpq(step, points))
     return best.alpha
 

@@ -2,8 +2,8 @@
 
 from gmpy2 import mpq
 
-from adversary.family import Family
-from oracles import InputError, Oracle
+from experiments.algorithms.requirements import family_of
+from oracles import Oracle
 
 
 def scan(oracle: Oracle) -> mpq:
@@ -34,9 +34,3 @@ def guess(oracle: Oracle) -> mpq:
         return mpq(1, 2)
     safe, easiest = family.base.optimum(), family.instance(family.candidates[0]).optimum()
     return safe.alpha if safe.utility >= (1 - oracle.epsilon) * easiest.utility else easiest.alpha
-
-
-def family_of(oracle: Oracle) -> Family:
-    if not isinstance(oracle.family, Family):
-        raise InputError("this algorithm searches a hidden family, and the instance is in none")
-    return oracle.family

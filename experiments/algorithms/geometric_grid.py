@@ -5,15 +5,10 @@ from collections.abc import Callable, Iterator
 import gmpy2
 from gmpy2 import mpq
 
-from oracles.errors import InputError
+from experiments.algorithms.requirements import require_positive
 from oracles.symbolic import Exact
 
 _EXACT_BITS = 1024
-
-
-def require_positive(epsilon: mpq) -> None:
-    if epsilon <= 0:
-        raise InputError("a geometric search needs epsilon > 0; `breakpoints` is exact")
 
 
 def steps_to_shrink(epsilon: mpq, width: int) -> int:

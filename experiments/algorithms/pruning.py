@@ -4,7 +4,7 @@ from gmpy2 import mpq
 
 from experiments.algorithms.anchored import anchors, singleton_rewards
 from experiments.algorithms.best_offer import BestOffer
-from experiments.algorithms.geometric_grid import require_positive
+from experiments.algorithms.requirements import require_positive
 from oracles import Oracle
 from oracles.rounding import round_down, round_up
 from oracles.symbolic import Exact

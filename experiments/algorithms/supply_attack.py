@@ -3,9 +3,10 @@
 from gmpy2 import mpq
 
 from adversary import EqualRevenue
+from adversary.referee import RefereeError
 from experiments.algorithms.cells import Cover, tying_prices
-from oracles import InputError, Oracle
-from oracles.numerals import as_whole
+from experiments.algorithms.requirements import whole_parameter
+from oracles import Oracle
 
 
 def supply_scan(oracle: Oracle, width: int | None = None) -> mpq:
@@ -16,8 +17,8 @@ def supply_scan(oracle: Oracle, width: int | None = None) -> mpq:
     the search for n candidates that are new.
     """
     if not isinstance(family := oracle.family, EqualRevenue):
-        raise InputError("supply_scan works on the equal-revenue family only")
-    width = (8 if family.n <= 24 else 1) if width is None else as_whole(width, "width", 1)
+        raise RefereeError("supply_scan works on the equal-revenue family only")
+    width = (8 if family.n <= 24 else 1) if width is None else whole_parameter(width, "width")
     cover = Cover(family.n, width, oracle.rng)
     while cover.missing:
         oracle.propose(alpha := family.contract(cover.first_missing()))

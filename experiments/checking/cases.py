@@ -80,6 +80,9 @@ def _constructions(epsilon: mpq, largest: int) -> Iterator[Case]:
             trap = traps.single_anchor_trap(ranks, winner, epsilon)
             yield Case(f"only anchor {winner} of {len(ranks)} wins", trap)
     for n in _sizes(largest):
+        for place, winner in (("first", 0), ("middle", n // 2), ("last", n - 1)):
+            trap = traps.single_anchor_trap(list(range(n)), winner, epsilon)
+            yield Case(f"only the {place} anchor wins", trap)
         yield Case("a wide bracket", traps.short_grid_trap(n, epsilon))
         yield Case("tight_bracket", tight_bracket(max(2, n // 2)), "arbitrary")
     for n in (2, 4, 8, 12):

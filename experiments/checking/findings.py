@@ -2,13 +2,25 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from adversary.catalog import describe
 from adversary.result import Result, last_line
 from oracles import Instance
 from oracles.display import Tabular, full, readable
 from oracles.symbolic import Exact
+
+
+class Growth(NamedTuple):
+    """A fit of the queries to c * n**degree, and to c * base**n where that fits better."""
+
+    degree: float
+    case: str
+    base: float | None
+
+    def __str__(self) -> str:
+        law = f"{self.base:.1f}^n" if self.base else f"n^{self.degree:.1f}"
+        return f"about {law} (a fit), on {self.case}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,9 +34,8 @@ class CheckReport(Tabular):
     worst_case: str
     #: The most charged queries at each n.
     queries: dict[int, int]
-    #: The steepest fit of the queries to c * n**growth on one construction, and which that is.
-    growth: float | None
-    growth_case: str | None
+    #: The steepest growth of the queries on one construction.
+    growth: Growth | None
     #: A small instance on which it fails, that game, and the file that holds the instance.
     counterexample: Instance | None
     result: Result | None
@@ -45,8 +56,7 @@ class CheckReport(Tabular):
             "worst_ratio": full(self.worst_ratio),
             "worst_case": self.worst_case,
             "queries": {str(n): count for n, count in self.queries.items()},
-            "growth": self.growth,
-            "growth_case": self.growth_case,
+            "growth": self.growth and self.growth._asdict(),
             "counterexample": self.counterexample and describe(self.counterexample),
             "result": self.result and self.result.to_json(),
             "file": self.file,
@@ -63,9 +73,7 @@ class CheckReport(Tabular):
             ("most charged queries", counts),
         ]
         if self.growth is not None:
-            rows.append(
-                ("steepest growth", f"about n^{self.growth:.1f} (a fit), on {self.growth_case}")
-            )
+            rows.append(("steepest growth", str(self.growth)))
         if self.counterexample and self.result:
             how = f"{self.result.outcome}: {last_line(self.result.error or '')}"
             if self.result.utility is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import count
 from os import PathLike
 from pathlib import Path
-from statistics import linear_regression
+from statistics import correlation, linear_regression
 from typing import Any
 
 from gmpy2 import mpq
@@ -19,7 +19,7 @@ from adversary.result import Outcome, Result
 from adversary.rules import as_epsilon, as_seed
 from adversary.seeds import draw_hidden
 from experiments.checking.cases import RANDOM, Case, battery
-from experiments.checking.findings import CheckReport
+from experiments.checking.findings import CheckReport, Growth
 from experiments.checking.shrinking import shrink
 from experiments.progress import progress_bar
 from oracles import Budget, Instance
@@ -81,15 +81,13 @@ def check(
         with replacing(out) as scratch:
             scratch.write_text(json.dumps(describe(counterexample), indent=2) + "\n")
     worst_name, worst_instance, worst = min(games, key=lambda game: _ratio(game[2]))
-    growth, growth_case = max(_growth_rates(games), default=(None, None))
     return CheckReport(
         games=len(games),
         failures=sum(not game.won for _, _, game in games),
         worst_ratio=_ratio(worst),
         worst_case=f"{worst_name} (n = {worst_instance.n})",
         queries=_most_queries(games),
-        growth=growth,
-        growth_case=growth_case,
+        growth=max(_growth_rates(games), default=None),
         counterexample=counterexample,
         result=result,
         file=str(out) if counterexample and out is not None else None,
@@ -140,12 +138,16 @@ def _most_queries(games: list[Game]) -> dict[int, int]:
     return dict(sorted((instance.n, result.queries.charged) for _, instance, result in games))
 
 
-def _growth_rates(games: list[Game]) -> Iterator[tuple[float, str]]:
+def _growth_rates(games: list[Game]) -> Iterator[Growth]:
     for name in {name for name, _, _ in games} - {RANDOM}:
         most = _most_queries([game for game in games if game[0] == name])
-        points = {math.log(n): math.log(count) for n, count in most.items() if count}
-        if len(points) > 2:
-            yield linear_regression([*points], [*points.values()]).slope, name
+        points = {n: math.log(count) for n, count in most.items() if count}
+        if len(points) > 2 and len(set(points.values())) > 1:
+            ns, logs, ys = [*points], [*map(math.log, points)], [*points.values()]
+            degree = linear_regression(logs, ys).slope
+            exponential = degree > 2 and correlation(ns, ys) > correlation(logs, ys)
+            base = math.exp(linear_regression(ns, ys).slope) if exponential else None
+            yield Growth(degree, name, base)
 
 
 def _free_name(out: Path) -> Path:

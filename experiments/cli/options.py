@@ -1,6 +1,7 @@
 """Options that several commands share, and how results are printed."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
@@ -76,13 +77,20 @@ def player(options: dict[str, Any]) -> Any:
         from experiments.entrants import enter
 
         return enter(reference, isolate=True).player
-    return load_algorithm(reference)
+    return quietly(load_algorithm, reference)
 
 
 def quietly(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     """Send what an algorithm prints to standard error, so that the result stands alone."""
-    with redirect_stdout(sys.stderr):
-        return work(*arguments, **options)
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)  # for compiled code and subprocesses
+    try:
+        with redirect_stdout(sys.stderr):
+            return work(*arguments, **options)
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def show(result: Any, as_json: bool, story: Sequence[str] = ()) -> None:

@@ -59,7 +59,7 @@ class Document:
         for key, value in pairs:
             if key in found:
                 keys = [token for token in self._tokens() if token[1].strip('"') == key]
-                lines = ", ".join(str(line) for line, _ in keys[:6])
+                lines = ", ".join(dict.fromkeys(str(line) for line, _ in keys[:6]))
                 raise InputError(f"{self.path}: the key {key!r} is repeated (see lines {lines})")
             found[key] = value
         return found

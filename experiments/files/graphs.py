@@ -9,6 +9,7 @@ from experiments.files.text import fault, read_bytes, read_text
 from oracles import InputError
 from oracles.description import at, read_number
 
+_NETWORKX_DATA = re.compile(r"\{(?:'weight': ([^,}]+))?\}$")  # as `write_edgelist` adds it
 _OTHER_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.(?!utf-)", re.IGNORECASE)
 
 
@@ -35,7 +36,7 @@ def _read_edge_list(path: Path) -> list[list[Any]]:
     edges: list[list[Any]] = []
     seen: dict[frozenset[str], int] = {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
-        text = line.partition("#")[0].strip()
+        text = _NETWORKX_DATA.sub(r"\1", line.partition("#")[0].strip())
         separator = next((mark for mark in ";\t" if mark in text), None)
         if separator is None and "," in text and (len(text.split()) == 1 or ", " in text):
             separator = ","

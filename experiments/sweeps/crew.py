@@ -71,5 +71,5 @@ def _hire(sweep: str) -> tuple[_Crew, Worker]:
         crew = _crews.setdefault(sweep, _Crew())
         if crew.dismissed:
             raise InputError("the sweep has ended")
-        crew.busy.append(crew.idle.pop() if crew.idle else spawn(worker.main))
+        crew.busy.append(crew.idle.pop() if crew.idle else spawn(worker.main, lifeline=True))
         return crew, crew.busy[-1]

@@ -66,7 +66,7 @@ class Plan:
         for axis in ("n", "epsilon", "budget"):
             object.__setattr__(self, axis, _as_axis(getattr(self, axis), axis))
         object.__setattr__(self, "algorithms", _by_name(self.algorithms))
-        as_whole(self.trials, "the number of trials", 1, 2**62)
+        object.__setattr__(self, "trials", as_whole(self.trials, "the number of trials", 1, 2**62))
         check_limits(self.timeout, self.memory)
         for switch in ("duel", "isolate"):
             if not isinstance(value := getattr(self, switch), bool):
@@ -124,7 +124,7 @@ class Plan:
                     tau_oracle=self.tau_oracle if rules.tau else "worst",
                     isolate=self.isolated,
                     timeout=self.timeout and float(self.timeout),
-                    memory=self.memory,
+                    memory=self.memory and int(self.memory),
                 )
                 label = decimal(rules.epsilon, 12) if rules.epsilon else "exact"
                 if "gamma" in str(epsilon).lower():

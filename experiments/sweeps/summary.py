@@ -9,7 +9,9 @@ from typing import Any
 from gmpy2 import mpq, mpz
 
 from adversary.bounds import win_ceiling
+from adversary.catalog import make_family
 from adversary.result import Outcome
+from adversary.rules import make_rules
 from experiments.csv_output import write_csv
 from experiments.statistics import chance_of_at_least, clopper_pearson
 from experiments.sweeps.plan import Entry
@@ -137,13 +139,22 @@ def _plain(row: Row, column: str) -> object:
     return float(value)
 
 
+def _tau_text(row: Row) -> str:
+    if row["tau"] == "0":
+        return ""
+    family = make_family(row["family"], row["n"], row["epsilon"])
+    rules = make_rules(family, row["epsilon"], tau=row["tau"])
+    vacuous = rules.target(family.instance(family.candidates[-1]).optimum().utility) <= 0
+    return f", τ = {decimal(rules.tau)}" + (" (any contract wins)" if vacuous else "")
+
+
 def _line(row: Row) -> tuple[str, ...]:
     progress = f" of {row['planned_trials']:,} (PARTIAL)" * (row["status"] == "partial")
     unjudged = [f"{row[o.value]:,} {o.value}" for o in list(Outcome)[2:] if row[o.value]]
     return (
         row["algorithm"],
         str(row["n"]),
-        row["epsilon_label"],
+        row["epsilon_label"] + _tau_text(row),
         "none" if row["budget"] is None else decimal(row["budget"], 12),
         f"{row['trials']:,}{progress}",
         rate_text(row),

@@ -1,8 +1,5 @@
 """The process that plays batches of trials."""
 
-import os
-import signal
-import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +8,7 @@ from typing import NamedTuple
 
 from adversary import Isolated, Program
 from adversary.isolation.parcel import Parcel
+from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
 from experiments.sweeps.cell import Cell, as_trial
 from experiments.sweeps.store import Row, as_row
@@ -20,6 +18,7 @@ from oracles.oracle import Algorithm
 
 #: A batch stops early after this long, so that little is lost to an interruption.
 _MAX_SECONDS = 2
+_MAX_SEATS = 8
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Played(NamedTuple):
 
 
 def main(parent: Connection) -> None:
-    threading.Thread(target=_die_with, args=(os.getppid(),), daemon=True).start()
+    die_with_parent()
     table = Table()
     with suppress(EOFError, ConnectionError):
         while True:
@@ -52,10 +51,10 @@ def main(parent: Connection) -> None:
 
 
 class Table:
-    """Plays batches, and keeps the last isolated player for the next one."""
+    """Plays batches, and keeps the isolated players, as cells take turns."""
 
     def __init__(self) -> None:
-        self._seat: tuple[tuple[object, ...], Isolated] | None = None
+        self._seats: dict[tuple[object, ...], Isolated] = {}
 
     def play(self, batch: Batch) -> Played:
         cell, started = batch.cell, time.perf_counter()
@@ -74,9 +73,11 @@ class Table:
         if isinstance(player, Parcel) and not batch.isolate:
             return _fresh_each_game(player)
         terms = cell.fingerprint, cell.timeout, cell.memory
-        if not self._seat or self._seat[0] != terms:
-            self._seat = terms, Isolated(player, timeout=cell.timeout, memory=cell.memory)
-        return self._seat[1]
+        if terms not in self._seats:
+            if len(self._seats) == _MAX_SEATS:
+                self._seats.popitem()[1].close()
+            self._seats[terms] = Isolated(player, timeout=cell.timeout, memory=cell.memory)
+        return self._seats[terms]
 
 
 def _fresh_each_game(parcel: Parcel) -> Algorithm:
@@ -92,10 +93,3 @@ def _fresh_each_game(parcel: Parcel) -> Algorithm:
         return parcel(oracle)
 
     return fresh
-
-
-def _die_with(parent: int) -> None:
-    """A worker in an endless loop never reads its connection, so this watches the parent."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.killpg(0, signal.SIGKILL)

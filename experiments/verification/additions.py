@@ -33,7 +33,7 @@ def ceiling() -> Iterator[Observation]:
 
 def certificate() -> Iterator[Observation]:
     revenue = EqualRevenue(5)
-    games = [(revenue, epsilon * revenue.gamma) for epsilon in (0, 1, 3, 99)]
+    games = [(revenue, epsilon * revenue.gamma) for epsilon in (mpq(1, 99), 1, 3, 99)]
     for (family, epsilon), algorithm, budget in product(
         [*games, (Ladder(8, "0.1"), mpq(1, 10))], (scan, probe, guess, pruned), (4, 0, 9)
     ):

@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Ladder, duel, play
@@ -102,6 +102,8 @@ def test_duels_agree_with_brute_force_at_every_accuracy(algorithm, n):
 )
 def test_duels_agree_with_brute_force_for_random_algorithms(algorithm, family, seed, data):
     epsilon = data.draw(st.sampled_from(accuracies(family)))
+    assume(epsilon or algorithm in (wanderer, supply_scan))
+    assume(algorithm is not supply_scan or isinstance(family, EqualRevenue))
     terms = {"epsilon": epsilon, "seed": seed, "budget": data.draw(st.integers(0, 12))}
     if epsilon and data.draw(st.booleans()):
         terms["tau"] = family.resolution * exact(data.draw(st.sampled_from(["1/99", "1/2", 1, 30])))
@@ -237,6 +239,7 @@ def test_the_recorded_response_is_the_one_that_is_judged():
     result = play(repeat, instance, epsilon="1/2", tau=1, tau_oracle="random")
     assert (set(seen), result.response, result.target) == ({0, 1, 2}, 2, Fraction(3, 2) - 6)
     assert play(repeat, instance, epsilon="1/2", tau=1).response == 0
+    assert "any contract wins" in repr(result)
 
 
 @pytest.mark.parametrize(
@@ -250,6 +253,7 @@ def test_the_recorded_response_is_the_one_that_is_judged():
         ({"timeout": 0}, "timeout"),
         ({"tau_oracle": "kind"}, "worst or random"),
         ({"algorithm": "scan"}, "function of the oracle"),
+        ({"algorithm": Fraction}, "function of the oracle"),
         ({"algorithm": lambda: 0}, "oracle alone"),
         ({"algorithm": lambda oracle: (yield)}, "generator"),
     ],

@@ -99,6 +99,13 @@ def test_other_files_and_newer_versions_are_refused(path):
         replay(path)
 
 
+def test_a_transcript_overwrites_no_other_file(path):
+    path.write_text("def mine(oracle): ...")
+    with pytest.raises(InputError, match="left as it is"):
+        play(probe, FAMILY, epsilon=0, transcript=path)
+    assert path.read_text() == "def mine(oracle): ..."
+
+
 def test_an_interrupted_game_leaves_the_old_transcript(path):
     def interrupted(oracle):
         raise KeyboardInterrupt

@@ -7,6 +7,7 @@ import pytest
 from adversary import EqualRevenue, Ladder, play
 from experiments import assert_guarantee, check, load_instance
 from experiments.algorithms import (
+    breakpoints,
     cost_anchored,
     probe,
     pruned,
@@ -42,7 +43,7 @@ def test_a_true_guarantee_passes(algorithm):
     found = check(algorithm, **QUICK)
     assert (found.refuted, found.counterexample) == (False, None)
     assert Fraction(4, 5) <= found.worst_ratio < 1
-    assert 0.7 < found.growth < 1.8
+    assert 0.7 < found.growth.degree < 1.8
 
 
 @pytest.mark.parametrize(
@@ -53,6 +54,7 @@ def test_a_true_guarantee_passes(algorithm):
         (partial(variant, choose=lambda rewards: [max(rewards)]), 2),
         (partial(variant, choose=lambda rewards: [min(rewards)]), 2),
         (partial(variant, choose=lambda rewards: rewards[:1]), 2),
+        (partial(variant, choose=lambda rewards: rewards[:6]), 8),
         (partial(variant, width=lambda n: n), 16),
         (partial(variant, width=lambda n: 1), 4),
     ],
@@ -76,6 +78,11 @@ def test_a_claim_can_be_narrowed_to_a_class_or_a_family():
     assert check(probe, epsilon="0.1", family=Ladder(8, "0.1"), isolate=True)
     with pytest.raises(InputError, match="unknown cost class"):
         check(pruned, costs="cheap", **QUICK)
+
+
+def test_exponential_growth_is_called_so():
+    growth = check(breakpoints, epsilon="exact", n=8, trials=0).growth
+    assert (growth.base, "^n" in str(growth)) == (pytest.approx(2, abs=0.2), True)
 
 
 def test_a_budget_that_is_too_small_refutes_the_claim():

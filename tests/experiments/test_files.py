@@ -122,6 +122,7 @@ def test_graph_weights_are_read_exactly(load):
     declared = '<?xml version="1.0" encoding="%s"?>' + GRAPHML.replace('"b"', '"б"')
     for name, text in (
         ("a.edges", f"# a comment\na b {weight}"),
+        ("a.edges", f"a b {{'weight': {weight}}}\nb c {{}}"),
         ("a.edges", f"source,target,weight\r\na,b,{weight}\r\n"),
         ("a.graphml", GRAPHML % "undirected"),
         ("a.graphml", (declared % ("UTF-8", "undirected")).encode("utf-16")),

@@ -11,7 +11,7 @@ from oracles import InputError
 from tests.support import COMMAND
 
 MINE = """
-import functools
+import functools, importlib, os
 import numpy as np
 import tools
 from tools import pick
@@ -27,7 +27,8 @@ def cached():
 
 def mine(oracle, offset=0):
     import late
-    print("thinking")
+    print("thinking"), os.system("echo still thinking")
+    offset += importlib.import_module("named").MORE
     shift = late.SHIFT + tools.OTHER + int(WEIGHTS[0]) + Rule.size + cached() - 5
     return oracle.family.contract(pick(oracle) - offset + shift)
 """
@@ -35,6 +36,7 @@ FILES = {
     "mine.py": MINE,
     "tools.py": "OTHER = 0\ndef pick(oracle): return oracle.family.candidates[-1]\n",
     "late.py": "SHIFT = 0\n",
+    "named.py": "MORE = 0\n",
 }
 
 
@@ -113,10 +115,7 @@ def test_an_isolated_algorithm_is_not_imported_by_the_referee(cli, tmp_path):
 def test_the_fingerprint_follows_the_code_and_not_its_layout(cli, tmp_path):
     def fingerprint(folder, old="", new=""):
         write(tmp_path / folder, {name: text.replace(old, new) for name, text in FILES.items()})
-        try:
-            return enter(f"{folder}/mine.py:mine").fingerprint
-        finally:
-            del sys.modules["tools"], sys.modules["late"], sys.path[-1]
+        return enter(f"{folder}/mine.py:mine").fingerprint
 
     original = fingerprint("first")
     assert fingerprint("moved", "def ", "# a comment\ndef ") == original
@@ -124,15 +123,93 @@ def test_the_fingerprint_follows_the_code_and_not_its_layout(cli, tmp_path):
     edits = [
         *(("- 5", "- 6"), ("offset=0", "offset=1"), ("[1, 2]", "[1, 3]"), ("size = 1", "size = 2")),
         *(("return 3", "return 4"), ("OTHER = 0", "OTHER = 1"), ("[-1]", "[-2]")),
-        ("SHIFT = 0", "SHIFT = 1"),
+        *(("SHIFT = 0", "SHIFT = 1"), ("MORE = 0", "MORE = 1")),
     ]
     edited = {fingerprint(f"edit{index}", *edit) for index, edit in enumerate(edits)}
     assert len(edited - {original}) == len(edits)
 
 
-def test_an_edited_program_has_another_fingerprint(cli, tmp_path):
-    seen = set()
-    for text in ("print(1)", "print(2)"):
-        write(tmp_path, {"client.py": text})
-        seen.add(enter(f"exec:{sys.executable} client.py").fingerprint)
-    assert len(seen) == 2
+@pytest.mark.parametrize("arguments", ["client.py", "-m client"])
+def test_an_edited_program_has_another_fingerprint(cli, tmp_path, arguments):
+    seen = []
+    edits = [{"client.py": "import plan"}, {"plan.py": "1"}, {"plan.py": "2"}, {"other.py": ""}]
+    for files in edits:
+        write(tmp_path, files)
+        seen.append(enter(f"exec:{sys.executable} {arguments}").fingerprint)
+    assert len(set(seen[:3])) == len(set(seen)) == 3
+
+
+def test_an_installed_package_is_fingerprinted_by_its_code_or_version(cli, tmp_path, monkeypatch):
+    site = tmp_path / "site"
+    monkeypatch.setattr("adversary.isolation.imports._LIBRARY_FOLDERS", (str(site), sys.prefix))
+    monkeypatch.setattr("experiments.fingerprint._distributions", lambda: {"lib": ["lib"]})
+    monkeypatch.syspath_prepend(site)
+    write(tmp_path, {"a.py": "import lib.core\ndef f(oracle): return lib.core.go()"})
+    write(site, {"lib/api.py": "from lib.core import go\ndef f(oracle): return go()"})
+    seen = []
+    for answer, release in ((0, 1), (1, 1), (1, 2)):
+        write(site, {"lib/core.py": f"def go(): return {answer}", "lib/__init__.py": ""})
+        write(site, {"lib.dist-info/METADATA": f"Name: lib\nVersion: {release}"})
+        seen.append([enter(reference).fingerprint for reference in ("lib.api:f", "a.py:f")])
+        del sys.modules["lib"], sys.modules["lib.api"], sys.modules["lib.core"]
+    assert seen[0][0] != seen[1][0]
+    assert seen[1][1] != seen[2][1]
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import helper\ndef run(oracle): return helper.go(oracle)",
+        "def run(oracle):\n  import helper\n  return helper.go(oracle)",
+    ],
+)
+def test_each_algorithm_gets_its_own_neighbours(tmp_path, source):
+    helpers = {"good": "from experiments.algorithms import scan as go", "poor": "go = lambda _: 0"}
+    for folder, helper in helpers.items():
+        write(tmp_path / folder, {"algo.py": source, "helper.py": helper})
+    found = run(tmp_path, "sweep", "good/algo.py:run", "poor/algo.py:run", "--n=4", "--out=out")
+    assert [row["won"] for row in found["rows"]] == [100, 0]
+
+
+IDIOMS = """
+import functools, multiprocessing, threading
+from concurrent.futures import ThreadPoolExecutor
+from experiments.algorithms import scan
+
+LOCK = threading.Lock()
+
+class Holder:
+    @functools.cached_property
+    def search(self):
+        with LOCK:
+            return scan
+
+@functools.singledispatch
+def choose(kind): return None
+
+@choose.register
+def _(kind: int): return Holder().search
+
+def dispatched(oracle): return choose(1)(oracle)
+
+def by_name(oracle): return globals()["dispatched"](oracle)
+
+def same(x): return x
+
+def pooled(oracle):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        return pool.map(same, [scan(oracle)])[0]
+
+def threaded(oracle):
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(oracle.reward, list(range(16)) * 20)) == list(range(16)) * 20
+    return scan(oracle)
+"""
+
+
+@pytest.mark.parametrize("mode", ["--workers=1", "--timeout=60"])
+def test_ordinary_python_wins_in_other_processes_too(tmp_path, mode):
+    write(tmp_path, {"a.py": IDIOMS})
+    references = [f"a.py:{name}" for name in ("dispatched", "by_name", "pooled", "threaded")]
+    found = run(tmp_path, "sweep", *references, "--n=4", "--trials=3", mode, "--out=out")
+    assert [row["won"] for row in found["rows"]] == [3] * 4

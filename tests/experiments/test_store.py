@@ -16,14 +16,14 @@ from oracles import InputError
 from tests.support import COMMAND, DATA, is_gone, wait_for
 
 PLAN = Plan("gated.py:gated", n=[6, 7], budget=8, trials=400)
-#: A few trials wait for as long as the file "closed" exists, so that a sweep is caught midway.
+#: A few trials hang if the file "closed" exists, so that a sweep is caught midway.
 GATED = """
-import os
+import ctypes, os
 from experiments.algorithms import scan
 
 def gated(oracle):
-    while oracle.rng.bit_generator.seed_seq.entropy % 300 == 0 and os.path.exists("closed"):
-        pass
+    if oracle.rng.integers(300) == 0 and os.path.exists("closed"):
+        ctypes.PyDLL(None).sleep(600)  # a long call that holds the GIL
     return scan(oracle)
 """
 
@@ -54,7 +54,7 @@ def running_sweep(tmp_path):
             yield process, psutil.Process(process.pid).children()
         finally:
             process.kill()
-    (tmp_path / "closed").unlink()
+    (tmp_path / "closed").unlink(missing_ok=True)
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
@@ -73,11 +73,12 @@ def test_a_stopped_sweep_leaves_no_worker_and_resumes(tmp_path, unbroken, stop, 
 
 def test_workers_that_are_killed_cost_no_trial(tmp_path, unbroken):
     with running_sweep(tmp_path) as (process, workers):
+        process.send_signal(signal.SIGSTOP)  # so that it cannot finish before the kill
+        (tmp_path / "closed").unlink()
         for worker in workers:
             worker.kill()
-        (tmp_path / "closed").rename(tmp_path / "open")
+        process.send_signal(signal.SIGCONT)
         assert process.wait(60) == 0
-        (tmp_path / "closed").touch()
     assert (tmp_path / "out/summary.csv").read_bytes() == unbroken
 
 

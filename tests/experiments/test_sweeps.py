@@ -1,12 +1,14 @@
 import csv
 import json
 import os
+import random
 import time
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import binomtest, uniform
 
 from adversary import EqualRevenue, play
 from experiments import Plan, export, replay_trial, sweep, threshold
@@ -94,6 +96,27 @@ def test_no_state_passes_between_trials(tmp_path):
         return 0 if earlier else scan(oracle)
 
     assert sweep(Plan(learns, n=5, trials=30), tmp_path, workers=1).rows[0]["failures"] == 0
+
+
+@pytest.mark.parametrize("isolate", [False, True])
+def test_generators_that_an_algorithm_brings_draw_anew_in_each_trial(tmp_path, isolate):
+    def plan():
+        draws = [np.random.default_rng().random, random.random, uniform().rvs]
+        coins = {f"coin {i}": partial(tosses, draw=draw) for i, draw in enumerate(draws)}
+        return Plan(coins, n=3, trials=np.int64(30), isolate=isolate)
+
+    first, again = (sweep(plan(), tmp_path).rows for _ in range(2))
+    assert first == again
+    assert all(5 < row["won"] < 25 for row in first)
+
+
+def tosses(oracle, draw):
+    return scan(oracle) if draw() < 0.5 else 0
+
+
+def test_a_tau_that_lets_every_contract_win_is_flagged(tmp_path):
+    plan = Plan("guess", n=8, epsilon=["gamma", "0.5"], tau="0.001", trials=1)
+    assert repr(sweep(plan, tmp_path)).count("any contract wins") == 1
 
 
 def unruly(oracle):
