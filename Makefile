@@ -7,7 +7,7 @@ run: .venv/.core
 	$(BIN)/contract-games separation
 
 test: .venv/.test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
