@@ -8,13 +8,12 @@ from os import PathLike
 from typing import Any
 
 from adversary.catalog import build
-from adversary.protocol import Message, put_query, read_number
+from adversary.protocol import Message, put_query, read_budget, read_number
 from adversary.referee import run
 from adversary.result import Forfeit, Outcome, Result
 from adversary.rules import Rules, make_rules
 from adversary.story import Storyteller
 from adversary.transcript import FORMAT, VERSION, seal
-from oracles.budget import Budget
 from oracles.display import Tabular
 from oracles.errors import BudgetExhausted, InputError, brief
 from oracles.instance import Instance
@@ -106,10 +105,10 @@ def _read_header(header: Message) -> tuple[Instance, Rules]:
         raise InputError(f"the transcript has version {found}; this release reads {VERSION}")
     try:
         instance = build(header["instance"])
-        caps = {k: cap and parse_whole(cap, "a budget") for k, cap in header["budget"].items()}
+        budget = read_budget(header["budget"])
         seed = parse_whole(header["seed"], "the seed")
         return instance, make_rules(
-            None, header["epsilon"], Budget(**caps), seed, header["tau"], header["tau_oracle"]
+            None, header["epsilon"], budget, seed, header["tau"], header["tau_oracle"]
         )
     except _GARBLED as error:
         raise _Violation(1, f"the header does not describe a game: {error}") from None

@@ -33,7 +33,7 @@ class BaseInstance(Instance):
         """Return the empty set and the responses that give the agent `floor` or more, in order."""
 
     def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
-        floor = self.agent_utility(alpha, self.respond(alpha)) - tau
+        floor = self._utility_floor(alpha, tau)
         allowed = self.responses_reaching(alpha, floor)
         return allowed[ticket % size_of(allowed)]
 
@@ -158,7 +158,7 @@ class Member(Instance):
         return position_of(self.hidden, sets)
 
     def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
-        floor = self.agent_utility(alpha, self.respond(alpha)) - tau
+        floor = self._utility_floor(alpha, tau)
         allowed = self._base.responses_reaching(alpha, floor)
         if self.hidden in allowed or self.agent_utility(alpha, self.hidden) < floor:
             return allowed[ticket % size_of(allowed)]

@@ -8,6 +8,7 @@ import orjson
 
 from adversary.catalog import describe_family
 from adversary.result import optional_text
+from oracles.budget import Budget
 from oracles.display import full
 from oracles.errors import IllegalQuery, InputError, brief
 from oracles.numerals import parse, parse_whole
@@ -60,9 +61,17 @@ def opening(oracle: Oracle) -> Message:
         "epsilon": full(oracle.epsilon),
         "tau": full(oracle.tau),
         "seed": full(oracle._seed),
-        "budget": {kind: optional_text(cap) for kind, cap in asdict(oracle.budget).items()},
+        "budget": write_budget(oracle.budget),
         "family": family,
     }
+
+
+def write_budget(budget: Budget) -> Message:
+    return {kind: optional_text(cap) for kind, cap in asdict(budget).items()}
+
+
+def read_budget(caps: Message) -> Budget:
+    return Budget(**{kind: cap and parse_whole(cap, "a budget") for kind, cap in caps.items()})
 
 
 def write_query(op: str, argument: Any) -> Message:

@@ -1,16 +1,15 @@
 """Recording a game as JSON lines, each sealed by a hash of itself and the line before."""
 
 import json
-from dataclasses import asdict
 from hashlib import sha256
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from adversary.catalog import FAMILIES, describe
-from adversary.protocol import Message, write_answer, write_query
+from adversary.protocol import Message, write_answer, write_budget, write_query
 from adversary.referee import RefereeError, run
-from adversary.result import Result, optional_text
+from adversary.result import Result
 from adversary.rules import Rules
 from oracles.display import full
 from oracles.errors import InputError
@@ -39,7 +38,7 @@ def record(
         "version": VERSION,
         "instance": describe(instance),
         "epsilon": full(rules.epsilon),
-        "budget": {kind: optional_text(cap) for kind, cap in asdict(rules.budget).items()},
+        "budget": write_budget(rules.budget),
         "seed": full(rules.seed),
         "tau": full(rules.tau),
         "tau_oracle": rules.tau_oracle,

@@ -124,12 +124,12 @@ def _find(target: str) -> Any:
     if not colon:
         if target.replace("_", "-") in built_in():
             return built_in()[target.replace("_", "-")]
-        if target in installed():
+        if target in (points := installed()):
             with _importing(target, Path.cwd()):
-                return installed()[target].load()
+                return points[target].load()
         if target.endswith(".py"):
             raise InputError(f"name the function too, as in {target}:mine")
-        known = ", ".join([*built_in(), *installed()])
+        known = ", ".join([*built_in(), *points])
         raise InputError(f"unknown algorithm {brief(target)}; use file.py:function, or {known}")
     if source.endswith(".py"):
         module = _import_file(Path(source).expanduser())

@@ -116,9 +116,13 @@ def _is_index(value: object) -> bool:
     return hasattr(value, "__index__") and not isinstance(value, (bool, np.bool_, np.ndarray))
 
 
+def is_ordered(values: object) -> bool:
+    """False for what `list` would misread: text, a mapping as its keys, or a set in any order."""
+    return isinstance(values, Iterable) and not isinstance(values, (str, Mapping, set, frozenset))
+
+
 def _as_list(values: Any, what: str) -> list[Any]:
-    unordered = isinstance(values, (str, bytes, set, frozenset, Mapping))
-    if unordered or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
+    if not is_ordered(values) or isinstance(values, bytes) or getattr(values, "ndim", 1) != 1:
         raise IllegalQuery(f"expected a sequence of {what}, not {brief(values)}")
     return list(values)
 

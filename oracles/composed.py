@@ -49,9 +49,6 @@ class Composed(Instance):
     def _unmet_assumptions(self) -> tuple[str, ...]:
         return unmet_assumptions(self.reward_function, self.cost_function, self.actions)
 
-    def _utility_floor(self, alpha: Exact, tau: mpq) -> Exact:
-        return self.agent_utility(alpha, self.respond(alpha)) - tau
-
 
 class TableInstance(Composed):
     """Works for any two functions, from their tables."""

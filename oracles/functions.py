@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from gmpy2 import mpq
 
-from oracles.arguments import Arguments
+from oracles.arguments import Arguments, is_ordered
 from oracles.errors import InputError, brief
 from oracles.numerals import as_nonnegative, as_whole
 from oracles.sets import members
@@ -182,8 +182,7 @@ class Menu(SetFunction):
 
 
 def in_order(values: Any, what: str) -> list[Any]:
-    """Refuse what would be read wrongly: a mapping as its keys, or a set in any order."""
-    if isinstance(values, (str, Mapping, set, frozenset)) or not isinstance(values, Iterable):
+    if not is_ordered(values):
         raise InputError(f"expected a list with {what}, not {brief(values)}")
     return list(values)
 

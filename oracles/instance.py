@@ -139,6 +139,9 @@ class Instance(Source):
         Ticket 0 draws one of least reward; a random ticket draws a random one.
         """
 
+    def _utility_floor(self, alpha: Exact, tau: mpq) -> Exact:
+        return self.agent_utility(alpha, self.respond(alpha)) - tau
+
     @cached_property
     def _optimum(self) -> Optimum:
         offers = (Optimum(a, s, (1 - a) * self.reward_of(s)) for a, s in self.response_curve())

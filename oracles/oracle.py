@@ -24,6 +24,7 @@ Algorithm: TypeAlias = Callable[["Oracle"], object]
 _MAX_NOTES = 100
 _FAULTS = (InputError, Undecided)
 _ZERO, _ONE = mpq(0), mpq(1)
+#: A longer Fraction goes the slow way, which holds it to the limit on digits.
 _TOO_LONG = 1 << 4096
 
 
@@ -135,7 +136,9 @@ class Oracle:
         self._responses += 1
         if is_plain and self._observer is None:
             return self._respond_to_ratio(top, bottom)
-        answer = self._source.respond(alpha := mpq(top, bottom) if is_plain else alpha)
+        if type(alpha) is Fraction:
+            alpha = mpq(top, bottom)
+        answer = self._source.respond(alpha)
         self._tell("best_response", alpha, answer)
         return answer
 

@@ -13,15 +13,14 @@ from gmpy2 import mpq
 
 from adversary.family import Family
 from adversary.isolation.parcel import Parcel
-from adversary.protocol import Message, from_line, to_line, write_query
+from adversary.protocol import Message, from_line, read_budget, to_line, write_query
 from adversary.referee import RefereeError, conclude
 from adversary.result import Forfeit, Outcome
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
-from oracles.budget import Budget
 from oracles.errors import FloatWarning, Undecided
 from oracles.instance import Source
-from oracles.numerals import parse, parse_whole
+from oracles.numerals import parse
 from oracles.oracle import Oracle
 from oracles.symbolic import Exact
 
@@ -31,10 +30,9 @@ _SETS_PER_LINE = 10_000
 def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests: int) -> None:
     referee = _Referee(family, replies, requests)
     terms = referee.terms
-    caps = {kind: cap and parse_whole(cap, "a budget") for kind, cap in terms["budget"].items()}
     oracle = Oracle(
         referee,
-        budget=Budget(**caps),
+        budget=read_budget(terms["budget"]),
         epsilon=terms["epsilon"],
         seed=int(terms["seed"]),
         observer=referee.forward,

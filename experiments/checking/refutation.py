@@ -71,9 +71,11 @@ def check(
             for case in progress_bar(progress, cases, unit="case")
             for instance in _instances(case, player, terms, trials if family else 2)
         )
+        timeouts = 0
         for name, instance in matches:
-            games.append((name, instance, play(player, instance, **terms)))
-            if sum(game.outcome is Outcome.TIMED_OUT for _, _, game in games) >= _MAX_TIMEOUTS:
+            games.append((name, instance, game := play(player, instance, **terms)))
+            timeouts += game.outcome is Outcome.TIMED_OUT
+            if timeouts >= _MAX_TIMEOUTS:
                 break
         counterexample, result = _smallest_failure(games, player, terms)
     if counterexample and out is not None:

@@ -18,7 +18,7 @@ from adversary import EqualRevenue
 from adversary.bounds import win_ceiling
 from adversary.catalog import make_family
 from experiments import drawing
-from experiments.sweeps.summary import Row
+from experiments.sweeps.summary import Row, Summary
 from oracles.display import decimal
 
 Place = Callable[[Any], float]
@@ -26,12 +26,11 @@ Panels = list[tuple[Axes, list[Row]]]
 
 
 class Figures:
-    def __init__(self, rows: list[Row], partial: bool) -> None:
-        self._rows = [row for row in rows if row["trials"]]
-        self._partial = partial
-        names = sorted({row["algorithm"] for row in rows})
+    def __init__(self, summary: Summary) -> None:
+        self._rows = [row for row in summary.rows if row["trials"]]
+        self._partial, self._certified = summary.partial, summary._certified
+        names = sorted({row["algorithm"] for row in summary.rows})
         self._styles = {name: drawing.series_style(index) for index, name in enumerate(names)}
-        self._certified = any(row["evidence"] == "certified" for row in rows)
 
     def failure(self, stem: Path, *, logarithmic: bool = False) -> None:
         with self._grid(stem, lambda r: f"n = {r['n']}, ε = {_epsilon(r)}", "n") as (_, panels):

@@ -20,13 +20,13 @@ def report(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
     """
     plan, summary = read_summary(Path(directory))
     folder = Path(directory if out is None else out)
-    figures = Figures(summary.rows, summary.partial)
+    figures = Figures(summary)
     figures.failure(folder / "failure")
     figures.failure(folder / "failure_log", logarithmic=True)
     figures.queries(folder / "queries")
     figures.cliff(folder / "cliff")
 
-    certified = any(row["evidence"] == "certified" for row in summary.rows)
+    certified = summary._certified
     ranking = rank(summary.rows)
     note = "Lower bounds, certified for these seeds." if certified else "Rates from sampled games."
     latex = latex_table(ranking, note + " PARTIAL results." * summary.partial)

@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 
-from experiments.sweeps.summary import Row
+from experiments.sweeps.summary import UNJUDGED, Row
 from oracles.display import decimal, readable
 
 HEADINGS = ("Rank", "Algorithm", "Cells", "Mean failure rate", "Mean charged queries", "No verdict")
 
-_UNJUDGED = ("out_of_budget", "illegal_query", "crashed", "timed_out")
 _LATEX: dict[str, str | int | None] = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
     "\\": r"\textbackslash{}",
@@ -36,7 +35,7 @@ def rank(rows: list[Row]) -> list[tuple[str, ...]]:
             sum(cells[key][column] for key in shared) / len(shared)
             for column in ("failure_rate", "mean_charged")
         )
-        unjudged = sum(cells[key][outcome] for key in shared for outcome in _UNJUDGED)
+        unjudged = sum(cells[key][outcome] for key in shared for outcome in UNJUDGED)
         scores.append((failure, queries, name, unjudged))
     scores.sort()
     return [

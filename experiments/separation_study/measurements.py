@@ -127,7 +127,8 @@ def _games(
     count: int,
     budget: int | None = None,
 ) -> list[Result]:
-    seeds = (derive(seed, name_of(algorithm), family.n, game) for game in range(count))
+    name = name_of(algorithm)
+    seeds = (derive(seed, name, family.n, game) for game in range(count))
     accuracy = as_epsilon(epsilon, family)
     return [play(algorithm, family, epsilon=accuracy, budget=budget, seed=s) for s in seeds]
 

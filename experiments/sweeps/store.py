@@ -5,7 +5,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -105,9 +105,7 @@ class Store:
     def add_plan(self, command: str, trials: int, entries: list[Entry]) -> None:
         release = version("contract-games")
         labels = {entry.cell.key: entry.epsilon_label for entry in entries}
-        plan = asdict(StoredPlan(command, trials, labels, release))
-        del plan["package_version"]
-        text = json.dumps(plan)
+        text = json.dumps({"command": command, "trials": trials, "cells": labels})
         latest = self._connection.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()
         with self._connection:
             self._connection.executemany(

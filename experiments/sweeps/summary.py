@@ -29,6 +29,8 @@ COLUMNS = (
     *("mean_cost", "mean_best_response", "mean_supply", "failure_floor", "above_ceiling"),
     *("failure_low", "failure_high", "epsilon_label", "tau", "seed", "cell"),
 )
+#: The outcomes that leave no contract to judge.
+UNJUDGED = tuple(o.value for o in Outcome if o not in (Outcome.WON, Outcome.LOST))
 _EXACT_COLUMNS = ("epsilon", "budget", "failure_low", "failure_high", "tau", "seed")
 
 Row = dict[str, Any]
@@ -43,6 +45,10 @@ class Summary(Tabular):
     @property
     def partial(self) -> bool:
         return any(row["status"] == "partial" for row in self.rows)
+
+    @property
+    def _certified(self) -> bool:
+        return any(row["evidence"] == "certified" for row in self.rows)
 
     @property
     def alarms(self) -> list[str]:
@@ -64,8 +70,8 @@ class Summary(Tabular):
         write_csv(path, COLUMNS, (row.values() for row in self.to_json()["rows"]))
 
     def _rows(self) -> list[tuple[str, ...]]:
-        duels = any(row["evidence"] == "certified" for row in self.rows)
-        rate = f"failure ({'certified, for these seeds' if duels else 'sampled, 95% interval'})"
+        basis = "certified, for these seeds" if self._certified else "sampled, 95% interval"
+        rate = f"failure ({basis})"
         head = ("algorithm", "n", "epsilon", "budget", "trials", rate, "floor (formula)")
         return [(*head, "mean charged", "no verdict"), *map(_line, self.rows)]
 
@@ -150,7 +156,7 @@ def _tau_text(row: Row) -> str:
 
 def _line(row: Row) -> tuple[str, ...]:
     progress = f" of {row['planned_trials']:,} (PARTIAL)" * (row["status"] == "partial")
-    unjudged = [f"{row[o.value]:,} {o.value}" for o in list(Outcome)[2:] if row[o.value]]
+    unjudged = [f"{row[outcome]:,} {outcome}" for outcome in UNJUDGED if row[outcome]]
     return (
         row["algorithm"],
         str(row["n"]),

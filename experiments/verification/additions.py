@@ -78,8 +78,9 @@ def pruned_guarantee() -> Iterator[Observation]:
     for (name, instance), epsilon in product(specimens(), EPSILONS):
         result = play(pruned, instance, epsilon=epsilon)
         yield at_most(f"{name}, ε = {epsilon}", result.target, result.utility or 0)
-        for budget in (2, 3, 4, 6, None):
-            bound = play(pruned, instance, epsilon=epsilon, budget=budget).notes.get("upper_bound")
+        stopped = (play(pruned, instance, epsilon=epsilon, budget=cap) for cap in (2, 3, 4, 6))
+        for game in (*stopped, result):
+            bound = game.notes.get("upper_bound")
             yield true(f"upper bound, {name}", bound is not None and bound >= result.optimum)
 
 

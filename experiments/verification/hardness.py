@@ -9,7 +9,7 @@ from adversary import EqualRevenue, play, simulate_supply
 from experiments.verification.approximation import has_unique_optimum
 from experiments.verification.observations import Observation, at_most, below, equal, true
 from experiments.verification.specimens import hard_prices, surpluses, tables, tabulated
-from oracles import Oracle, Table, harmonic, is_monotone, is_supermodular
+from oracles import Instance, Oracle, Table, harmonic, is_monotone, is_supermodular
 
 
 def anatomy() -> Iterator[Observation]:
@@ -28,7 +28,8 @@ def anatomy() -> Iterator[Observation]:
 def perturbation() -> Iterator[Observation]:
     for family, k in _members(7):
         name, member = f"n = {family.n}, k = {k}", family.instance(k)
-        cost, instance = Table(tables(member)[1]), tabulated(member)
+        rewards, costs = tables(member)
+        cost, instance = Table(costs), Instance.from_tables(rewards, costs)
         best = instance.optimum()
         yield true(f"monotone supermodular, {name}", is_monotone(cost) and is_supermodular(cost))
         yield true(f"unique optimum, {name}", has_unique_optimum(instance) and best.response == k)

@@ -1,5 +1,6 @@
 """Measure every speed target: `python -m tests.benchmarks.run [NAME...]`. It needs Linux."""
 
+import inspect
 import operator
 import platform
 import subprocess
@@ -20,13 +21,6 @@ from oracles.harmonic_sums import scaled_harmonic
 from tests.benchmarks.timing import peak_megabytes, race
 
 FIRST = 2**63
-COST_LOOP = """
-from adversary import *
-def loop(oracle):
-    for s in range(2**63, 2**63 + oracle.remaining):
-        oracle.cost(s)
-    return 0
-"""
 
 
 def cost_loop(oracle):
@@ -110,9 +104,11 @@ def games():
         tenth=lambda: play(cost_loop, family, epsilon="gamma", budget=10**5),
     )
 
+    setup = f"from adversary import *\nFIRST = {FIRST}\n{inspect.getsource(cost_loop)}"
+
     def memory(verb, budget):
-        call = f"{verb}(loop, EqualRevenue(64), epsilon='gamma', budget={budget})"
-        return peak_megabytes(COST_LOOP + call)
+        call = f"{verb}(cost_loop, EqualRevenue(64), epsilon='gamma', budget={budget})"
+        return peak_megabytes(setup + call)
 
     yield "duel of a million queries, over play", best["duel"] / best["play"], "≤", 3
     yield "that duel, megabytes", memory("duel", 10**6), "≤", 200
