@@ -3,6 +3,7 @@
 from gmpy2 import mpq
 
 from adversary.family import Family
+from adversary.rules import Rules
 
 
 def exposure_limit(family: Family, epsilon: mpq, *, supply: bool) -> int | None:
@@ -26,3 +27,8 @@ def query_floor(family: Family, epsilon: mpq, *, supply: bool) -> int | None:
     """Return a budget below which no algorithm can win against every hidden index."""
     limit = exposure_limit(family, epsilon, supply=supply)
     return None if limit is None else -((1 - family.size) // limit)
+
+
+def any_contract_wins(family: Family, rules: Rules) -> bool:
+    """Tell whether tau is so large that no member's target is above zero."""
+    return bool(rules.target(family.instance(family.candidates[-1]).optimum().utility) <= 0)
