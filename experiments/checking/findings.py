@@ -1,26 +1,51 @@
 """What `check` found."""
 
 import json
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from adversary.catalog import describe
 from adversary.result import Result, last_line
+from experiments.growth import Growth
 from oracles import Instance
 from oracles.display import Tabular, full, readable
 from oracles.symbolic import Exact
 
 
-class Growth(NamedTuple):
-    """A fit of the queries to c * n**degree, and to c * base**n where that fits better."""
+@dataclass(frozen=True)
+class CaseFit:
+    """How the charged queries grow with n on one construction.
 
-    degree: float
+    Attributes
+    ----------
+    case : str
+        The construction.
+    fit : Growth
+        Both fits, their intervals, and the model that the points favour.
+    degree : float
+        The fit to c * n**degree.
+    base : float or None
+        The fit to c * base**n, if the points favour that model.
+    """
+
     case: str
-    base: float | None
+    fit: Growth
+
+    @property
+    def degree(self) -> float:
+        return self.fit.degree
+
+    @property
+    def base(self) -> float | None:
+        return self.fit.base if self.fit.model == "exponential" else None
+
+    def to_json(self) -> dict[str, Any]:
+        fit = asdict(self.fit)
+        return {"degree": self.degree, "case": self.case, "base": self.base, "fit": fit}
 
     def __str__(self) -> str:
-        law = f"{self.base:.1f}^n" if self.base else f"n^{self.degree:.1f}"
-        return f"about {law} (a fit), on {self.case}"
+        laws = " or ".join(f"{law} ({interval})" for law, interval in self.fit.laws())
+        return "; ".join([f"a fit of {laws}, on {self.case}", *self.fit.caveats()])
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,7 +60,7 @@ class CheckReport(Tabular):
     #: The most charged queries at each n.
     queries: dict[int, int]
     #: The steepest growth of the queries on one construction.
-    growth: Growth | None
+    growth: CaseFit | None
     #: A small instance on which it fails, that game, and the file that holds the instance.
     counterexample: Instance | None
     result: Result | None
@@ -56,7 +81,7 @@ class CheckReport(Tabular):
             "worst_ratio": full(self.worst_ratio),
             "worst_case": self.worst_case,
             "queries": {str(n): count for n, count in self.queries.items()},
-            "growth": self.growth and self.growth._asdict(),
+            "growth": self.growth and self.growth.to_json(),
             "counterexample": self.counterexample and describe(self.counterexample),
             "result": self.result and self.result.to_json(),
             "file": self.file,

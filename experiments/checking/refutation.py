@@ -1,12 +1,10 @@
 """Playing an algorithm on hard instances until its guarantee breaks, or does not."""
 
 import json
-import math
 from collections.abc import Iterator
 from itertools import count
 from os import PathLike
 from pathlib import Path
-from statistics import correlation, linear_regression
 from typing import Any
 
 from gmpy2 import mpq
@@ -19,8 +17,9 @@ from adversary.result import Outcome, Result
 from adversary.rules import as_epsilon, as_seed
 from adversary.seeds import draw_hidden
 from experiments.checking.cases import RANDOM, Case, battery
-from experiments.checking.findings import CheckReport, Growth
+from experiments.checking.findings import CaseFit, CheckReport
 from experiments.checking.shrinking import shrink
+from experiments.growth import fit_growth
 from experiments.progress import progress_bar
 from oracles import Budget, Instance
 from oracles.numerals import as_whole
@@ -89,7 +88,7 @@ def check(
         worst_ratio=_ratio(worst),
         worst_case=f"{worst_name} (n = {worst_instance.n})",
         queries=_most_queries(games),
-        growth=max(_growth_rates(games), default=None),
+        growth=max(_case_fits(games), key=lambda fit: fit.degree, default=None),
         counterexample=counterexample,
         result=result,
         file=str(out) if counterexample and out is not None else None,
@@ -140,16 +139,14 @@ def _most_queries(games: list[Game]) -> dict[int, int]:
     return dict(sorted((instance.n, result.queries.charged) for _, instance, result in games))
 
 
-def _growth_rates(games: list[Game]) -> Iterator[Growth]:
-    for name in {name for name, _, _ in games} - {RANDOM}:
+def _case_fits(games: list[Game]) -> Iterator[CaseFit]:
+    for name in sorted({name for name, _, _ in games} - {RANDOM}):
         most = _most_queries([game for game in games if game[0] == name])
-        points = {n: math.log(count) for n, count in most.items() if count}
-        if len(points) > 2 and len(set(points.values())) > 1:
-            ns, logs, ys = [*points], [*map(math.log, points)], [*points.values()]
-            degree = linear_regression(logs, ys).slope
-            exponential = degree > 2 and correlation(ns, ys) > correlation(logs, ys)
-            base = math.exp(linear_regression(ns, ys).slope) if exponential else None
-            yield Growth(degree, name, base)
+        counts = {n: count for n, count in most.items() if count}
+        left_out = dict.fromkeys(most.keys() - counts.keys(), "no query was charged")
+        fit = fit_growth(counts, left_out)
+        if fit and len(counts) > 2 and len(set(counts.values())) > 1:
+            yield CaseFit(name, fit)
 
 
 def _free_name(out: Path) -> Path:

@@ -1,0 +1,109 @@
+import json
+import math
+from fractions import Fraction
+
+import pytest
+from gmpy2 import mpq
+from scipy.stats import binomtest, linregress, t
+
+from experiments import Plan, threshold
+from experiments.algorithms import scan
+from experiments.growth import fit_growth
+from experiments.sweeps.threshold_search import _is_rarely_so_few, _may_reach, _surely_reaches
+from experiments.sweeps.thresholds import Threshold, with_fits
+
+
+@pytest.mark.parametrize("needed", [0, 1, 31, 1001, 1024, 1025])
+def test_the_interval_holds_a_sharp_threshold(needed, tmp_path):
+    def waits(oracle):
+        return scan(oracle) if oracle.remaining >= needed else 0
+
+    # At n = 2 there are two candidates, and one query finds the hidden one.
+    plan = Plan(waits, n=2, trials=40)
+    (found,) = threshold(plan, tmp_path, success="0.9", workers=1).thresholds
+    assert found.low <= max(needed, 1) <= found.budget <= found.high <= found.low * 1.01
+
+
+@pytest.mark.parametrize("rate", ["0", "1/40", "1/3", "1/2", "39/40", "1"])
+def test_the_tail_is_that_of_the_plain_sum(rate):
+    p = Fraction(rate)
+    for trials in (1, 2, 7, 30):
+        for hits in range(trials + 1):
+            tail = sum(
+                math.comb(trials, k) * p**k * (1 - p) ** (trials - k) for k in range(hits + 1)
+            )
+            assert _is_rarely_so_few(hits, trials, mpq(rate)) == (tail < Fraction(1, 40))
+
+
+def test_the_tests_are_the_ends_of_the_clopper_pearson_interval():
+    for wins in range(51):
+        low, high = binomtest(wins, 50).proportion_ci()
+        assert _may_reach(wins, 50, mpq(3, 10)) == (high >= 0.3)
+        assert _surely_reaches(wins, 50, mpq(3, 10)) == (low > 0.3)
+
+
+def test_a_rate_closer_to_an_end_than_any_float_is_decided():
+    hair = mpq(1, 10**40)
+    assert _surely_reaches(1, 1, mpq(1, 40) - hair)
+    assert not _surely_reaches(1, 1, mpq(1, 40) + hair)
+
+
+def test_scan_is_linear_on_the_ladder(tmp_path):
+    plan = Plan("scan", family="ladder", n=[8, 16, 32, 64], trials=40)
+    found = threshold(plan, tmp_path, success="0.9", workers=1)
+    (fit,) = found.fits
+    assert (fit.model, fit.degree) == ("polynomial", pytest.approx(1, abs=0.15))
+    assert "c·n^1." in repr(found)
+    assert "^n" not in repr(found)
+    stored = json.loads(json.dumps(found.to_json()))["fits"][0]
+    assert stored.keys() >= {"algorithm", "epsilon", "base", "low", "high", "model"}
+
+
+@pytest.mark.parametrize(
+    ("count", "sizes", "model"),
+    [
+        (lambda n: n**3, [4, 8, 16], "polynomial"),
+        (lambda n: 7, [4, 8, 16], "polynomial"),
+        (lambda n: 2**n, [4, 8, 16], "exponential"),
+        (lambda n: 2**n, [4, 8], "undecided"),
+        (lambda n: n + 100, [8, 16, 32, 64], "undecided"),
+        ({10: 100, 11: 210, 12: 390}.get, [10, 11, 12], "undecided"),
+    ],
+)
+def test_a_model_is_named_only_if_the_points_favour_it(count, sizes, model):
+    growth = fit_growth({n: count(n) for n in sizes}, {})
+    assert growth.model == model
+    assert ("cannot tell" in "".join(growth.caveats())) == (model == "undecided")
+
+
+def test_a_fit_s_interval_is_student_s_and_prints_outward():
+    counts = {6: 15, 8: 64, 10: 226, 12: 1036, 14: 4000}
+    growth = fit_growth(counts, {})
+    line = linregress([*counts], [math.log(count) for count in counts.values()])
+    assert math.log(growth.high) == pytest.approx(line.slope + t.ppf(0.975, 3) * line.stderr)
+    ((_, interval),) = growth.laws()
+    _, low, _, high = interval.split()
+    assert growth.low - 0.001 < Fraction(low) <= growth.low
+    assert growth.high <= Fraction(high) < growth.high + 0.001
+
+
+def test_what_a_fit_leaves_out_is_said():
+    budgets = {2: 0, 4: 3, 6: 15, 8: None}
+    found = with_fits([Threshold("a", "0.1", n, b, b, b) for n, b in budgets.items()], [])
+    assert found.fits[0].fitted == [4, 6]
+    for shown in (repr(found), found._repr_html_()):
+        assert "leaves out n = 2: a budget of 0" in shown
+        assert "leaves out n = 8: the rate was not reached" in shown
+
+
+def test_a_long_interval_prints_outward():
+    middle = 10**15 + 5000
+    found = with_fits([Threshold("a", "0.1", 60, middle, middle + 1, middle + 2)], [])
+    assert "1e+15 to 1.00000000001e+15" in repr(found)
+
+
+def test_a_target_that_asks_for_nothing_is_said(tmp_path):
+    found = threshold(Plan("guess", n=[9, 10], tau="0.0001", trials=10), tmp_path, workers=1)
+    assert [row["any_contract_wins"] for row in found.to_json()["thresholds"]] == [True, True]
+    assert "τ is so large that any contract wins" in repr(found)
+    assert "leaves out n = 9, 10: any contract wins" in repr(found)
