@@ -83,7 +83,7 @@ def threshold(
                 break
             tried = in_order(tried + wanted)
             summary = runner.complete(tried, command)
-            rows = {row["cell"]: row for row in summary.rows}
+            rows = {e.cell.key: row for e, row in zip(tried, summary.rows, strict=True)}
         results = [_result(entry, *ends) for entry, ends in zip(series, found, strict=True)]  # type: ignore[arg-type]
         columns = [field.name for field in fields(Threshold)]
         write_csv(Path(out) / "threshold.csv", columns, map(astuple, results))
