@@ -22,6 +22,9 @@ from oracles.oracle import Oracle
 
 #: What reading a line can raise once somebody has edited it.
 _GARBLED = (ValueError, KeyError, TypeError, AttributeError, BudgetExhausted)
+#: Wording may change between releases; the verdict may not.
+_WORDING = ("error", "unmet_assumptions")
+_ADDED_LATER = ("any_contract_wins",)
 
 
 @dataclass(frozen=True, repr=False)
@@ -152,8 +155,8 @@ class _Script:
         if self._violation:
             raise self._violation
         for key, value in result.to_json().items():
-            # Wording may change between releases; the verdict may not.
-            if key not in ("error", "unmet_assumptions") and self._claimed.get(key) != value:
+            is_excused = key in _WORDING or (key in _ADDED_LATER and key not in self._claimed)
+            if not is_excused and self._claimed.get(key) != value:
                 problem = f"{key} is {brief(value)}, not {brief(self._claimed.get(key))}"
                 raise _Violation(self._number, problem)
         number, content = next(self._lines)

@@ -60,7 +60,7 @@ def opening(oracle: Oracle) -> Message:
         "n": oracle.n,
         "epsilon": full(oracle.epsilon),
         "tau": full(oracle.tau),
-        "seed": full(oracle._seed),
+        "seed": full(oracle.seed),
         "budget": write_budget(oracle.budget),
         "family": family,
     }

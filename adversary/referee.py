@@ -1,33 +1,19 @@
 """Running an algorithm against an instance, and judging what it leaves."""
 
-import traceback
 from dataclasses import dataclass
 
+from adversary.ending import Ending, conclude
 from adversary.family import Member
-from adversary.result import Forfeit, Outcome, Result
+from adversary.result import Outcome, Result
+from adversary.result import RefereeError as RefereeError
 from adversary.rules import Rules
 from adversary.seeds import algorithm_seed, derive
 from oracles.approximate import ApproximateAgent
 from oracles.budget import Queries
-from oracles.errors import BudgetExhausted, FloatWarning, IllegalQuery, InputError, Undecided
 from oracles.instance import Instance
+from oracles.ledger import Ledger
 from oracles.oracle import Algorithm, Observer, Oracle
 from oracles.symbolic import Exact
-
-_MAX_ERROR = 8000
-
-
-class RefereeError(InputError):
-    """The referee could not hold the game. The algorithm is not to blame."""
-
-
-@dataclass(frozen=True)
-class Ending:
-    """Either a contract to judge, or the failure that left none."""
-
-    alpha: Exact | None = None
-    failure: Outcome | None = None
-    error: str | None = None
 
 
 @dataclass(frozen=True)
@@ -73,41 +59,16 @@ def run(
     agent = None
     if rules.tau:
         agent = ApproximateAgent(instance, rules.tau, rules.tau_oracle, derive("tau", rules.seed))
+    source = agent or instance
+    ledger = Ledger(source, rules.budget)
     oracle = Oracle(
-        agent or instance,
-        budget=rules.budget,
+        source,
         epsilon=rules.epsilon,
         seed=algorithm_seed(rules.seed),
         observer=observer,
+        ledger=ledger,
     )
-    ending = conclude(algorithm, oracle)
-    if oracle._fault:
-        raise oracle._fault
-    return Run(rules, ending, oracle.queries, oracle._notes, agent)
-
-
-def conclude(algorithm: Algorithm, oracle: Oracle) -> Ending:
-    """Call the algorithm, and turn whatever happens into an ending."""
-    cause = "the algorithm returned nothing"
-    try:
-        if (returned := algorithm(oracle)) is not None:
-            return Ending(oracle._arguments.contract(returned))
-    except BudgetExhausted as error:
-        cause = str(error)
-    except Forfeit as forfeit:
-        return Ending(failure=forfeit.outcome, error=str(forfeit)[-_MAX_ERROR:])
-    except IllegalQuery as error:
-        return Ending(failure=Outcome.ILLEGAL_QUERY, error=_traceback(error))
-    except (KeyboardInterrupt, Undecided, RefereeError, FloatWarning):
-        raise  # none of these is the algorithm's failure
-    except BaseException as error:
-        return Ending(failure=Outcome.CRASHED, error=_traceback(error))
-    if oracle._proposal is None:
-        return Ending(failure=Outcome.OUT_OF_BUDGET, error=f"{cause}, and no contract was proposed")
-    return Ending(oracle._proposal)
-
-
-def _traceback(error: BaseException) -> str:
-    below_referee = error.__traceback__ and error.__traceback__.tb_next
-    text = "".join(traceback.format_exception(type(error), error, below_referee))
-    return text[-_MAX_ERROR:].encode(errors="backslashreplace").decode()
+    ending = conclude(algorithm, oracle, ledger)
+    if ledger.fault:
+        raise ledger.fault
+    return Run(rules, ending, ledger.queries, ledger.notes, agent)

@@ -8,7 +8,10 @@ from gmpy2 import mpq
 
 from oracles.budget import Queries
 from oracles.display import Tabular, full, with_decimal
+from oracles.errors import InputError
 from oracles.symbolic import Exact
+
+ANY_CONTRACT_WINS = "tau is so large that any contract wins"
 
 
 class Outcome(StrEnum):
@@ -31,6 +34,10 @@ class Forfeit(Exception):
     def __init__(self, outcome: Outcome, cause: str) -> None:
         super().__init__(cause)
         self.outcome = outcome
+
+
+class RefereeError(InputError):
+    """The referee could not hold the game. The algorithm is not to blame."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +69,11 @@ class Result(Tabular):
         """Whether the contract induces the hidden set."""
         return self.hidden is not None and self.response == self.hidden
 
+    @property
+    def any_contract_wins(self) -> bool:
+        """Whether tau is so large that the target is not above zero."""
+        return bool(self.target <= 0 < self.optimum)
+
     def to_json(self) -> dict[str, Any]:
         numbers = ("alpha", "response", "utility", "optimum", "target", "hidden")
         return {
@@ -69,6 +81,7 @@ class Result(Tabular):
             "won": self.won,
             "identified": self.identified,
             **{name: optional_text(getattr(self, name)) for name in numbers},
+            "any_contract_wins": self.any_contract_wins,
             "queries": self.queries.to_json(),
             "error": self.error,
             "notes": {name: full(value) for name, value in self.notes.items()},
@@ -83,11 +96,12 @@ class Result(Tabular):
             rows.append(("alpha", with_decimal(self.alpha)))
             rows.append(("response", full(self.response)))
             rows.append(("utility", with_decimal(self.utility)))
-        vacuous = ": tau is so large that any contract wins" * (self.target <= 0 < self.optimum)
+        vacuous = f": {ANY_CONTRACT_WINS}" if self.any_contract_wins else ""
         rows.append(("target", with_decimal(self.target) + vacuous))
         rows.append(("optimum", with_decimal(self.optimum)))
         if self.hidden is not None:
-            rows += [("hidden", full(self.hidden)), ("identified", "yes" * self.identified or "no")]
+            rows.append(("hidden", full(self.hidden)))
+            rows.append(("identified", "yes" if self.identified else "no"))
         rows.append(("queries", str(self.queries)))
         rows += [(f"note {name}", with_decimal(value)) for name, value in self.notes.items()]
         return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from functools import wraps
-from typing import Any, cast
+from typing import Any, Self, cast
 
+from oracles.arguments import Arguments
 from oracles.errors import IllegalQuery
 from oracles.oracle import Algorithm, Oracle
 from oracles.prices import best_supplied
@@ -34,11 +35,21 @@ def simulate_supply(algorithm: Algorithm) -> Algorithm:
 class _SimulatingOracle:
     def __init__(self, oracle: Oracle) -> None:
         self._oracle = oracle
+        self._arguments = Arguments(oracle.n, oracle.family and oracle.family.resolution)
         self._simulated = self._spent = 0
         self._report()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._oracle, name)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._oracle.__reduce__()
 
     def supply(self, prices: Iterable[object]) -> int:
         if self.family is None:

@@ -13,6 +13,10 @@ class BudgetExhausted(Exception):
     """A query past the budget. It was neither answered nor charged."""
 
 
+class GameOver(BaseException):
+    """Ends an algorithm that keeps asking past its budget. `except Exception` lets it pass."""
+
+
 class Undecided(ArithmeticError):
     """An exact comparison needs more work than the stated limits allow."""
 

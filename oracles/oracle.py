@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
-from oracles.arguments import Arguments
 from oracles.budget import Budget, Queries, as_budget
-from oracles.errors import BudgetExhausted, IllegalQuery, InputError, Undecided, brief
+from oracles.errors import IllegalQuery, InputError, Undecided, brief
 from oracles.instance import Source
+from oracles.ledger import OTHER_PROCESS, Ledger
 from oracles.numerals import as_nonnegative, exact
 from oracles.sets import size_of
 from oracles.symbolic import Exact
@@ -48,49 +48,43 @@ class Oracle:
         epsilon: object = 0,
         seed: int = 0,
         observer: Observer | None = None,
+        ledger: Ledger | None = None,
     ) -> None:
         self.n = instance.n
         self.epsilon: mpq = as_nonnegative(epsilon, "epsilon")
         self.tau: mpq = instance.tau
         #: The public side of a hidden family; None outside one.
         self.family: Any = instance.family
-        self.budget = caps = as_budget(budget)
+        #: The seed of `rng`.
+        self.seed = seed
+        self._ledger = ledger or Ledger(instance, as_budget(budget))
+        self.budget = self._ledger.budget
         self._source = instance
         self._cost_of, self._respond_to_ratio = instance.cost_of, instance.respond_to_ratio
-        self._arguments = Arguments(instance.n, instance.resolution)
+        self._arguments = self._ledger.arguments
         self._last_set = (1 << instance.n) - 1
-        self._seed = seed
         self._observer = observer
-        #: Why the observer missed a query. The algorithm may catch the error, so it is kept here.
-        self._fault: Exception | None = None
-        self._proposal: Exact | None = None
-        self._notes: dict[str, Exact] = {}
-        self._rewards = self._costs = self._responses = self._supplies = 0
-        # None stands for no cap. `_room` is what the charged cap has left.
-        self._room = caps.charged
-        self._cost_cap, self._response_cap = caps.cost, caps.best_response
 
     @cached_property
     def rng(self) -> np.random.Generator:
         """The algorithm's only source of randomness, if its games are to be repeatable."""
-        return np.random.default_rng(self._seed)
+        return np.random.default_rng(self.seed)
 
     @property
     def remaining(self) -> int | float:
         """How many more charged queries the total cap allows; `math.inf` if there is none."""
-        return math.inf if self._room is None else self._room
+        self._ledger.check_process()
+        return math.inf if self._ledger.room is None else self._ledger.room
 
     @property
     def queries(self) -> Queries:
         """The queries answered so far."""
-        return Queries(self._rewards, self._costs, self._responses, self._supplies)
+        return self._ledger.queries
 
     def reward(self, s: object) -> mpq:
         """Return f(S). Reward queries are counted, but not charged."""
         mask = self._arguments.set(s)
-        if self._rewards == self.budget.reward:
-            self._refuse("reward")
-        self._rewards += 1
+        self._ledger.enter("reward")
         answer = self._source.reward_of(mask)
         self._tell("reward", mask, answer)
         return answer
@@ -101,19 +95,20 @@ class Oracle:
         """Return c(S)."""
         if type(s) is not int or not 0 <= s <= self._last_set:
             s = self._arguments.set(s)
-        if self._cost_cap is not None and self._costs == self._cost_cap:
-            self._refuse("cost")
-        if self._room is not None:
-            if not self._room:
-                self._refuse("charged")
-            self._room -= 1
-        self._costs += 1
+        ledger = self._ledger
+        if ledger.cost_cap is not None and ledger.cost == ledger.cost_cap:
+            ledger.refuse("cost")
+        if ledger.room is not None:
+            if not ledger.room:
+                ledger.refuse("charged")
+            ledger.room -= 1
+        ledger.cost += 1
         answer = self._cost_of(s)
         if self._observer is not None:
             try:
                 self._observer("cost", s, answer)
             except _FAULTS as fault:
-                self._fault = fault
+                ledger.fault = fault
                 raise
         return answer
 
@@ -127,13 +122,14 @@ class Oracle:
             is_plain = type(top) is type(bottom) is int and 0 <= top <= bottom < _TOO_LONG
         if not is_plain:
             alpha = self._arguments.contract(alpha)
-        if self._response_cap is not None and self._responses == self._response_cap:
-            self._refuse("best_response")
-        if self._room is not None:
-            if not self._room:
-                self._refuse("charged")
-            self._room -= 1
-        self._responses += 1
+        ledger = self._ledger
+        if ledger.response_cap is not None and ledger.best_response == ledger.response_cap:
+            ledger.refuse("best_response")
+        if ledger.room is not None:
+            if not ledger.room:
+                ledger.refuse("charged")
+            ledger.room -= 1
+        ledger.best_response += 1
         if is_plain and self._observer is None:
             return self._respond_to_ratio(top, bottom)
         if type(alpha) is Fraction:
@@ -145,10 +141,7 @@ class Oracle:
     def supply(self, prices: Iterable[object]) -> int:
         """Return the set that maximizes p(S) - c(S), given one price an action."""
         checked = self._arguments.prices(prices)
-        if self._supplies == self.budget.supply:
-            self._refuse("supply")
-        self._charge(1)
-        self._supplies += 1
+        self._ledger.enter("supply")
         answer = self._source.supply_at(checked)
         self._tell("supply", checked, answer)
         return answer
@@ -161,52 +154,59 @@ class Oracle:
         """
         if self.family is None:
             raise IllegalQuery("first_deviation needs a family's base cost, and there is no family")
+        ledger = self._ledger
+        ledger.check_process()
         legal, illegal = self._arguments.batch(sets)
-        cost_room = None if self._cost_cap is None else self._cost_cap - self._costs
-        asked = legal[: self._room][:cost_room]
+        cost_room = None if ledger.cost_cap is None else ledger.cost_cap - ledger.cost
+        asked = legal[: ledger.room][:cost_room]
         position = self._source.find_deviation(asked)
         answered = asked if position is None else asked[: position + 1]
-        self._charge(size_of(answered))
-        self._costs += size_of(answered)
+        ledger.enter("cost", size_of(answered))
         found = None if position is None else int(asked[position])
         self._tell("first_deviation", answered, found)
         if found is None and size_of(asked) < size_of(legal):
-            self._refuse("charged" if self._room == 0 else "cost")
+            ledger.refuse("charged" if ledger.room == 0 else "cost")
         if found is None and illegal:
             raise illegal
         return found
 
     def propose(self, alpha: object) -> None:
         """Leave a contract with the referee, to be judged if the budget runs out."""
-        self._proposal = self._arguments.contract(alpha)
-        self._tell("propose", self._proposal, None)
+        self._ledger.check_process()
+        self._ledger.proposal = self._arguments.contract(alpha)
+        self._tell("propose", self._ledger.proposal, None)
 
     def note(self, name: str, value: object) -> None:
         """Leave a named number for `result.notes`. The referee passes it on unchecked."""
+        self._ledger.check_process()
+        notes = self._ledger.notes
         if not (isinstance(name, str) and name.isidentifier() and len(name) <= 100):
             raise IllegalQuery(f"a note's name must be a short identifier, not {brief(name)}")
-        if len(self._notes) == _MAX_NOTES and name not in self._notes:
+        if len(notes) == _MAX_NOTES and name not in notes:
             raise IllegalQuery(f"a game keeps at most {_MAX_NOTES} notes")
-        self._notes[name] = exact(value)
-        self._tell("note", (name, self._notes[name]), None)
-
-    def _charge(self, count: int) -> None:
-        if self._room is not None:
-            if self._room < count:
-                self._refuse("charged")
-            self._room -= count
+        notes[name] = exact(value)
+        self._tell("note", (name, notes[name]), None)
 
     def _tell(self, kind: str, argument: object, answer: object) -> None:
         if self._observer is not None:
             try:
                 self._observer(kind, argument, answer)
             except _FAULTS as fault:
-                self._fault = fault
+                self._ledger.fault = fault
                 raise
 
-    def _refuse(self, kind: str) -> NoReturn:
-        cap = getattr(self.budget, kind)
-        raise BudgetExhausted(f"the budget of {cap:,} {kind.replace('_', '-')} queries is used up")
+    # A game has one meter. So a copy is the oracle itself, and none leaves the process.
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._ledger.is_closed:  # left in a global by an earlier game, and of no more use
+            return type(None), ()
+        raise IllegalQuery(OTHER_PROCESS)
 
     def __repr__(self) -> str:
         return f"<Oracle on {self.n} actions: {self.queries}>"

@@ -11,15 +11,16 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from adversary.ending import conclude
 from adversary.family import Family
 from adversary.isolation.parcel import Parcel
 from adversary.protocol import Message, from_line, read_budget, to_line, write_query
-from adversary.referee import RefereeError, conclude
-from adversary.result import Forfeit, Outcome
+from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
 from oracles.errors import FloatWarning, Undecided
 from oracles.instance import Source
+from oracles.ledger import Ledger
 from oracles.numerals import parse
 from oracles.oracle import Oracle
 from oracles.symbolic import Exact
@@ -30,12 +31,13 @@ _SETS_PER_LINE = 10_000
 def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests: int) -> None:
     referee = _Referee(family, replies, requests)
     terms = referee.terms
+    ledger = Ledger(referee, read_budget(terms["budget"]))
     oracle = Oracle(
         referee,
-        budget=read_budget(terms["budget"]),
         epsilon=terms["epsilon"],
         seed=int(terms["seed"]),
         observer=referee.forward,
+        ledger=ledger,
     )
 
     def algorithm(oracle: Oracle) -> object:
@@ -49,10 +51,10 @@ def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests:
             raise Forfeit(Outcome.CRASHED, str(error)) from None
 
     if parcel.is_foreign:
-        seed_global_generators(oracle._seed)
+        seed_global_generators(oracle.seed)
     warnings.simplefilter("ignore", FloatWarning)  # the referee gives it, where the user sees it
     try:
-        ending = conclude(algorithm, oracle)
+        ending = conclude(algorithm, oracle, ledger)
     except RefereeError as error:
         referee.send({"op": "fail", "unplayable": True, "message": str(error)})
         return
@@ -61,7 +63,7 @@ def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests:
     last = {"op": "answer", "alpha": str(ending.alpha)}
     if ending.failure:
         last = {"op": "fail", "outcome": ending.failure, "message": ending.error or ""}
-    referee.send({**last, "coarse_floats": oracle._arguments.warned})
+    referee.send({**last, "coarse_floats": ledger.arguments.warned})
 
 
 class _Referee(Source):

@@ -89,7 +89,7 @@ def _fresh_each_game(parcel: Parcel) -> Algorithm:
         return algorithm
 
     def fresh(oracle: Oracle) -> object:
-        seed_global_generators(oracle._seed)
+        seed_global_generators(oracle.seed)
         return parcel(oracle)
 
     return fresh

@@ -1,0 +1,123 @@
+"""The account of one game. The oracle writes it, and the referee reads it."""
+
+import mmap
+import os
+import signal
+import threading
+import weakref
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn
+
+from oracles.arguments import Arguments
+from oracles.budget import Budget, Queries
+from oracles.errors import BudgetExhausted, GameOver, IllegalQuery
+from oracles.instance import Source
+from oracles.symbolic import Exact
+
+#: An algorithm that is refused this often in a row is taken to ask for ever.
+MAX_REFUSALS = 100_000
+OTHER_PROCESS = (
+    "the oracle cannot be used from another process, where no budget would count its queries; "
+    "ask them in the algorithm's own process (workers=1, or threads), and send other processes "
+    "only the answers"
+)
+
+
+class Ledger:
+    """Counts queries, holds them to the budget, and keeps what the algorithm leaves."""
+
+    def __init__(self, source: Source, budget: Budget) -> None:
+        self.budget = budget
+        self.arguments = Arguments(source.n, source.resolution)
+        self.reward = self.cost = self.best_response = self.supply = 0
+        #: What the cap on charged queries has left. Here and below, None stands for no cap.
+        self.room = budget.charged
+        self.cost_cap, self.response_cap = budget.cost, budget.best_response
+        self.proposal: Exact | None = None
+        self.notes: dict[str, Exact] = {}
+        #: Why an observer missed a query. The algorithm may catch the error, so it is kept here.
+        self.fault: Exception | None = None
+        #: Set by a referee, and called before each `GameOver`.
+        self.on_game_over: Callable[[], None] | None = None
+        self.is_closed = False
+        self._refusals = self._charged_at_refusal = 0
+        #: The process that keeps this ledger, if we are a fork of it.
+        self._keeper: int | None = None
+        #: A byte that is shared with forks, and set when one of them uses the oracle.
+        self._alarm: mmap.mmap | None = None
+        _OPEN.add(self)
+
+    @property
+    def queries(self) -> Queries:
+        return Queries(self.reward, self.cost, self.best_response, self.supply)
+
+    @property
+    def was_used_by_a_fork(self) -> bool:
+        return self._alarm is not None and self._alarm[0] != 0
+
+    def enter(self, kind: str, count: int = 1) -> None:
+        """Count queries of one kind, or refuse them."""
+        self.check_process()
+        total, cap = getattr(self, kind) + count, getattr(self.budget, kind)
+        if cap is not None and total > cap:
+            self.refuse(kind)
+        if self.room is not None and kind != "reward":
+            if self.room < count:
+                self.refuse("charged")
+            self.room -= count
+        setattr(self, kind, total)
+
+    def refuse(self, kind: str) -> NoReturn:
+        self.check_process()
+        cap, charged = getattr(self.budget, kind), self.queries.charged
+        cause = f"the budget of {cap:,} {kind.replace('_', '-')} queries is used up"
+        self._refusals = self._refusals + 1 if charged == self._charged_at_refusal else 1
+        self._charged_at_refusal = charged
+        if self._refusals > MAX_REFUSALS and self.on_game_over:
+            self.on_game_over()
+            raise GameOver(f"{cause}, and the algorithm ignored {MAX_REFUSALS:,} refusals in a row")
+        raise BudgetExhausted(cause)
+
+    def check_process(self) -> None:
+        if self._keeper is None:
+            return
+        if self._alarm is not None and not self._alarm[0]:
+            self._alarm[0] = 1
+            with suppress(OSError):  # it may be waiting for our answer, so it is woken
+                os.kill(self._keeper, signal.SIGURG)
+        raise IllegalQuery(OTHER_PROCESS)
+
+    def close(self) -> None:
+        self.is_closed = True
+        self.on_game_over = None
+
+
+# Forks are dealt with as they happen, so that a query need not ask which process it runs in.
+
+_OPEN: weakref.WeakSet[Ledger] = weakref.WeakSet()
+
+
+def _before_fork() -> None:
+    refereed = [ledger for ledger in list(_OPEN) if ledger.on_game_over]
+    for ledger in refereed:
+        ledger._alarm = ledger._alarm or mmap.mmap(-1, 1)
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    # This signal is ignored by default, so one that comes late does no harm.
+    if refereed and in_main_thread and signal.getsignal(signal.SIGURG) == signal.SIG_DFL:
+        signal.signal(signal.SIGURG, _interrupt)
+
+
+def _in_fork() -> None:
+    for ledger in list(_OPEN):
+        ledger._keeper = ledger._keeper or os.getppid()
+        ledger.room = 0  # sends the in-line queries to `refuse`
+
+
+def _interrupt(*_: object) -> None:
+    if any(ledger.on_game_over and ledger.was_used_by_a_fork for ledger in list(_OPEN)):
+        raise IllegalQuery(OTHER_PROCESS)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_child=_in_fork)
