@@ -6,19 +6,22 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from adversary.bounds import any_contract_wins
 from adversary.exposure import Exposure, exposed_by_contract
 from adversary.family import Family
 from adversary.isolation import seated
 from adversary.referee import Run, run
-from adversary.result import Outcome, last_line, optional_text
+from adversary.repetition import Dialogue, QueryLog
+from adversary.result import ANY_CONTRACT_WINS, Outcome, last_line, optional_text
 from adversary.rules import make_rules
 from oracles.budget import Budget, Queries
-from oracles.display import Tabular, full, readable, with_decimal
+from oracles.display import Tabular, full, interval, with_decimal
 from oracles.errors import InputError, brief
 from oracles.oracle import Algorithm
 from oracles.symbolic import Exact
 
 MAX_EXHAUSTIVE = 2**22
+_REPEATED_GAMES = 32
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +42,8 @@ class Verdict(Tabular):
     error: str | None
     #: False if the same answers led to another run. The bounds are then 0 and 1.
     repeatable: bool
+    #: True if tau is so large that no target is above zero.
+    any_contract_wins: bool = False
 
     def to_json(self) -> dict[str, Any]:
         numbers = ("failure_low", "failure_high", "counterexample", "size", "exposed", "alpha")
@@ -48,16 +53,18 @@ class Verdict(Tabular):
             "failure": self.failure and self.failure.value,
             "error": self.error,
             "repeatable": self.repeatable,
+            "any_contract_wins": self.any_contract_wins,
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
-        low, high = readable(self.failure_low), readable(self.failure_high)
-        rate = low if self.failure_low == self.failure_high else f"at least {low}, at most {high}"
+        low, high = interval(self.failure_low, self.failure_high)
+        rate = low if low == high else f"at least {low}, at most {high}"
         basis = "certified over every hidden index, for this seed"
         if not self.repeatable:
             basis = "nothing certified: the same answers led to another run"
         return [
             ("failure rate", f"{rate} ({basis})"),
+            *([("target", ANY_CONTRACT_WINS)] if self.any_contract_wins else []),
             ("counterexample", optional_text(self.counterexample) or "none found"),
             ("exposed", f"{full(self.exposed)} of {full(self.size)} candidates"),
             ("queries", str(self.queries)),
@@ -86,7 +93,8 @@ def duel(
     The algorithm gets base answers. Every candidate that no query exposed would have given the same
     run, so one run settles them all; `exhaustive` plays the others too, and closes the interval.
     The bounds assume that the algorithm draws only on `oracle.rng` and keeps nothing between games.
-    A second run, on the counterexample, tests that. The other options are those of `play`.
+    A second run, on the counterexample, tests that query by query. The other options are those of
+    `play`.
 
     >>> from adversary import EqualRevenue
     >>> family = EqualRevenue(4)
@@ -97,34 +105,41 @@ def duel(
     if not isinstance(family, Family):
         raise InputError(f"a duel needs a hidden family, not {brief(family)}")
     rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)
-    exposure = Exposure(family, rules.tau)
+    exposure, log, dialogue = Exposure(family, rules.tau), QueryLog(), Dialogue()
+    note_cost = log.entries.append
+
+    def observe(kind: str, argument: Any, answer: object) -> None:
+        if kind == "cost":  # these come by the million, and are sorted out afterwards
+            note_cost(argument)
+        else:
+            log.observe(kind, argument, answer)
+            exposure.observe(kind, argument, answer)
+        if exhaustive:
+            dialogue.observe(kind, argument, answer)
+
     with seated(algorithm, isolate, timeout, memory) as player:
-        base_run = run(player, family.base, rules, exposure.observe)
+        base_run = run(player, family.base, rules, observe)
+        exposure.add_cost_queries(log.entries)
         wins, loser = _settle_unexposed(base_run, family, exposure)
         witness = next(exposure.unexposed(), None) if loser is None else loser
-        rerun = run(player, family.base if witness is None else family.instance(witness), rules)
+        again = QueryLog()
+        instance = family.base if witness is None else family.instance(witness)
+        rerun = run(player, instance, rules, again.observe)
+        repeatable = log.entries == again.entries and _end_alike(base_run, rerun)
         unknown = exposure.count()
-        repeatable = _same(base_run, rerun)
-        if not repeatable:
-            warnings.warn(
-                "the algorithm did not repeat itself on the same answers, so the duel certifies "
-                "nothing; draw only on oracle.rng, keep no state between games, and let a budget "
-                "end the game, not a timeout",
-                stacklevel=2,
-            )
-            wins, unknown, loser = 0, family.size, None
-        elif exhaustive:
-            if unknown > MAX_EXHAUSTIVE:
-                raise InputError(
-                    f"an exhaustive duel stops at {MAX_EXHAUSTIVE:,} games, "
-                    f"and this one needs {brief(unknown)}"
-                )
-            for instance in map(family.instance, exposure):
-                if run(player, instance, rules).judge(instance).won:
-                    wins += 1
-                elif loser is None:
-                    loser = instance.hidden
-            unknown = 0
+        if repeatable and exhaustive:
+            losers = _play_exposed(player, family, exposure, base_run, dialogue)
+            if repeatable := losers is not None:
+                wins, unknown = wins + unknown - len(losers), 0
+                loser = next(iter(losers), None) if loser is None else loser
+    if not repeatable:
+        warnings.warn(
+            "the algorithm did not repeat itself on the same answers, so the duel certifies "
+            "nothing; draw only on oracle.rng, keep no state between games, ask from one thread, "
+            "and let a budget end the game, not a timeout",
+            stacklevel=2,
+        )
+        wins, unknown, loser = 0, family.size, None
     return Verdict(
         failure_low=1 - mpq(wins + unknown, family.size),
         failure_high=1 - mpq(wins, family.size),
@@ -136,7 +151,34 @@ def duel(
         failure=base_run.ending.failure,
         error=base_run.ending.error,
         repeatable=repeatable,
+        any_contract_wins=any_contract_wins(family, rules),
     )
+
+
+def _play_exposed(
+    player: Algorithm, family: Family, exposure: Exposure, base_run: Run, base: Dialogue
+) -> list[int] | None:
+    """Return the exposed candidates on which it loses, or None if it does not repeat itself."""
+    if exposure.count() > MAX_EXHAUSTIVE:
+        raise InputError(
+            f"an exhaustive duel stops at {MAX_EXHAUSTIVE:,} games, "
+            f"and this one needs {brief(exposure.count())}"
+        )
+    losers = []
+    for number, hidden in enumerate(exposure):
+        instance, dialogue = family.instance(hidden), Dialogue()
+        game = run(player, instance, base_run.rules, dialogue.observe)
+        is_base_run = dialogue.is_same(base) and _end_alike(game, base_run)
+        if not (is_base_run or dialogue.parts_by_an_answer(base)):
+            return None
+        if number < _REPEATED_GAMES:  # the base run cannot vouch for what follows an exposure
+            again = Dialogue()
+            rerun = run(player, instance, base_run.rules, again.observe)
+            if not (again.is_same(dialogue) and _end_alike(game, rerun)):
+                return None
+        if not game.judge(instance).won:
+            losers.append(hidden)
+    return losers
 
 
 def _settle_unexposed(base_run: Run, family: Family, exposure: Exposure) -> tuple[int, int | None]:
@@ -174,10 +216,8 @@ def _count_within_reach(base_run: Run, family: Family) -> int:
     return low
 
 
-def _same(first: Run, second: Run) -> bool:
-    """Two time-outs match only if both stalled at the same query; otherwise speed decided."""
-    return (first.ending.failure, first.ending.alpha, first.queries) == (
+def _end_alike(first: Run, second: Run) -> bool:
+    return (first.ending.failure, first.ending.alpha) == (
         second.ending.failure,
         second.ending.alpha,
-        second.queries,
     )

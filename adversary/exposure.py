@@ -81,10 +81,16 @@ class Exposure:
         self._stops: list[int] = []
 
     def observe(self, kind: str, argument: Any, answer: object) -> None:
-        if kind != "cost":
-            self.add(exposed_by(self._family, self._tau, kind, argument))
-        elif argument in self._family and not (self._starts and self._span_of(argument)):
-            self._singles.add(argument)  # the same as above, but fast enough for millions
+        self.add(exposed_by(self._family, self._tau, kind, argument))
+
+    def add_cost_queries(self, sets: list[int]) -> None:
+        """Add many at once. Anything that is no candidate is passed over."""
+        first, last = self._family.candidates[0], self._family.candidates[-1]
+        all_inside = sets and first <= min(sets) and max(sets) <= last
+        if all_inside and isinstance(self._family.candidates, range) and not self._starts:
+            self._singles.update(sets)
+        else:
+            self.add([s for s in sets if s in self._family])
 
     def add(self, candidates: Sequence[int]) -> None:
         if not isinstance(candidates, range):

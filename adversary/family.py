@@ -62,6 +62,15 @@ class Family(ABC):
     def __init__(self, n: int) -> None:
         self.n = as_whole(n, "n", 2, MAX_ACTIONS)
 
+    def __setattr__(self, name: str, value: object) -> None:
+        """The closed forms and proofs rest on every part, so each is set only once."""
+        if name in vars(self) or callable(getattr(type(self), name, None)):
+            raise InputError(f"the {name} of a family cannot be changed; build another family")
+        super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        raise InputError(f"the {name} of a family cannot be changed; build another family")
+
     @classmethod
     def for_game(cls, n: int, epsilon: object) -> Family:
         """Return the family that commands use for n actions and the given accuracy."""

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from adversary.exposure import Exposure, exposed_by
 from adversary.family import Member
-from adversary.result import Result, last_line
+from adversary.result import ANY_CONTRACT_WINS, Result, last_line
 from oracles.display import decimal, full, readable
 from oracles.instance import Instance
 from oracles.sets import size_of
@@ -69,6 +69,8 @@ class Storyteller:
             f"{readable(result.utility)}. The target is {readable(result.target)}, so it "
             f"{'wins with a margin of' if result.won else 'loses by'} {margin}."
         ]
+        if result.any_contract_wins:
+            lines.append(f"Here {ANY_CONTRACT_WINS}.")
         if result.won:
             return lines
         best = self._instance.optimum()

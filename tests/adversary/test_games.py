@@ -131,7 +131,7 @@ def test_a_duel_far_past_brute_force():
     terms = {"epsilon": family.gamma, "budget": 1000}
     verdict = duel(scan, family, **terms)
     assert verdict.failure_low == 1 - Fraction(1001, 2**255)
-    assert "1 − 1.7e-74" in repr(verdict)
+    assert "at least 1 − 1.8e-74" in repr(verdict)
     assert play(scan, family, hidden=verdict.counterexample, **terms).outcome == "lost"
 
 

@@ -23,7 +23,7 @@ def with_gamma_times(factor):
 
     def build(family, n):
         original(family, n)
-        family.gamma *= factor
+        vars(family)["gamma"] *= factor
 
     return EqualRevenue, "__init__", build
 
@@ -58,7 +58,7 @@ BREAKAGES = {
     "tight-welfare": (approximation, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
     "linear-sparsity": near_sets(lambda near: [*near, 0]),
     "ceiling": (additions, "probe", peeks),
-    "certificate": (certificate.Exposure, "observe", lambda *_: None),
+    "certificate": (certificate.Exposure, "add", lambda *_: None),
     "ladder": scaled(Ladder, "discount", 3),
     "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
     "pruned": first_anchor(pruning),
