@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 
-.PHONY: run test lint bench
+.PHONY: run test test-lowest lint bench
 
 run: .venv/.core
 	$(BIN)/contract-games separation
 
 test: .venv/.test
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# The same tests, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/.test
+	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal $(TESTS)
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
@@ -24,4 +29,10 @@ bench: .venv/.bench
 
 .venv/.test .venv/.lint .venv/.bench: .venv/.%: .venv/.core
 	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+$(LOWEST)/.test: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[[:alnum:]_-]+>=[0-9.]+' $< | sed 's/"//; s/>=/==/' > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/floors.txt --editable ".[test]"
 	touch $@

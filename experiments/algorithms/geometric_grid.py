@@ -27,7 +27,7 @@ def steps_to_shrink(epsilon: mpq, width: int) -> int:
             gmpy2.context(precision=bits, round=r) for r in (gmpy2.RoundDown, gmpy2.RoundUp)
         )
         low, high = (
-            _ceiling(outer.div(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner))))
+            _ceiling_of_ratio(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner)))
             for outer, inner in ((down, up), (up, down))
         )
         # Equality needs 1 - epsilon = 1/m and m**K = width, so it happens only for small K.
@@ -53,6 +53,6 @@ def geometric_grid(
         yield top * factor
 
 
-def _ceiling(value: gmpy2.mpfr) -> int:
-    numerator, denominator = value.as_integer_ratio()
-    return int(-(-numerator // denominator))
+def _ceiling_of_ratio(top: gmpy2.mpfr, bottom: gmpy2.mpfr) -> int:
+    """Divide exactly, as gmpy2 2.2's `context.div` ignores its context and rounds to 53 bits."""
+    return int(-(-mpq(*top.as_integer_ratio()) // mpq(*bottom.as_integer_ratio())))
