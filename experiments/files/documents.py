@@ -12,8 +12,20 @@ from experiments.files.text import fault, read_text
 from oracles import InputError
 from oracles.description import DescriptionError
 
-_TOKEN = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|[\w+-]+|[][{},:=]""")
+_TOKEN = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'|#.*|[\w+-]+|[][{},:=]""")
 _MAX_INT_DIGITS = 4000
+# Strings and comments, whose dots are only text, and the marks that join or end a key's parts.
+_KEY_MARK = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*+"
+    r"|[.,=\n{}]",
+    re.DOTALL,
+)
+_MAX_KEY_PARTS = 32
+_MAX_TABLE_DEPTH = 300
 
 
 class Document:
@@ -45,6 +57,7 @@ class Document:
     def _parse(self) -> Any:
         # Decimals stay text, so that they are read exactly later.
         if self.path.suffix.lower() != ".json":
+            self._refuse_long_keys()
             return tomllib.loads(self._text, parse_float=lambda text: text.replace("_", ""))
         return json.loads(
             self._text,
@@ -53,6 +66,25 @@ class Document:
             parse_int=lambda text: int(text) if len(text) < _MAX_INT_DIGITS else text,
             object_pairs_hook=self._without_repeats,
         )
+
+    def _refuse_long_keys(self) -> None:
+        """tomllib's time and memory grow with the square of a key's parts."""
+        parts, latest, depths = 1, 1, [0]
+        for found in _KEY_MARK.finditer(self._text):
+            mark = found[0]
+            if mark == ".":
+                parts += 1
+            elif mark == "{":
+                depths.append(depths[-1] + latest)
+            elif mark == "}":
+                depths = depths[:-1] or depths
+            elif mark in ",=\n":
+                parts, latest = 1, parts
+            if parts > _MAX_KEY_PARTS:
+                line = self._text.count("\n", 0, found.start()) + 1
+                raise fault(self.path, line, f"a key has more than {_MAX_KEY_PARTS} dotted parts")
+            if depths[-1] > _MAX_TABLE_DEPTH:
+                raise InputError(f"{self.path} is nested too deeply")
 
     def _without_repeats(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found: dict[str, Any] = {}
