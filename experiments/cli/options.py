@@ -4,7 +4,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from typing import Any, TypeVar
 
 import click
@@ -82,11 +82,13 @@ def player(options: dict[str, Any]) -> Any:
 
 def quietly(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     """Send what an algorithm prints to standard error, so that the result stands alone."""
+    from adversary.isolation.output import forgiving
+
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)  # for compiled code and subprocesses
     try:
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(forgiving(sys.stderr)), redirect_stderr(sys.stdout):
             return work(*arguments, **options)
     finally:
         os.dup2(saved, 1)
