@@ -1,14 +1,24 @@
 """Where batches run: on this machine, or on a Dask cluster."""
 
+import inspect
 import os
+import pickle
+import sys
 import uuid
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
+from tqdm import tqdm
+
+from adversary.isolation.spawn import require_posix
+from adversary.referee import RefereeError
+from experiments.sweeps import envoy
 from experiments.sweeps.crew import dismiss, play_batch
 from experiments.sweeps.worker import Batch, Played
-from oracles import InputError
+from oracles import InputError, Undecided
 from oracles.numerals import as_whole
 
 _RESUBMISSIONS = 5
@@ -16,6 +26,7 @@ _RESUBMISSIONS = 5
 
 class Local:
     def __init__(self, workers: int | None) -> None:
+        require_posix()
         usable = (
             len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         )
@@ -53,10 +64,15 @@ class Cluster:
             raise InputError(f"cannot reach the scheduler {scheduler}: {error}") from None
         self._sweep = uuid.uuid4().hex
         self._running: set[Any] = set()
+        self._waiting = False
 
     def slots(self) -> int:
         """Ask anew each time, as the workers of a job queue come and go."""
-        return max(1, int(sum(self._client.nthreads().values())))
+        threads = int(sum(self._client.nthreads().values()))
+        if not threads and not self._waiting:
+            tqdm.write("the cluster has no workers; waiting for one to join", sys.stderr)
+        self._waiting = not threads
+        return max(1, threads)
 
     def submit(self, batch: Batch) -> Future[Played]:
         promised: Future[Played] = Future()
@@ -69,8 +85,8 @@ class Cluster:
         def settle(task: Any) -> None:
             self._running.discard(task)
             try:
-                promised.set_result(task.result())
-            except InputError as error:
+                promised.set_result(_opened(task.result()))
+            except (InputError, Undecided) as error:
                 promised.set_exception(error)
             except BaseException as error:
                 if isinstance(error, KilledWorker) and tries_left:
@@ -79,13 +95,35 @@ class Cluster:
                     cause = f"the cluster lost a batch ({error!r}); the same command resumes"
                     promised.set_exception(InputError(cause))
 
-        task = self._client.submit(play_batch, self._sweep, batch, pure=False)
+        errand = _errand(play_batch, self._sweep, batch)
+        task = self._client.submit(errand, key=f"play_batch-{uuid.uuid4().hex}")
         self._running.add(task)
         task.add_done_callback(settle)
 
     def close(self) -> None:
         with suppress(Exception):  # the scheduler may be gone
             self._client.cancel(list(self._running))
-            self._client.run(dismiss, self._sweep, on_error="ignore")
+            self._client.run(_errand(dismiss, self._sweep), on_error="ignore")
         if self._owned:
             self._client.close()
+
+
+def _errand(function: Callable[..., object], *arguments: object) -> Callable[[], bytes | str]:
+    """Wrap a call so that any Python can unpickle it, with or without our packages."""
+    call = pickle.dumps(partial(function, *arguments))
+    names = {"source": _envoy_source(), "senders_edition": envoy.edition(), "call": call}
+    return partial(eval, "exec(source, globals()) or run(senders_edition, call)", names)
+
+
+@cache
+def _envoy_source() -> str:
+    return inspect.getsource(envoy)
+
+
+def _opened(reply: bytes | str) -> Played:
+    if isinstance(reply, str):
+        raise RefereeError(reply)
+    answer: Played | Exception = pickle.loads(reply)
+    if isinstance(answer, Exception):
+        raise answer
+    return answer

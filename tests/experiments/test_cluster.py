@@ -1,17 +1,22 @@
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
+import experiments
 from experiments import Plan, sweep
 from experiments.algorithms import scan
 from oracles import InputError
+from tests.support import wait_for
 
 SCRIPT = """
 import functools, os, sys
@@ -92,6 +97,55 @@ def test_a_dask_worker_that_dies_costs_no_trial(cluster, tmp_path):
     plan = Plan(kills_the_dask_worker_once, n=6, trials=50)
     (row,) = sweep(plan, tmp_path / "out", scheduler=cluster.scheduler_address).rows
     assert (row["won"], fuse.exists()) == (50, False)
+
+
+WORKER = """
+import asyncio, sys
+from distributed import Worker
+
+async def work():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    async with Worker(sys.argv[1], nthreads=1, **local) as worker:
+        await worker.finished()
+
+asyncio.run(work())
+"""
+
+
+@contextmanager
+def worker_in(folder, address):
+    """The folder's packages take the place of ours."""
+    with subprocess.Popen([sys.executable, "-c", WORKER, address], cwd=folder) as worker:
+        try:
+            yield
+        finally:
+            worker.kill()
+
+
+def no_package(folder):
+    (folder / "experiments.py").write_text("raise ModuleNotFoundError('No module named it')")
+
+
+def another_version(folder):
+    for name in ("oracles", "adversary", "experiments"):
+        shutil.copytree(Path(experiments.__file__).parents[1] / name, folder / name)
+    with (folder / "oracles/__init__.py").open("a") as file:
+        file.write("changed = True\n")
+
+
+@pytest.mark.parametrize(
+    ("install", "cause"), [(no_package, "cannot import"), (another_version, "another version of")]
+)
+def test_a_sweep_waits_for_a_worker_and_names_one_that_is_unfit(tmp_path, capsys, install, cause):
+    install(tmp_path)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with ThreadPoolExecutor() as thread, LocalCluster(n_workers=0, **options) as empty:
+        address = empty.scheduler_address
+        running = thread.submit(sweep, Plan("scan", n=4), tmp_path / "out", scheduler=address)
+        assert wait_for(lambda: "no workers; waiting" in capsys.readouterr().err)
+        remedy = f"{cause} contract-games.*install the same"
+        with worker_in(tmp_path, address), pytest.raises(InputError, match=remedy):
+            running.result(60)
 
 
 def test_a_bad_address_is_named(tmp_path):
