@@ -20,7 +20,10 @@ import numpy.random  # noqa: F401 (imported once here, not in every child)
 import psutil
 
 from adversary.isolation.client import play_remotely
+from adversary.isolation.delivery import Delivered
+from adversary.isolation.memory import pause_for, room_left
 from adversary.isolation.parcel import Parcel
+from adversary.protocol import to_line
 
 _PR_SET_CHILD_SUBREAPER = 36
 #: Room above the limit, in which a child can still report that it ran out.
@@ -37,35 +40,54 @@ def main(referee: Connection) -> None:
     channel = socket.socket(fileno=os.dup(referee.fileno()))
     with suppress(EOFError, ConnectionError):  # the referee is gone
         player, megabytes = referee.recv()
-        memory = megabytes * 2**20
+        allocated = resident = megabytes * 2**20
         if isinstance(player, Parcel):
             player.import_libraries()
-            memory += getattr(psutil.Process().memory_info(), "data", 0)
+            player, held = Delivered(player), psutil.Process().memory_info()
+            allocated += getattr(held, "data", 0)
+            resident += held.rss
         referee.send("ready")
         while True:
             family = referee.recv_bytes()
             _, pipes, _, _ = socket.recv_fds(channel, 1, 3)
             if len(pipes) < 3:
                 return
-            if not (child := os.fork()):
+            try:
+                child = os.fork()
+            except OSError as error:
+                child = None
+                _excuse(pipes, f"this machine cannot start another process: {error}")
+            if child == 0:
                 signal.set_wakeup_fd(-1)
                 signal.signal(signal.SIGCHLD, signal.SIG_DFL)
                 referee.close()
                 channel.close()
-                _become_player(player, family, pipes, memory)
+                _become_player(player, family, pipes, allocated)
             for pipe in pipes:
                 os.close(pipe)
-            status = _supervise(child, referee, woken)
+            ending = _supervise(child, referee, woken, resident) if child else (1, False)
             referee.recv()
-            referee.send(status)
+            referee.send(ending)
 
 
-def _supervise(child: int, referee: Connection, woken: int) -> int:
-    """Wait until the child ends or the referee speaks, end all it started, and return its code."""
-    ended = status = 0
-    while not ended and select.select([referee.fileno(), woken], [], [])[0] == [woken]:
-        os.read(woken, 4096)
-        ended, status = os.waitpid(child, os.WNOHANG)
+def _supervise(child: int, referee: Connection, woken: int, memory: int) -> tuple[int, bool]:
+    """Wait until the child ends or fills its memory, or the referee speaks. End all it started.
+
+    Return its exit code, and whether it passed the memory limit.
+    """
+    events = select.poll()
+    for source in (referee.fileno(), woken):
+        events.register(source, select.POLLIN)
+    ended, status, room = 0, 0, memory
+    while not ended and room >= 0:
+        ready = dict(events.poll(1000 * pause_for(room)))
+        if referee.fileno() in ready:
+            break
+        if woken in ready:
+            os.read(woken, 4096)
+            ended, status = os.waitpid(child, os.WNOHANG)
+        if not ended:
+            room = room_left(memory)
     if not ended:
         os.kill(child, signal.SIGKILL)
         _, status = os.waitpid(child, 0)
@@ -77,32 +99,47 @@ def _supervise(child: int, referee: Connection, woken: int) -> int:
                 for stray in psutil.Process().children(recursive=True):
                     with suppress(psutil.NoSuchProcess):
                         stray.kill()
-    return os.waitstatus_to_exitcode(status)
+    return os.waitstatus_to_exitcode(status), room < 0
 
 
 def _become_player(
     player: Parcel | list[str], family: bytes, pipes: list[int], memory: int
 ) -> NoReturn:
+    replies, requests, output = pipes
     try:
-        os.setsid()
-        replies, requests, output = pipes
-        for pipe in pipes:
-            os.set_inheritable(pipe, False)
-        os.dup2(output, 2)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        ceiling = resource.getrlimit(resource.RLIMIT_DATA)[1]
-        if ceiling == resource.RLIM_INFINITY or memory + _RESERVE < ceiling:
-            resource.setrlimit(resource.RLIMIT_DATA, (memory, memory + _RESERVE))
-        if isinstance(player, Parcel):
+        try:
+            public_family = pickle.loads(family)
+            _settle_in(pipes, memory)
+            if not isinstance(player, Parcel):
+                os.dup2(replies, 0)
+                os.dup2(requests, 1)
+                signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+                os.execvp(player[0], player)
             os.dup2(output, 1)
+        except Exception as error:
+            name = "the isolated process" if isinstance(player, Parcel) else player[0]
+            _excuse(pipes, f"cannot start {name}: {error}")
+        else:
             sys.stdout = sys.stderr  # line-buffered, so a crash loses no line
-            play_remotely(player, pickle.loads(family), replies, requests)
+            play_remotely(player, public_family, replies, requests)
             os._exit(0)
-        os.dup2(replies, 0)
-        os.dup2(requests, 1)
-        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-        os.execvp(player[0], player)
     except BaseException:
         traceback.print_exc()
     finally:
         os._exit(1)
+
+
+def _settle_in(pipes: list[int], memory: int) -> None:
+    os.setsid()
+    for pipe in pipes:
+        os.set_inheritable(pipe, False)
+    os.dup2(pipes[2], 2)
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    ceiling = resource.getrlimit(resource.RLIMIT_DATA)[1]
+    if ceiling == resource.RLIM_INFINITY or memory + _RESERVE < ceiling:
+        resource.setrlimit(resource.RLIMIT_DATA, (memory, memory + _RESERVE))
+
+
+def _excuse(pipes: list[int], cause: str) -> None:
+    """Tell the referee that the algorithm never got to play."""
+    os.write(pipes[1], to_line({"op": "fail", "unplayable": True, "message": cause}))

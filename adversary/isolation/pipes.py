@@ -15,12 +15,14 @@ _READ_SIZE = 2**16
 
 class Pipes:
     def __init__(self, timeout: float | None) -> None:
-        child_replies, self._replies = os.pipe()
-        self._requests, child_requests = os.pipe()
-        self._output, child_output = os.pipe()
+        ends = _open_pipes(3)
+        child_replies, self._replies, self._requests, child_requests = ends[:4]
+        self._output, child_output = ends[4:]
         self.child_ends = [child_replies, child_requests, child_output]
         #: The end of what the child printed.
         self.output = b""
+        #: Whether the child has sent a line.
+        self.heard = False
         self._printed = 0
         self._received = bytearray()
         self._ended = False
@@ -57,6 +59,7 @@ class Pipes:
                 self._wait()
         line = bytes(self._received[:end])
         del self._received[: end + 1]
+        self.heard = True
         return line
 
     def write(self, data: bytes) -> None:
@@ -95,3 +98,15 @@ class Pipes:
             self.output = self.output[-200:]
             raise Forfeit(Outcome.CRASHED, f"a flood of output: more than {MAX_OUTPUT:,} bytes")
         return bool(data)
+
+
+def _open_pipes(count: int) -> list[int]:
+    ends: list[int] = []
+    try:
+        for _ in range(count):
+            ends += os.pipe()
+    except OSError:
+        for end in ends:
+            os.close(end)
+        raise
+    return ends

@@ -14,17 +14,21 @@ from contextlib import AbstractContextManager, nullcontext
 from multiprocessing.connection import Connection
 from typing import Self
 
+from adversary.isolation.output import forgiving
 from adversary.isolation.pipes import Pipes
 from adversary.isolation.server import serve
-from adversary.isolation.spawn import spawn
+from adversary.isolation.spawn import require_posix, spawn
 from adversary.referee import RefereeError
 from adversary.result import Forfeit, Outcome
 from adversary.signature import check_algorithm
-from oracles.errors import InputError, brief
+from oracles.errors import BudgetExhausted, InputError, Undecided, brief
 from oracles.numerals import as_whole
 from oracles.oracle import Algorithm, Oracle
 
 DEFAULT_MEGABYTES = 4096
+
+#: How a shell, `env` or the dynamic loader says that it could not run a program.
+_NOT_RUN = (126, 127)
 
 
 class Program:
@@ -63,6 +67,7 @@ class Isolated:
     ) -> None:
         from adversary.isolation.parcel import pack
 
+        require_posix()
         check_algorithm(algorithm)
         check_limits(timeout, memory)
         self._timeout, self._megabytes = timeout, memory or DEFAULT_MEGABYTES
@@ -70,21 +75,13 @@ class Isolated:
         self._launcher: Connection | None = None
 
     def __call__(self, oracle: Oracle) -> object:
-        launcher = self._launcher or self._start()
-        pipes = Pipes(self._timeout)
         try:
-            try:
-                self._fork(launcher, oracle, pipes)
-                return serve(oracle, pipes)
-            except EOFError:
-                pass
-            finally:
-                code = self._end_game(launcher)
-        finally:
-            pipes.close()
-            printed = pipes.output.decode(errors="replace")
-            sys.stdout.write(printed)
-        raise Forfeit(Outcome.CRASHED, f"{printed[-2000:]}\n{_departure(code)}".lstrip())
+            return self._play(oracle)
+        except (Forfeit, BudgetExhausted, Undecided, RefereeError, Warning):
+            raise
+        except Exception as error:  # none of the algorithm's code runs in this process
+            self.close()
+            raise RefereeError(f"the referee could not hold an isolated game: {error!r}") from error
 
     def close(self) -> None:
         if self._launcher:
@@ -97,6 +94,26 @@ class Isolated:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _play(self, oracle: Oracle) -> object:
+        launcher = self._launcher or self._start()
+        pipes = Pipes(self._timeout)
+        try:
+            self._fork(launcher, oracle, pipes)
+            try:
+                return serve(oracle, pipes)
+            except EOFError:
+                pass
+            finally:
+                code = self._end_game(launcher)
+        finally:
+            pipes.close()
+            printed = pipes.output.decode(errors="replace")
+            forgiving(sys.stdout).write(printed)
+        if isinstance(self._player, list) and code in _NOT_RUN and not pipes.heard:
+            cause = printed[-2000:].strip() or _departure(code)
+            raise RefereeError(f"cannot start {self._player[0]}: {cause}")
+        raise Forfeit(Outcome.CRASHED, f"{printed[-2000:]}\n{_departure(code)}".lstrip())
+
     def _start(self) -> Connection:
         from adversary.isolation import launcher
 
@@ -105,7 +122,7 @@ class Isolated:
             self._dismiss = weakref.finalize(self, _dismiss, process, self._launcher)
             self._launcher.send((self._player, self._megabytes))
             self._launcher.recv()
-        except (EOFError, OSError, InputError) as error:
+        except (EOFError, OSError) as error:
             self.close()
             raise RefereeError(f"the isolated process did not start: {error!r}") from error
         return self._launcher
@@ -114,19 +131,25 @@ class Isolated:
         import cloudpickle
 
         family = None if isinstance(self._player, list) else oracle.family
-        launcher.send_bytes(cloudpickle.dumps(family))
-        with socket.fromfd(launcher.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as channel:
-            socket.send_fds(channel, [b"!"], pipes.child_ends)
+        try:
+            launcher.send_bytes(cloudpickle.dumps(family))
+            with socket.fromfd(launcher.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as channel:
+                socket.send_fds(channel, [b"!"], pipes.child_ends)
+        except BaseException:
+            self.close()  # it would take our next message for the rest of this one
+            raise
         pipes.close_child_ends()
 
     def _end_game(self, launcher: Connection) -> int:
         try:
             launcher.send("stop")
-            code: int = launcher.recv()
+            code, past_memory_limit = launcher.recv()
         except (EOFError, OSError, pickle.UnpicklingError) as error:
             self.close()
             raise RefereeError("the process that starts isolated games was killed") from error
-        return code
+        if past_memory_limit:
+            raise Forfeit(Outcome.CRASHED, "the algorithm ran past its memory limit")
+        return int(code)
 
 
 def check_limits(timeout: float | None, memory: int | None) -> None:

@@ -1,7 +1,9 @@
 """Starting a fresh Python that shares no memory with this one."""
 
+import importlib
 import json
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -13,7 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from oracles.errors import InputError
+from adversary.referee import RefereeError
 
 # Our own packages come first and the parent's other folders last, so that a user's file cannot
 # take the place of either ours or the standard library's.
@@ -26,6 +28,22 @@ from multiprocessing.connection import Connection
 getattr(importlib.import_module(module), function)(Connection(descriptor))
 """
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A fixed hash seed keeps the order of sets of strings the same in every process.
+_DEFAULTS = {**_ONE_THREAD, "PYTHONHASHSEED": "0"}
+# A child prints to us and not to the terminal, so the terminal's encoding must not bind it.
+_ANY_TEXT = {"PYTHONIOENCODING": "utf-8:backslashreplace"}
+
+
+def require_posix() -> None:
+    try:
+        for module in ("fcntl", "resource"):
+            importlib.import_module(module)
+    except ImportError:
+        pass
+    else:
+        if os.name == "posix" and hasattr(os, "fork") and hasattr(select, "poll"):
+            return
+    raise RefereeError("isolation, programs and sweeps need Linux, macOS or WSL")
 
 
 def spawn(
@@ -35,8 +53,16 @@ def spawn(
 
     With `lifeline`, `main` must call `die_with_parent`.
     """
-    if os.name != "posix":
-        raise InputError("isolation and sweeps need Linux, macOS or WSL")
+    require_posix()
+    try:
+        return _spawn(main, lifeline)
+    except OSError as error:
+        raise RefereeError(f"this machine cannot start another process: {error}") from error
+
+
+def _spawn(
+    main: Callable[[Connection], None], lifeline: bool
+) -> tuple[subprocess.Popen[bytes], Connection]:
     ours, theirs = socket.socketpair()
     root = str(Path(__file__).resolve().parents[2])
     folders = [os.path.abspath(folder) for folder in sys.path]
@@ -48,8 +74,7 @@ def spawn(
             stdout=subprocess.DEVNULL,
             pass_fds=[theirs.fileno()],
             start_new_session=True,
-            # A fixed hash seed keeps the order of sets of strings the same in every process.
-            env={**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ},
+            env={**_DEFAULTS, **os.environ, **_ANY_TEXT},
         )
         return process, Connection(ours.detach())
 

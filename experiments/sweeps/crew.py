@@ -7,6 +7,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 
 from adversary.isolation.spawn import kill_session, spawn
+from adversary.referee import RefereeError
 from experiments.sweeps import worker
 from experiments.sweeps.worker import Batch, Played
 from oracles import InputError
@@ -50,7 +51,7 @@ def play_batch(sweep: str, batch: Batch) -> Played:
         if isinstance(answer, Exception):
             raise answer
         batch = replace(batch, isolate=True)
-    raise InputError("the worker processes keep dying; the same command resumes")
+    raise RefereeError("the worker processes keep dying; the same command resumes")
 
 
 def dismiss(sweep: str) -> None:

@@ -1,5 +1,6 @@
 """The process that plays batches of trials."""
 
+import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,6 +8,8 @@ from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from adversary import Isolated, Program
+from adversary.isolation.delivery import Delivered
+from adversary.isolation.output import forgiving
 from adversary.isolation.parcel import Parcel
 from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
@@ -40,6 +43,7 @@ class Played(NamedTuple):
 
 def main(parent: Connection) -> None:
     die_with_parent()
+    sys.stderr = forgiving(sys.stderr)
     table = Table()
     with suppress(EOFError, ConnectionError):
         while True:
@@ -71,7 +75,7 @@ class Table:
     def _algorithm(self, batch: Batch) -> Algorithm:
         cell, player = batch.cell, batch.player
         if isinstance(player, Parcel) and not batch.isolate:
-            return _fresh_each_game(player)
+            return _fresh_each_game(Delivered(player))
         terms = cell.fingerprint, cell.timeout, cell.memory
         if terms not in self._seats:
             if len(self._seats) == _MAX_SEATS:
@@ -81,12 +85,8 @@ class Table:
 
 
 def _fresh_each_game(parcel: Parcel) -> Algorithm:
-    try:
-        algorithm = parcel.unpack()
-    except Exception as error:
-        raise InputError(f"a worker cannot load the algorithm: {error!r}") from None
     if not parcel.is_foreign:
-        return algorithm
+        return parcel.unpack()
 
     def fresh(oracle: Oracle) -> object:
         seed_global_generators(oracle.seed)

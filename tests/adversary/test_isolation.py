@@ -1,5 +1,7 @@
 import ctypes
 import gc
+import mmap
+import multiprocessing
 import os
 import shutil
 import subprocess
@@ -88,6 +90,18 @@ def hoard():
     return [bytearray(2**24) for _ in range(200)]
 
 
+def fill_a_shared_map(megabytes=400):
+    area = mmap.mmap(-1, megabytes * 2**20)
+    for _ in range(megabytes):
+        area.write(bytes(2**20))
+
+
+def hoard_in_children():
+    code = "import time; held = b'x' * 60 * 2**20; time.sleep(30)"
+    for child in [subprocess.Popen([sys.executable, "-c", code]) for _ in range(4)]:
+        child.wait()
+
+
 def flood():
     while True:
         print("x" * 10_000)
@@ -104,6 +118,8 @@ def recurse():
         (lambda: os._exit(0), "crashed", "exited with code 0"),
         (lambda: ctypes.string_at(0), "crashed", "signal 11"),
         (hoard, "crashed", "memory limit"),
+        (fill_a_shared_map, "crashed", "memory limit"),
+        (hoard_in_children, "crashed", "memory limit"),
         (flood, "crashed", "flood of output"),
         (recurse, "crashed", "RecursionError"),
         (input, "crashed", "EOFError"),
@@ -119,6 +135,25 @@ def test_a_misdeed_is_one_outcome_and_the_next_game_goes_on(misdeed, outcome, ca
         bad, good = (play(player, FAMILY, epsilon=0, hidden=40, budget=cap) for cap in (2, 1))
     assert (bad.outcome, bad.queries.cost, good.outcome) == (outcome, 1, "won")
     assert cause in bad.error
+
+
+def test_reserved_memory_is_free_and_shared_memory_counts_once():
+    def frugal(oracle):
+        reserved, held = mmap.mmap(-1, 2**30), b"x" * 60 * 2**20
+        fork = multiprocessing.get_context("fork").Process
+        children = [fork(target=time.sleep, args=[0.2]) for _ in range(5)]
+        for step in (fork.start, fork.join):
+            for child in children:
+                step(child)
+        return scan(oracle) if reserved and held else None
+
+    assert play(frugal, FAMILY, epsilon="gamma", memory=100).won
+
+
+def test_the_memory_limit_binds_a_program():
+    code = "import mmap\nm = mmap.mmap(-1, 400 << 20)\nfor _ in range(400): m.write(bytes(1 << 20))"
+    game = play(Program([sys.executable, "-c", code]), FAMILY, epsilon=0, memory=100)
+    assert (game.outcome, game.error) == ("crashed", "the algorithm ran past its memory limit")
 
 
 def test_a_process_that_the_algorithm_started_ends_with_the_game():
