@@ -1,5 +1,6 @@
 import ctypes
 import gc
+import json
 import mmap
 import multiprocessing
 import os
@@ -154,6 +155,16 @@ def test_the_memory_limit_binds_a_program():
     code = "import mmap\nm = mmap.mmap(-1, 400 << 20)\nfor _ in range(400): m.write(bytes(1 << 20))"
     game = play(Program([sys.executable, "-c", code]), FAMILY, epsilon=0, memory=100)
     assert (game.outcome, game.error) == ("crashed", "the algorithm ran past its memory limit")
+
+
+def test_a_program_that_ignores_refusals_has_its_proposal_judged(monkeypatch):
+    monkeypatch.setattr("oracles.ledger.MAX_REFUSALS", 50)
+    proposal = json.dumps({"op": "propose", "alpha": str(FAMILY.contract(40))})
+    query = json.dumps({"op": "cost", "set": "1"})
+    script = f"read _; echo '{proposal}'; while read _; do echo '{query}'; done"
+    with Isolated(Program(["sh", "-c", script]), timeout=60) as player:
+        games = [play(player, FAMILY, epsilon=0, hidden=k, budget=2) for k in (40, 50)]
+    assert [(game.outcome, game.queries.cost) for game in games] == [("won", 2), ("lost", 2)]
 
 
 def test_a_process_that_the_algorithm_started_ends_with_the_game():
