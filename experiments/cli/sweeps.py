@@ -41,6 +41,11 @@ _execution = shared.stack(
     click.option("--workers", type=int, help="Local processes.  [default: one a core]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead."),
     click.option("--out", type=Path, metavar="DIR", required=True, help="The results' folder."),
+    click.option(
+        "--adopt",
+        is_flag=True,
+        help="Continue stored cells of the same name and settings under another fingerprint.",
+    ),
     shared.as_json,
 )
 
@@ -62,7 +67,7 @@ def _make_plan(options: dict[str, Any]) -> Any:
     if names and not len(names) == len(set(names)) == len(references):
         raise click.UsageError("give each algorithm one --name of its own, or give none")
     source = click.get_current_context().get_parameter_source
-    keys = options.keys() - {"workers", "scheduler", "out", "success"}
+    keys = options.keys() - {"workers", "scheduler", "out", "success", "adopt"}
     taken = {key: options.pop(key) for key in keys}
     given = {key: value for key, value in taken.items() if source(key) != ParameterSource.DEFAULT}
     for axis in given.keys() & {"n", "epsilon", "budget"}:
@@ -90,6 +95,7 @@ def _make_plan(options: dict[str, Any]) -> Any:
 @_execution
 def sweep(as_json: bool, **options: Any) -> None:
     shared.show(experiments.sweep(_make_plan(options), progress=True, **options), as_json)
+    _show_adoptions(options["out"])
     click.echo(f"wrote {options['out'] / 'summary.csv'}", err=True)
 
 
@@ -104,6 +110,7 @@ def sweep(as_json: bool, **options: Any) -> None:
 @_execution
 def threshold(as_json: bool, **options: Any) -> None:
     shared.show(experiments.threshold(_make_plan(options), progress=True, **options), as_json)
+    _show_adoptions(options["out"])
     click.echo(f"wrote {options['out'] / 'threshold.csv'}", err=True)
 
 
@@ -123,6 +130,15 @@ def report(directory: Path, out: Path | None, as_json: bool) -> None:
 def export(directory: Path, out: Path | None, as_json: bool) -> None:
     """Write every trial of a sweep to CSV."""
     _announce(experiments.export(directory, out), as_json)
+
+
+def _show_adoptions(directory: Path) -> None:
+    from experiments.sweeps.store import reading
+
+    with reading(directory) as store:
+        latest = store.latest_plan()
+    for adoption in latest[0].adoptions if latest else ():
+        click.echo(f"note: {adoption}", err=True)
 
 
 def _announce(path: Path, as_json: bool) -> None:

@@ -1,7 +1,7 @@
 """One point of a sweep's grid, and how its trials are played."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import NamedTuple
@@ -14,13 +14,18 @@ from adversary.certificate import Verdict
 from adversary.family import Family
 from adversary.result import Result, optional_text
 from adversary.seeds import derive
+from experiments.revisions import call_in, call_named
 from oracles.display import full
 from oracles.numerals import parse_whole
 from oracles.oracle import Algorithm
 
 
 class Trial(NamedTuple):
-    """One stored game or duel. Numbers are text, as SQLite's integers stop at 2**63."""
+    """One stored game or duel. Numbers are text, as SQLite's integers stop at 2**63.
+
+    A new field goes last, holds text, an int or None, and has a default that is true of older
+    trials. The store then adds its column by itself.
+    """
 
     trial: int
     #: A game's outcome. For a duel: how the base run failed, "certified" or "unrepeatable".
@@ -41,7 +46,10 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    """All that a trial's result can depend on, besides its number."""
+    """All that a trial's result can depend on, besides its number.
+
+    A new field needs a default that is true of older cells, which then keep their keys.
+    """
 
     algorithm: str
     fingerprint: str
@@ -59,7 +67,19 @@ class Cell:
 
     @cached_property
     def key(self) -> str:
-        return sha256(self.to_text().encode()).hexdigest()[:12]
+        named = replace(self, algorithm=self._standard_name)
+        return sha256(named.to_text().encode()).hexdigest()[:12]
+
+    @property
+    def setting(self) -> "Cell":
+        """What this cell shares with those that differ from it only in their fingerprint."""
+        return replace(self, algorithm=self._standard_name, fingerprint="")
+
+    @property
+    def _standard_name(self) -> str:
+        """The algorithm's name, in which the spelling of a built-in's call does not count."""
+        call = call_in(self.fingerprint)
+        return call if call and call_named(self.algorithm) == call else self.algorithm
 
     @cached_property
     def accuracy(self) -> mpq:
@@ -70,7 +90,9 @@ class Cell:
         return None if self.budget is None else parse_whole(self.budget, "the budget")
 
     def to_text(self) -> str:
-        return json.dumps(asdict(self), sort_keys=True)
+        unset = {field.name for field in fields(self) if getattr(self, field.name) == field.default}
+        stated = {name: value for name, value in asdict(self).items() if name not in unset}
+        return json.dumps(stated, sort_keys=True)
 
     def make_family(self) -> Family:
         return make_family(self.family, self.n, self.accuracy)
@@ -96,8 +118,8 @@ def as_trial(trial: int, played: Result | Verdict) -> Trial:
         outcome, identified = played.outcome.value, int(played.identified)
         numbers = played.hidden, played.alpha, played.utility, None, None
     else:
-        outcome, identified = "certified" if played.repeatable else "unrepeatable", 0
-        outcome = played.failure.value if played.failure else outcome
+        outcome = played.failure.value if played.failure else "certified"
+        outcome, identified = outcome if played.repeatable else "unrepeatable", 0
         numbers = played.counterexample, played.alpha, None, played.failure_low, played.failure_high
     return Trial._make(
         (

@@ -3,7 +3,8 @@
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from itertools import product
+from itertools import islice, product
+from math import prod
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from adversary.rules import as_cap, make_rules
 from experiments.entrants import Entrant, enter, name_of
 from experiments.files.documents import Document
 from experiments.loading import PROGRAM_PREFIX, relative_to
+from experiments.revisions import built_in_name
 from experiments.sweeps.cell import Cell
 from oracles import InputError
 from oracles.description import DescriptionError, check_keys, check_version
@@ -24,6 +26,7 @@ from oracles.numerals import as_nonnegative, as_whole
 from oracles.oracle import Algorithm
 
 VERSION = 1
+MAX_CELLS = 100_000
 
 
 class Entry(NamedTuple):
@@ -66,12 +69,24 @@ class Plan:
         for axis in ("n", "epsilon", "budget"):
             object.__setattr__(self, axis, _as_axis(getattr(self, axis), axis))
         object.__setattr__(self, "algorithms", _by_name(self.algorithms))
+        self._check_size()
         object.__setattr__(self, "trials", as_whole(self.trials, "the number of trials", 1, 2**62))
         check_limits(self.timeout, self.memory)
         for switch in ("duel", "isolate"):
             if not isinstance(value := getattr(self, switch), bool):
                 raise InputError(f"{switch} is true or false, not {brief(value)}")
         self.entries(dict.fromkeys(self._named, ""))  # finds every bad value before any work
+
+    def _check_size(self) -> None:
+        sizes = {
+            axis: len(getattr(self, axis)) for axis in ("algorithms", "n", "epsilon", "budget")
+        }
+        if (cells := prod(sizes.values())) > MAX_CELLS:
+            factors = ", ".join(f"{axis}: {size:,}" for axis, size in sizes.items())
+            raise InputError(
+                f"the plan has {cells:,} cells ({factors}), and the limit is {MAX_CELLS:,}; "
+                "list fewer values, or split it into several plans"
+            )
 
     @staticmethod
     def from_file(path: str | PathLike[str]) -> "Plan":
@@ -171,9 +186,12 @@ def in_order(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def _as_axis(values: Any, name: str) -> tuple[Any, ...]:
-    axis = (
-        tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)
-    )
+    is_several = isinstance(values, Iterable) and not isinstance(values, str)
+    axis = tuple(islice(values, MAX_CELLS + 1)) if is_several else (values,)
+    if len(axis) > MAX_CELLS:
+        raise InputError(
+            f"the plan has more values of {name} than its limit of {MAX_CELLS:,} cells"
+        )
     if not axis:
         raise InputError(f"the plan needs at least one {name}")
     return axis
@@ -197,5 +215,5 @@ def _by_name(algorithms: Any) -> dict[str, Algorithm | str]:
 def _reference_to(algorithm: Algorithm) -> str:
     """Return how a command would name a function, with a blank to fill in if there is no way."""
     name, inner = name_of(algorithm), getattr(algorithm, "func", algorithm)
-    is_ours = getattr(inner, "__globals__", {}).get("__name__", "").startswith("experiments.algo")
+    is_ours = built_in_name(inner) is not None
     return name if is_ours or name.startswith(PROGRAM_PREFIX) else f"YOUR_FILE.py:{name}"

@@ -1,5 +1,6 @@
 """Reading a finished or unfinished sweep: its summary, its trials, and any one trial again."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from os import PathLike
@@ -8,7 +9,7 @@ from typing import Any
 
 from experiments.csv_output import write_csv
 from experiments.entrants import enter
-from experiments.loading import is_built_in
+from experiments.revisions import call_in, standard_call
 from experiments.sweeps.cell import Trial
 from experiments.sweeps.executors import Local
 from experiments.sweeps.store import StoredPlan, reading
@@ -35,17 +36,41 @@ def read_summary(directory: Path) -> tuple[StoredPlan | None, Summary]:
 
 
 def export(directory: str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:
-    """Write every stored trial, of earlier plans too, to CSV. `seed` is what `play` takes."""
+    """Write every stored trial, of earlier plans too, to CSV.
+
+    The column `seed` is what `play` takes. A store with adopted cells gets a last column,
+    `adopted`, which says by which fingerprints and when.
+
+    Parameters
+    ----------
+    directory : str or path
+        The folder of a sweep.
+    out : str or path, optional
+        The file to write; by default trials.csv in that folder.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+    """
     path = Path(directory) / "trials.csv" if out is None else Path(out)
     with reading(Path(directory)) as store:
         if path.resolve() == store.path.resolve():
             raise InputError(f"{path} is the store itself")
-        rows = (
-            (key, *(getattr(cell, c) for c in _CELL_COLUMNS), cell.trial_seed(trial.trial), *trial)
-            for key, (cell, _) in store.cells().items()
-            for trial in store.trials(key)
-        )
-        write_csv(path, ("cell", *_CELL_COLUMNS, "seed", *Trial._fields), rows)
+        header = ["cell", *_CELL_COLUMNS, "seed", *Trial._fields]
+        adopted: dict[str, list[str]] = {}
+        for found in store.adoptions():
+            note = f"by {found.fingerprint} at {found.time}, after {found.trials} trials"
+            adopted.setdefault(found.cell.key, []).append(note)
+
+        def rows() -> Iterator[tuple[object, ...]]:
+            for key, (cell, _) in store.cells().items():
+                settings = [getattr(cell, column) for column in _CELL_COLUMNS]
+                notes = ["; ".join(adopted.get(key, ()))] if adopted else []
+                for trial in store.trials(key):
+                    yield key, *settings, cell.trial_seed(trial.trial), *trial, *notes
+
+        write_csv(path, [*header, "adopted"] if adopted else header, rows())
     return path
 
 
@@ -57,7 +82,11 @@ class TrialReplay(Tabular):
     replayed: Trial
 
     def __bool__(self) -> bool:
-        return self.stored._replace(error=None) == self.replayed._replace(error=None)
+        stored = self.stored._replace(error=None)
+        if self.replayed.outcome == "unrepeatable" and stored.outcome != "certified":
+            # Format 1 stored such a duel under its base run's failure, if it had one.
+            stored = stored._replace(outcome="unrepeatable")
+        return stored == self.replayed._replace(error=None)
 
     def to_json(self) -> dict[str, Any]:
         trials = {"stored": self.stored._asdict(), "replayed": self.replayed._asdict()}
@@ -83,12 +112,11 @@ def replay_trial(
     with reading(Path(directory)) as store:
         found, reference = store.cells().get(cell, (None, None))
         stored = next(store.trials(cell, number, number + 1), None)
+        built_in = store.built_in_cells().get(cell)
     if found is None or stored is None:
         raise InputError(f"{directory} has no trial {trial} of the cell {brief(cell)}")
     if algorithm is None:
-        algorithm = reference or found.algorithm
-        if not is_built_in(algorithm):
-            raise InputError(f"name the algorithm to replay with; it was {brief(algorithm, 200)}")
+        algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
     batch = Batch(
         found,
         enter(algorithm, isolate=found.isolate).player,
@@ -98,3 +126,12 @@ def replay_trial(
     with closing(Local(1)) as executor:
         (row,) = executor.submit(batch).result().rows
     return TrialReplay(stored, Trial._make(row[1:-1]))
+
+
+def _built_in_to_replay(fingerprint: str | None, name: str) -> str:
+    call = fingerprint and call_in(fingerprint)
+    if not call or standard_call(call) != call:
+        raise InputError(f"name the algorithm to replay with; it was {brief(name, 200)}")
+    if (current := enter(call).fingerprint) != fingerprint:
+        raise InputError(f"the trial was played by {fingerprint}, and this release has {current}")
+    return call

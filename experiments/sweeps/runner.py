@@ -10,6 +10,7 @@ from typing import Any
 
 from experiments.entrants import Entrant
 from experiments.progress import progress_bar
+from experiments.sweeps.adoption import Matcher
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.executors import Cluster, Local
 from experiments.sweeps.plan import Entry, Plan
@@ -17,6 +18,8 @@ from experiments.sweeps.store import Store, writing
 from experiments.sweeps.summary import Summary, summarize
 from experiments.sweeps.tally import Tally, take_stock
 from experiments.sweeps.worker import Batch, Played
+from oracles import InputError
+from oracles.errors import brief
 
 SUMMARY_FILE = "summary.csv"
 
@@ -31,24 +34,52 @@ def sweep(
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
+    adopt: bool = False,
 ) -> Summary:
     """Play a plan into the folder `out`, and write its summary.csv. Stored trials are not replayed.
 
-    Work runs on `workers` local processes (by default one a core), or on Dask if `scheduler` is an
-    address or a `Client`. The results do not depend on which.
+    Parameters
+    ----------
+    plan : Plan
+        What to play.
+    out : str or path
+        The folder of the store, which is made if need be.
+    workers : int, optional
+        The number of local processes; by default one a core. The results do not depend on it.
+    scheduler : str or distributed.Client, optional
+        Run on this Dask scheduler instead.
+    progress : bool
+        Whether to show a progress bar.
+    adopt : bool
+        Continue the stored cells that have the same name and settings under another fingerprint.
+        This is your word that the algorithm still does the same, and the store records it.
+        Without it such cells cause a warning, and are kept apart.
+
+    Returns
+    -------
+    Summary
+        A row for each cell of the plan.
     """
-    with open_runner(plan, Path(out), workers, scheduler, progress) as runner:
+    with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
         return runner.complete(plan.entries(runner.fingerprints), plan.command("sweep", Path(out)))
 
 
 @contextmanager
 def open_runner(
-    plan: Plan, out: Path, workers: int | None, scheduler: Any, progress: bool
+    plan: Plan,
+    out: Path,
+    workers: int | None,
+    scheduler: Any,
+    progress: bool,
+    *,
+    adopt: bool = False,
 ) -> Iterator["Runner"]:
+    if not isinstance(adopt, bool):
+        raise InputError(f"adopt is true or false, not {brief(adopt)}")
     entrants = plan.entrants()  # loads the algorithms before anything is written
     executor = Local(workers) if scheduler is None else Cluster(scheduler)
     with closing(executor), writing(out) as store:
-        yield Runner(entrants, plan.trials, store, executor, progress)
+        yield Runner(entrants, plan.trials, store, executor, progress, adopt)
 
 
 class Runner:
@@ -59,20 +90,29 @@ class Runner:
         store: Store,
         executor: Local | Cluster,
         progress: bool,
+        adopt: bool,
     ) -> None:
         self.fingerprints = {name: entrant.fingerprint for name, entrant in entrants.items()}
         self._entrants, self._trials, self._progress = entrants, trials, progress
         self._store, self._executor = store, executor
+        self._matcher = Matcher(store, trials, adopt)
+        self._entrant_of: dict[str, Entrant] = {}
         self._tallies: dict[str, Tally] = {}
         self._batch_sizes: dict[str, int] = {}
 
-    def complete(self, entries: list[Entry], command: str) -> Summary:
-        """Make these cells the store's plan, and play their missing trials."""
+    def complete(self, asked: list[Entry], command: str) -> Summary:
+        """Make these cells the store's plan, and play their missing trials.
+
+        The rows come in the order asked for. A row that continues an older cell has that one's key.
+        """
+        entries, adopted = self._matcher.match(asked)
+        for wanted, found in zip(asked, entries, strict=True):
+            self._entrant_of[found.cell.key] = self._entrants[wanted.cell.algorithm]
         queue: deque[tuple[Cell, range]] = deque()
         for cell in (entry.cell for entry in entries if entry.cell.key not in self._tallies):
             self._tallies[cell.key], missing = take_stock(self._store, cell.key, self._trials)
             queue.extend((cell, trials) for trials in missing)
-        self._store.add_plan(command, self._trials, entries)
+        self._store.add_plan(command, self._trials, entries, adopted)
         if queue:
             try:
                 self._play(queue, entries)
@@ -114,4 +154,4 @@ class Runner:
         size = self._batch_sizes.get(cell.key, 4)
         if rest := trials[size:]:
             queue.append((cell, rest))  # cells take turns, so partial results cover the grid
-        return Batch(cell, self._entrants[cell.algorithm].player, trials[:size], cell.isolate)
+        return Batch(cell, self._entrant_of[cell.key].player, trials[:size], cell.isolate)

@@ -2,45 +2,50 @@
 
 import json
 import sqlite3
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
+from experiments.revisions import call_in
+from experiments.sweeps import first_format, schema
 from experiments.sweeps.cell import Cell, Trial
+from experiments.sweeps.locking import locked
 from experiments.sweeps.plan import Entry
+from experiments.sweeps.schema import FORMAT_VERSION, checksum
+from experiments.sweeps.schema import Row as Row
+from experiments.sweeps.schema import as_row as as_row
 from oracles import InputError
 from oracles.saving import replacing
 
 FILE_NAME = "sweep.sqlite"
-FORMAT_VERSION = 1
+ADOPTED, BUILT_IN = "adopted", "built-in"
 
-_APPLICATION_ID = int.from_bytes(b"CGam")
 _PAGE = 10_000
-_SCHEMA = f"""
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE plans (
-    id INTEGER PRIMARY KEY, package_version TEXT NOT NULL, plan TEXT NOT NULL, checksum INTEGER
-);
-CREATE TABLE cells (
-    key TEXT PRIMARY KEY, package_version TEXT NOT NULL, cell TEXT NOT NULL, reference TEXT
-);
-CREATE TABLE trials (
-    cell TEXT NOT NULL REFERENCES cells, trial INTEGER NOT NULL, outcome TEXT NOT NULL,
-    identified INTEGER, hidden TEXT, alpha TEXT, utility TEXT, failure_low TEXT, failure_high TEXT,
-    reward TEXT, cost TEXT, best_response TEXT, supply TEXT, error TEXT, checksum INTEGER,
-    PRIMARY KEY (cell, trial)
-) WITHOUT ROWID;
-"""
-_INSERT_TRIAL = f"INSERT INTO trials VALUES ({', '.join('?' * (len(Trial._fields) + 2))})"
 
-Row = tuple[Any, ...]
+
+@dataclass(frozen=True)
+class Successor:
+    """A fingerprint that continues a cell which was begun under another."""
+
+    cell: Cell
+    fingerprint: str
+    #: ADOPTED on the user's word, or BUILT_IN for a built-in's cell from format 1.
+    reason: str
+    #: How many trials the cell had by then.
+    trials: int
+    time: str
+
+    def __str__(self) -> str:
+        cell = self.cell
+        return (
+            f"{cell.algorithm} at n = {cell.n} (cell {cell.key}) was adopted on {self.time[:10]}: "
+            f"{self.trials:,} of its trials were played before the fingerprint "
+            f"{self.fingerprint[:12]} took over"
+        )
 
 
 @dataclass(frozen=True)
@@ -50,15 +55,8 @@ class StoredPlan:
     #: The key of each cell, and its label for epsilon.
     cells: dict[str, str]
     package_version: str
-
-
-def as_row(key: str, trial: Trial) -> Row:
-    """Add the checksum by which a damaged value is noticed; SQLite checks only its structure."""
-    return key, *trial, _checksum(key, *trial)
-
-
-def _checksum(*values: object) -> int:
-    return zlib.crc32("\0".join(map(str, values)).encode())
+    #: The adoptions of its cells, oldest first.
+    adoptions: tuple[Successor, ...] = ()
 
 
 class Store:
@@ -79,58 +77,122 @@ class Store:
                 raise self._damaged(f"cell {key} was altered")
         return found
 
+    def plans(self) -> Iterator[StoredPlan]:
+        """Yield the plans, oldest first. A damaged one is skipped, as only the latest is needed."""
+        query = "SELECT package_version, plan, checksum FROM plans ORDER BY id"
+        for release, text, stated in self._connection.execute(query).fetchall():
+            if checksum(release, text) == stated:
+                yield StoredPlan(**json.loads(text), package_version=release)
+
     def latest_plan(self) -> tuple[StoredPlan, list[Entry]] | None:
         query = "SELECT package_version, plan, checksum FROM plans ORDER BY id DESC"
         if (row := self._connection.execute(query).fetchone()) is None:
             return None
-        if _checksum(*row[:2]) != row[2]:
+        if checksum(*row[:2]) != row[2]:
             raise self._damaged("its plan was altered")
         plan, cells = StoredPlan(**json.loads(row[1]), package_version=row[0]), self.cells()
         if plan.cells.keys() - cells.keys():
             raise self._damaged("a cell of its plan is missing")
-        return plan, [Entry(cells[k][0], label, cells[k][1]) for k, label in plan.cells.items()]
+        adoptions = tuple(found for found in self.adoptions() if found.cell.key in plan.cells)
+        entries = [Entry(cells[k][0], label, cells[k][1]) for k, label in plan.cells.items()]
+        return replace(plan, adoptions=adoptions), entries
+
+    def successors(self) -> list[Successor]:
+        """Return the recorded successors, or for format 1 those that its migration will record."""
+        if schema.format_version(self._connection) == 1:
+            cells, plans = self.cells(), ((plan.command, plan.cells) for plan in self.plans())
+            return [
+                Successor(cells[key][0], fingerprint, BUILT_IN, self.count(key), _now())
+                for key, fingerprint in first_format.built_in_cells(cells, plans).items()
+            ]
+        rows = self._connection.execute("SELECT * FROM successors ORDER BY rowid").fetchall()
+        cells = self.cells() if rows else {}
+        for row in rows:
+            if checksum(*row[:-1]) != row[-1] or row[0] not in cells:
+                raise self._damaged(f"the history of cell {row[0]} was altered")
+        return [Successor(cells[row[0]][0], *row[1:-1]) for row in rows]
+
+    def adoptions(self) -> list[Successor]:
+        if schema.format_version(self._connection) == 1:
+            return []
+        return [found for found in self.successors() if found.reason == ADOPTED]
+
+    def built_in_cells(self) -> dict[str, str]:
+        """Return the fingerprint of the built-in that began each cell, where one did."""
+        stated = {key: cell.fingerprint for key, (cell, _) in self.cells().items()}
+        stated |= {s.cell.key: s.fingerprint for s in self.successors() if s.reason == BUILT_IN}
+        return {key: fingerprint for key, fingerprint in stated.items() if call_in(fingerprint)}
+
+    def count(self, key: str) -> int:
+        query = "SELECT count(*) FROM trials WHERE cell = ?"
+        return int(self._connection.execute(query, (key,)).fetchone()[0])
 
     def trials(self, key: str, start: int = 0, stop: int = 2**63 - 1) -> Iterator[Trial]:
         """Yield a cell's trials in order, a page at a time so that a writer is never held up."""
-        query = "SELECT * FROM trials WHERE cell = ? AND trial >= ? AND trial < ? ORDER BY trial"
-        while rows := self._connection.execute(
-            f"{query} LIMIT {_PAGE}", (key, start, stop)
-        ).fetchall():
+        missing = schema.missing_columns(self._connection)
+        columns = ", ".join("NULL" if name in missing else name for name in Trial._fields)
+        query = (
+            f"SELECT {columns}, checksum FROM trials WHERE cell = ? AND trial >= ? AND trial < ? "
+            f"ORDER BY trial LIMIT {_PAGE}"
+        )
+        while rows := self._connection.execute(query, (key, start, stop)).fetchall():
             for row in rows:
-                if _checksum(*row[:-1]) != row[-1]:
-                    raise self._damaged(f"trial {row[1]} of cell {key} was altered")
-                yield Trial._make(row[1:-1])
-            start = rows[-1][1] + 1
+                trial = schema.as_stored_trial(row[:-1])
+                if as_row(key, trial)[-1] != row[-1]:
+                    raise self._damaged(f"trial {trial.trial} of cell {key} was altered")
+                yield trial
+            start = rows[-1][0] + 1
 
-    def add_plan(self, command: str, trials: int, entries: list[Entry]) -> None:
+    def add_plan(
+        self, command: str, trials: int, entries: list[Entry], adopted: Mapping[str, str]
+    ) -> None:
+        """Record a plan, and the new fingerprint of each adopted key.
+
+        Every sweep begins with this write, so it also migrates the store, all or nothing.
+        """
         release = version("contract-games")
+        cells = {entry.cell.key: entry.cell for entry in entries}
         labels = {entry.cell.key: entry.epsilon_label for entry in entries}
         text = json.dumps({"command": command, "trials": trials, "cells": labels})
         latest = self._connection.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()
+        successors = self.successors() if schema.format_version(self._connection) == 1 else []
+        for key, fingerprint in adopted.items():
+            successors.append(Successor(cells[key], fingerprint, ADOPTED, self.count(key), _now()))
         with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")  # sqlite3 begins none for a CREATE
+            schema.migrate(self._connection)
+            for found in successors:
+                values = found.cell.key, found.fingerprint, found.reason, found.trials, found.time
+                self._connection.execute(
+                    "INSERT INTO successors VALUES (?, ?, ?, ?, ?, ?)", (*values, checksum(*values))
+                )
             self._connection.executemany(
                 "INSERT INTO cells VALUES (?, ?, ?, ?) ON CONFLICT (key) "
                 "DO UPDATE SET reference = coalesce(excluded.reference, reference)",
                 [(e.cell.key, release, e.cell.to_text(), e.reference) for e in entries],
             )
             if latest != (text,):
-                row = release, text, _checksum(release, text)
+                row = release, text, checksum(release, text)
                 self._connection.execute("INSERT INTO plans VALUES (NULL, ?, ?, ?)", row)
 
     def add_trials(self, rows: Iterable[Row]) -> None:
+        columns = ("cell", *Trial._fields, "checksum")
+        blanks = ", ".join("?" for _ in columns)
         with self._connection:
-            self._connection.executemany(_INSERT_TRIAL, rows)
+            self._connection.executemany(
+                f"INSERT INTO trials ({', '.join(columns)}) VALUES ({blanks})", rows
+            )
 
     def check(self) -> None:
         def pragma(name: str) -> Any:
             return self._connection.execute(f"PRAGMA {name}").fetchone()[0]
 
-        if pragma("application_id") != _APPLICATION_ID:
+        if pragma("application_id") != schema.APPLICATION_ID:
             raise self._damaged("it is not a store of contract-games")
-        if (found := pragma("user_version")) != FORMAT_VERSION:
+        if not 1 <= (found := pragma("user_version")) <= FORMAT_VERSION:
             raise InputError(
-                f"{self.path} has format version {found}, and this release reads {FORMAT_VERSION}: "
-                "a newer store needs a newer contract-games. Nothing was changed"
+                f"{self.path} has format version {found}, and this release reads 1 to "
+                f"{FORMAT_VERSION}: a newer store needs a newer contract-games. Nothing was changed"
             )
         if (finding := pragma("quick_check(1)")) != "ok":
             raise self._damaged(finding)
@@ -158,26 +220,24 @@ def reading(directory: Path) -> Iterator[Store]:
 
 @contextmanager
 def writing(directory: Path) -> Iterator[Store]:
-    """Open or create a store, and keep other sweeps out. The lock dies with this process."""
+    """Open or create a store, and keep other sweeps out."""
     directory.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(directory / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"{directory} is busy: another sweep is running there") from None
-    try:
+    with locked(directory):
         if not (path := directory / FILE_NAME).exists():
             _create(path)
         with reading(directory) as store:
             yield store
-    finally:
-        lock.release()
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def _create(path: Path) -> None:
     try:
         with replacing(path) as scratch, closing(sqlite3.connect(scratch)) as connection:
-            connection.executescript(_SCHEMA)
+            connection.executescript(schema.FIRST_SCHEMA)
+            schema.migrate(connection)
     except sqlite3.Error as error:
         raise _explain(path, error) from None
 

@@ -44,6 +44,7 @@ def threshold(
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
+    adopt: bool = False,
 ) -> Thresholds:
     """Find the least budget, to within 1%, at which each algorithm wins at the rate `success`.
 
@@ -58,7 +59,7 @@ def threshold(
         The folder for threshold.csv, and for the games, which are stored as a sweep's are.
     success : number or str
         The rate to reach: above 0 and at most 1.
-    workers, scheduler, progress
+    workers, scheduler, progress, adopt
         As for `sweep`.
 
     Returns
@@ -72,7 +73,7 @@ def threshold(
     if plan.duel or len(plan.budget) > 1:  # type: ignore[arg-type]
         raise InputError("a threshold search plays sampled games, with at most one largest budget")
     command = plan.command("threshold", Path(out), "--success", str(success))
-    with open_runner(plan, Path(out), workers, scheduler, progress) as runner:
+    with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
         series = plan.entries(runner.fingerprints)
         rows: dict[str, Row] = {}
         tried: list[Entry] = []
@@ -83,7 +84,8 @@ def threshold(
                 break
             tried = in_order(tried + wanted)
             summary = runner.complete(tried, command)
-            rows = {e.cell.key: row for e, row in zip(tried, summary.rows, strict=True)}
+            # A resumed cell may keep an older key, so a row is found by the key that was asked for.
+            rows = {entry.cell.key: row for entry, row in zip(tried, summary.rows, strict=True)}
         results = [_result(entry, *ends) for entry, ends in zip(series, found, strict=True)]  # type: ignore[arg-type]
         columns = [field.name for field in fields(Threshold)]
         write_csv(Path(out) / "threshold.csv", columns, map(astuple, results))

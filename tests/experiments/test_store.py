@@ -112,7 +112,7 @@ def sql(statement):
         (sql("UPDATE trials SET outcome = 'won' WHERE outcome = 'lost'"), "was altered"),
         (sql("UPDATE cells SET cell = replace(cell, '\"n\": 6', '\"n\": 7')"), "was altered"),
         (sql("DROP TABLE trials"), "damaged"),
-        (sql("PRAGMA user_version = 2"), "newer"),
+        (sql("PRAGMA user_version = 3"), "newer"),
     ],
 )
 def test_a_damaged_or_newer_store_is_refused_and_left_as_it_is(tmp_path, harm, cause):

@@ -1,0 +1,97 @@
+"""Which stored cell a sweep continues, when the store knows its name under other fingerprints."""
+
+import warnings
+from collections import defaultdict
+from dataclasses import replace
+from functools import cached_property
+
+from experiments.revisions import call_in
+from experiments.sweeps.cell import Cell
+from experiments.sweeps.plan import Entry
+from experiments.sweeps.store import Store
+
+
+class FingerprintWarning(UserWarning):
+    """A store holds cells of the same name and settings that other code has played."""
+
+
+class Matcher:
+    """Matches the cells of one run with those that the store held at its start."""
+
+    def __init__(self, store: Store, planned_trials: int, adopt: bool) -> None:
+        self._store, self._planned_trials, self._adopt = store, planned_trials, adopt
+        self._cells = store.cells()
+        self._built_in = store.built_in_cells()
+        self._successors = {(found.cell.key, found.fingerprint) for found in store.successors()}
+        self._namesakes: dict[Cell, list[Cell]] = defaultdict(list)
+        for key, (cell, _) in self._cells.items():
+            renewed = replace(cell, fingerprint=self._built_in.get(key, cell.fingerprint))
+            self._namesakes[renewed.setting].append(cell)
+        self._announced: set[str] = set()
+
+    def match(self, entries: list[Entry]) -> tuple[list[Entry], dict[str, str]]:
+        """Return the entries to play, in order, and the new fingerprint of each key to adopt."""
+        matched, adopted, notices = [], {}, []
+        for entry in entries:
+            asked = entry.cell
+            cell, others = self._own_cell(asked)
+            rival = self._worth_adopting(cell, others)
+            if rival and self._adopt:
+                cell, adopted[rival.key] = rival, asked.fingerprint
+                self._successors.add((rival.key, asked.fingerprint))
+            elif rival or (others and self._store.count(cell.key) < self._planned_trials):
+                notices.append(self._notice(asked, others, can_adopt=rival is not None))
+            # An older cell keeps the reference that its first trials were played with.
+            reference = entry.reference if cell.key == asked.key else self._cells[cell.key][1]
+            matched.append(Entry(cell, entry.epsilon_label, reference))
+        for notice in notices:
+            if notice not in self._announced:
+                self._announced.add(notice)
+                warnings.warn(notice, FingerprintWarning, stacklevel=4)
+        return matched, adopted
+
+    def _own_cell(self, asked: Cell) -> tuple[Cell, list[Cell]]:
+        """Return the cell that this code continues unasked, and the namesakes to speak of."""
+        own, others = [], []
+        settings = dict.fromkeys([asked.setting, replace(asked, fingerprint="")])
+        for cell in (cell for setting in settings for cell in self._namesakes.get(setting, ())):
+            if cell.key == asked.key or (cell.key, asked.fingerprint) in self._successors:
+                own.append(cell)
+            elif self._store.count(cell.key):
+                others.append(cell)
+        fullest = max(own, key=lambda cell: self._store.count(cell.key), default=asked)
+        is_settled = fullest.key != asked.key and fullest.key not in self._built_in
+        return fullest, [] if is_settled else others
+
+    def _worth_adopting(self, own: Cell, others: list[Cell]) -> Cell | None:
+        """Take the latest, as older code may have had a fault, unless that would give no gain."""
+        adoptable = [cell for cell in others if cell.key not in self._built_in]
+        latest = max(adoptable, key=lambda cell: self._last_planned.get(cell.key, 0), default=None)
+        if latest and self._store.count(latest.key) > self._store.count(own.key):
+            return latest
+        return None
+
+    @cached_property
+    def _last_planned(self) -> dict[str, int]:
+        return {key: age for age, plan in enumerate(self._store.plans()) for key in plan.cells}
+
+    def _notice(self, asked: Cell, others: list[Cell], can_adopt: bool) -> str:
+        found = (
+            f"{self._store.path.parent} holds trials of {asked.algorithm} with the same settings "
+            "under another fingerprint"
+        )
+        if all(cell.key in self._built_in for cell in others):
+            return (
+                f"{found}, that of the built-in {self._built_in[others[-1].key]}. They are kept "
+                "apart, as nothing else can adopt a built-in's cells"
+            )
+        if not can_adopt:
+            return f"{found}. They are kept apart, and today's code has at least as many of its own"
+        if call_in(asked.fingerprint):
+            cause = "they were not played as this built-in"
+        else:
+            cause = "its code, a library, Python or contract-games has changed since"
+        return (
+            f"{found}: {cause}. They are kept, and this run does not use them. If the algorithm "
+            "still does the same, --adopt (adopt=True) continues them"
+        )

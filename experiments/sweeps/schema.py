@@ -1,0 +1,82 @@
+"""The tables of a store, its checksums, and how an older store is brought up to date."""
+
+import sqlite3
+import zlib
+from typing import Any
+
+from experiments.sweeps.cell import Trial
+
+FORMAT_VERSION = 2
+APPLICATION_ID = int.from_bytes(b"CGam")
+#: A new store starts as format 1 and is migrated, so that old and new stores cannot differ.
+FIRST_SCHEMA = f"""
+PRAGMA application_id = {APPLICATION_ID};
+PRAGMA user_version = 1;
+CREATE TABLE plans (
+    id INTEGER PRIMARY KEY, package_version TEXT NOT NULL, plan TEXT NOT NULL, checksum INTEGER
+);
+CREATE TABLE cells (
+    key TEXT PRIMARY KEY, package_version TEXT NOT NULL, cell TEXT NOT NULL, reference TEXT
+);
+CREATE TABLE trials (
+    cell TEXT NOT NULL REFERENCES cells, trial INTEGER NOT NULL, outcome TEXT NOT NULL,
+    identified INTEGER, hidden TEXT, alpha TEXT, utility TEXT, failure_low TEXT, failure_high TEXT,
+    reward TEXT, cost TEXT, best_response TEXT, supply TEXT, error TEXT, checksum INTEGER,
+    PRIMARY KEY (cell, trial)
+) WITHOUT ROWID;
+"""
+_SUCCESSORS = """
+CREATE TABLE successors (
+    cell TEXT NOT NULL REFERENCES cells, fingerprint TEXT NOT NULL, reason TEXT NOT NULL,
+    trials INTEGER NOT NULL, time TEXT NOT NULL, checksum INTEGER, PRIMARY KEY (cell, fingerprint)
+)
+"""
+
+Row = tuple[Any, ...]
+
+
+def checksum(*values: object) -> int:
+    return zlib.crc32("\0".join(map(str, values)).encode())
+
+
+def as_row(key: str, trial: Trial) -> Row:
+    """Add the checksum by which a damaged value is noticed; SQLite checks only its structure.
+
+    A field that has a default counts only where it differs from it. So a row keeps its checksum
+    when such a field is added.
+    """
+    defaults = Trial._field_defaults
+    first = len(trial) - len(defaults)
+    later = [
+        f"{name}={value}"
+        for name, value in zip(defaults, trial[first:], strict=True)
+        if value != defaults[name]
+    ]
+    return key, *trial, checksum(key, *trial[:first], *later)
+
+
+def as_stored_trial(values: Row) -> Trial:
+    """Build a trial from its columns. One that is younger than the row gives its default."""
+    defaults = Trial._field_defaults
+    first = len(values) - len(defaults)
+    later = zip(values[first:], defaults.values(), strict=True)
+    return Trial._make((*values[:first], *(default if v is None else v for v, default in later)))
+
+
+def format_version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def missing_columns(connection: sqlite3.Connection) -> list[str]:
+    """Return the optional fields of a trial that the store has no column for yet."""
+    present = {column[1] for column in connection.execute("PRAGMA table_info(trials)")}
+    return [name for name in Trial._field_defaults if name not in present]
+
+
+def migrate(connection: sqlite3.Connection) -> None:
+    """Add the tables and columns that are missing, within the caller's transaction."""
+    if format_version(connection) == 1:
+        connection.execute(_SUCCESSORS)
+        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    for name in missing_columns(connection):
+        connection.execute(f"ALTER TABLE trials ADD COLUMN {name}")
