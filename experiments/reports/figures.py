@@ -28,7 +28,7 @@ Panels = list[tuple[Axes, list[Row]]]
 class Figures:
     def __init__(self, summary: Summary) -> None:
         self._rows = [row for row in summary.rows if row["trials"]]
-        self._partial, self._certified = summary.partial, summary._certified
+        self._certified, self._heading = summary._certified, _heading(summary)
         names = sorted({row["algorithm"] for row in summary.rows})
         self._styles = {name: drawing.series_style(index) for index, name in enumerate(names)}
 
@@ -41,9 +41,9 @@ class Figures:
                 _floors(panel, rows, place, logarithmic)
                 panel.set_ylabel("failure rate")
                 if logarithmic:
-                    ends = (float(r[c]) for r in rows for c in ("failure_rate", "ci_high"))
+                    ends = (_height(r, c) for r in rows for c in ("failure_rate", "ci_high"))
                     panel.set_yscale("log")
-                    panel.set_ylim(min([0.1, *filter(None, ends)]) / 2 or 1e-300, 1.3)
+                    panel.set_ylim(min([0.1, *(end for end in ends if end > 0)]) / 2 or 1e-300, 1.3)
                 else:
                     panel.set_ylim(-0.04, 1.04)
 
@@ -82,15 +82,19 @@ class Figures:
         self, panel: Axes, name: str, rows: list[Row], place: Place, log: bool
     ) -> None:
         style = self._styles[name]
+        label = drawing.literal(name)
+        if all(row["evidence"] == "none" for row in rows):
+            panel.plot([], [], " ", label=f"{label}: no verdict")
+            return
         xs = [place(row["budget"]) for row in rows]
         rates, lows, highs = (
-            np.array([float(row[column]) for row in rows])
+            np.array([_height(row, column) for row in rows])
             for column in ("failure_rate", "ci_low", "ci_high")
         )
         panel.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
         panel.vlines(xs, lows, highs, color=style["color"], linewidth=0.6)
         shown = np.where(rates > 0, rates, np.nan) if log else rates
-        panel.plot(xs, shown, label=drawing.literal(name), **style)
+        panel.plot(xs, shown, label=label, **style)
         if log and (zero := rates == 0).any():
             # A duel can certify a rate of exactly zero, which has no place on this axis.
             heights = np.where(highs > 0, highs, 0.06)[zero]
@@ -118,8 +122,25 @@ class Figures:
                 drawn.text(0.5, 0.5, "No trial has been played yet.", ha="center")
             yield drawn, panels
             drawing.shared_legend(drawn, (panel for panel, _ in panels))
-            evidence = "Duels: certified for these seeds" if self._certified else "Sampled games"
-            drawn.suptitle(evidence + " (PARTIAL results)" * self._partial, fontsize=9)
+            drawn.suptitle(self._heading, fontsize=9)
+
+
+def _heading(summary: Summary) -> str:
+    heading = "Duels" if summary._duels else "Sampled games"
+    if summary._certified:
+        heading += ": certified for these seeds"
+    if summary.partial:
+        heading += " (PARTIAL results)"
+    if any(row["evidence"] == "none" for row in summary.rows):
+        heading += "\nCells with no verdict have no failure rate"
+    if any(row["any_contract_wins"] for row in summary.rows):
+        heading += "\n* τ is so large that any contract wins"
+    return heading
+
+
+def _height(row: Row, column: str) -> float:
+    """Return a rate to draw, or a gap where the cell has no verdict."""
+    return np.nan if row["evidence"] == "none" else float(row[column])
 
 
 def _grouped(rows: list[Row], key: Callable[[Row], Hashable]) -> dict[Any, list[Row]]:
@@ -130,7 +151,8 @@ def _grouped(rows: list[Row], key: Callable[[Row], Hashable]) -> dict[Any, list[
 
 
 def _epsilon(row: Row) -> str:
-    return str(row["epsilon_label"]).replace("gamma", "γ").replace("exact", "0")
+    label = str(row["epsilon_label"]).replace("gamma", "γ").replace("exact", "0")
+    return f"{label}*" if row["any_contract_wins"] else label
 
 
 def _budget(budget: int | None) -> str:
@@ -178,11 +200,10 @@ def _heat_map(panel: Axes, rows: list[Row]) -> Any:
     rates = np.full((len(epsilons), len(budgets)), np.nan)
     for row in rows:
         y, x = epsilons.index(row["epsilon"]), budgets.index(row["budget"])
-        rates[y, x] = rate = float(row["failure_rate"])
+        rates[y, x] = rate = _height(row, "failure_rate")
         if len(budgets) <= 7:
             colour = "white" if rate > 0.5 else "black"
-            text = _short_rate(row["failure_rate"])
-            panel.text(x, y, text, ha="center", va="center", fontsize=7, color=colour)
+            panel.text(x, y, _short_rate(row), ha="center", va="center", fontsize=7, color=colour)
     image = panel.imshow(rates, "cividis_r", vmin=0, vmax=1, origin="lower", aspect="auto")
     step = math.ceil(len(budgets) / 8)
     panel.set_xticks(range(0, len(budgets), step), map(_budget, budgets[::step]), fontsize=7)
@@ -202,7 +223,13 @@ def _heat_map(panel: Axes, rows: list[Row]) -> Any:
     return image
 
 
-def _short_rate(rate: mpq) -> str:
-    """Two digits, but a rate is shown as 1 only if it is."""
+def _short_rate(row: Row) -> str:
+    """Two digits. A duel's lower bound rounds down, and a rate is shown as 1 only if it is."""
+    rate = row["failure_rate"]
+    if rate is None:
+        return "no\nverdict"
+    if row["evidence"] == "certified":
+        text = decimal(rate, 2, "down")
+        return text if mpq(text) == row["failure_high"] else f"≥{text}"
     text = decimal(rate, 2)
     return ">0.99" if text == "1" and rate < 1 else text

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from statistics import stdev
 
 from gmpy2 import mpq
 
@@ -16,7 +15,7 @@ from adversary.rules import as_epsilon
 from adversary.seeds import derive
 from experiments.algorithms import breakpoints, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.entrants import name_of
-from experiments.statistics import clopper_pearson
+from experiments.statistics import clopper_pearson, mean_interval
 from oracles.oracle import Algorithm
 
 COARSE = "0.1"
@@ -93,11 +92,12 @@ def _high_accuracy(n: int, seed: int) -> Iterator[Measurement]:
     if n <= LARGEST[scan]:
         games = _games(scan, family, "gamma", seed, 2000)
         counts = [game.queries.charged for game in games]
-        mean, margin = mpq(sum(counts), len(counts)), 1.96 * stdev(counts) / len(counts) ** 0.5
+        low, high = mean_interval(counts)
         yield Measurement(
-            *("mean queries", family.name, "scan", n, "gamma", "sampled", mean),
-            low=float(mean) - margin,
-            high=float(mean) + margin,
+            *("mean queries", family.name, "scan", n, "gamma", "sampled"),
+            value=mpq(sum(counts), len(counts)),
+            low=low,
+            high=high,
             games=len(games),
             wins=sum(game.won for game in games),
         )

@@ -2,6 +2,7 @@
 
 from gmpy2 import mpq
 
+from experiments.float_bounds import readings
 from experiments.separation_study.measurements import BUDGET_N, COARSE, Measurement, select
 from oracles.display import decimal, readable
 
@@ -16,7 +17,8 @@ times the true optimum. γ = 1/(32·(2^n − 1)) is an accuracy so fine that win
 hidden set. Algorithm 1 is the paper's search, and pruned is our leaner one; scan tries the
 candidates one by one, and supply-scan n at a time. A floor is a proven formula that no algorithm
 can beat with cost and best-response queries; "its floor" is the lower one for supply queries. Every
-other number comes from games played just now, and is rounded here but exact in the CSV.
+other number comes from games played just now, and is exact in the CSV. Here, floors, bounds and
+intervals round outward.
 """
 _FREE_WIN = """
 On this family a coarse ε can be won with no query at all, since α = 0 is nearly optimal: Algorithm
@@ -118,13 +120,21 @@ def _table(index: str, *columns: Column) -> Table:
 
 def _shown(row: Measurement) -> str:
     if "queries" in row.quantity:
-        count = f"{round(float(row.value)):,}" if row.value < 10**7 else decimal(row.value, 2)
-        return count + " LOST" * (row.wins != row.games)
+        return _count(row) + (" LOST" if row.wins != row.games else "")
     if row.evidence == "sampled":
-        return f"{float(row.value):.2f} [{row.low:.2f}, {row.high:.2f}]"
-    if row.value > 1 - mpq(1, 10**5):
-        text = readable(row.value)
-    else:  # a lower bound, so it rounds down
+        (_, low), (_, high) = readings(row.low or 0.0), readings(row.high or 0.0)
+        hundredths = (row.value * 200 + 1) // 2, low * 100 // 1, -(-high * 100 // 1)
+        return "{:.2f} [{:.2f}, {:.2f}]".format(*(int(count) / 100 for count in hundredths))
+    text = readable(row.value, "down")
+    if row.value <= 1 - mpq(1, 10**5):
         scale = 10 ** (3 if row.value < mpq(99, 100) else 6)
         text = decimal(mpq(row.value * scale // 1, scale))
-    return text if row.value == row.high else f"≥ {text}"
+    # A bare number is the rate itself, with nothing rounded away.
+    is_exact = row.value == row.high and text == readable(row.value, "up")
+    return text if is_exact else f"≥ {text}"
+
+
+def _count(row: Measurement) -> str:
+    if row.value < 10**7:  # only a mean has a fraction to round
+        return f"{int((2 * row.value + 1) // 2):,}"
+    return decimal(row.value, 2, "down" if row.evidence == "formula" else "nearest")

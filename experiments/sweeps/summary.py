@@ -6,20 +6,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq
 
-from adversary.bounds import win_ceiling
-from adversary.catalog import make_family
+from adversary.bounds import any_contract_wins, win_ceiling
 from adversary.result import Outcome
 from adversary.rules import make_rules
 from experiments.csv_output import write_csv
-from experiments.statistics import chance_of_at_least, clopper_pearson
+from experiments.float_bounds import float_bound, nearest_float, readings
+from experiments.statistics import clopper_pearson, is_unlikely
+from experiments.sweeps.cell import Cell
 from experiments.sweeps.plan import Entry
-from experiments.sweeps.tally import Tally
-from oracles.display import Tabular, decimal, full, readable
+from experiments.sweeps.tally import UNJUDGED, UNREPEATABLE, Blank, Tally
+from oracles.display import Tabular, decimal, full, interval, readable
 
 #: The chance that an honest sweep raises any alarm at all.
-FALSE_ALARM = 0.001
+FALSE_ALARM = mpq(1, 1000)
 
 COLUMNS = (
     *("algorithm", "family", "n", "epsilon", "budget", "trials", "failures", "failure_rate"),
@@ -28,9 +29,10 @@ COLUMNS = (
     *("mean_charged", "max_charged", "mean_reward", "max_reward"),
     *("mean_cost", "mean_best_response", "mean_supply", "failure_floor", "above_ceiling"),
     *("failure_low", "failure_high", "epsilon_label", "tau", "seed", "cell"),
+    *(UNREPEATABLE, "any_contract_wins"),
 )
-#: The outcomes that leave no contract to judge.
-UNJUDGED = tuple(o.value for o in Outcome if o not in (Outcome.WON, Outcome.LOST))
+#: The columns that count trials with no verdict.
+NO_VERDICT = (*UNJUDGED, UNREPEATABLE)
 _EXACT_COLUMNS = ("epsilon", "budget", "failure_low", "failure_high", "tau", "seed")
 
 Row = dict[str, Any]
@@ -38,13 +40,28 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True, repr=False)
 class Summary(Tabular):
-    """`rows` has a dict for each cell, with the columns of summary.csv. Rates are exact there."""
+    """The results of a sweep.
+
+    Attributes
+    ----------
+    rows : list of dict
+        One for each cell, with the columns of summary.csv. Rates are exact here. A cell of duels
+        whose `evidence` is "none" has no verdict, and its `failure_rate` is None.
+    partial : bool
+        Whether some cell lacks trials.
+    alarms : list of str
+        One sentence for each cell that wins more often than is possible.
+    """
 
     rows: list[Row]
 
     @property
     def partial(self) -> bool:
         return any(row["status"] == "partial" for row in self.rows)
+
+    @property
+    def _duels(self) -> bool:
+        return any(row["evidence"] != "sampled" for row in self.rows)
 
     @property
     def _certified(self) -> bool:
@@ -56,8 +73,8 @@ class Summary(Tabular):
         return [
             f"ABOVE THE PROVEN CEILING: {row['algorithm']} at n = {row['n']}, epsilon = "
             f"{row['epsilon_label']}, budget {row['budget']} fails at the rate {rate_text(row)}, "
-            f"and none can be below {readable(row['failure_floor'])}. The algorithm has peeked, "
-            "or contract-games has a bug."
+            f"and none can be below {readable(row['failure_floor'], 'down')}. The algorithm has "
+            "peeked, or contract-games has a bug."
             for row in self.rows
             if row["above_ceiling"]
         ]
@@ -70,8 +87,9 @@ class Summary(Tabular):
         write_csv(path, COLUMNS, (row.values() for row in self.to_json()["rows"]))
 
     def _rows(self) -> list[tuple[str, ...]]:
-        basis = "certified, for these seeds" if self._certified else "sampled, 95% interval"
-        rate = f"failure ({basis})"
+        rate = "failure" if self._duels else "failure (sampled, 95% interval)"
+        if self._certified:
+            rate = "failure (certified, for these seeds)"
         head = ("algorithm", "n", "epsilon", "budget", "trials", rate, "floor (formula)")
         return [(*head, "mean charged", "no verdict"), *map(_line, self.rows)]
 
@@ -84,12 +102,18 @@ def summarize(entries: list[Entry], tallies: Mapping[str, Tally], planned: int) 
 def rate_text(row: Row) -> str:
     if not row["trials"]:
         return "no trial yet"
+    if row["evidence"] == "none":
+        return "no verdict"
     if row["evidence"] == "certified":
-        return f"{readable(row['failure_low'])} to {readable(row['failure_high'])}"
-    return f"{decimal(row['failure_rate'], 5)} [{row['ci_low']:.5g}, {row['ci_high']:.5g}]"
+        return " to ".join(interval(row["failure_low"], row["failure_high"]))
+    (_, low), (_, high) = readings(row["ci_low"]), readings(row["ci_high"])
+    rate = decimal(row["failure_rate"], 5)
+    if rate == "1":
+        rate = readable(row["failure_rate"])
+    return f"{rate} [{decimal(low, 5, 'down')}, {decimal(high, 5, 'up')}]"
 
 
-def _row(entry: Entry, tally: Tally, planned: int, level: float) -> Row:
+def _row(entry: Entry, tally: Tally, planned: int, level: mpq) -> Row:
     cell, trials = entry.cell, tally.trials
     ceiling = None
     if cell.cap is not None and cell.tau == "0":
@@ -109,6 +133,8 @@ def _row(entry: Entry, tally: Tally, planned: int, level: float) -> Row:
         "evidence": "certified" if cell.duel else "sampled",
         "status": "complete" if trials == planned else "partial",
         "failure_floor": None if ceiling is None else 1 - ceiling,
+        UNREPEATABLE: tally.outcomes[UNREPEATABLE],
+        "any_contract_wins": cell.tau != "0" and _any_contract_wins(cell),
     }
     if not trials:
         return row
@@ -117,16 +143,44 @@ def _row(entry: Entry, tally: Tally, planned: int, level: float) -> Row:
     row |= {f"mean_{kind}": mpq(total, trials) for kind, total in totals.items()}
     row |= {"max_charged": int(tally.most_charged), "max_reward": tally.most_rewards}
     if cell.duel:
-        low, high = tally.failure_low / trials, tally.failure_high / trials
-        row |= {"failure_rate": low, "failure_low": low, "failure_high": high}
-        row |= {"ci_low": low, "ci_high": high, "won": None, "lost": None}
-        return row | {"above_ceiling": ceiling is not None and bool(1 - high > ceiling)}
+        row |= _duel_columns(cell, tally)
+        return row | {"above_ceiling": ceiling is not None and bool(1 - row["ci_high"] > ceiling)}
     wins = tally.outcomes[Outcome.WON]
     row |= {"failures": trials - wins, "failure_rate": 1 - mpq(wins, trials)}
     row["ci_low"], row["ci_high"] = clopper_pearson(trials - wins, trials)
     row["identification_failure_rate"] = 1 - mpq(tally.identified, trials)
-    row["above_ceiling"] = ceiling is not None and chance_of_at_least(wins, trials, ceiling) < level
+    row["above_ceiling"] = ceiling is not None and is_unlikely(wins, trials, ceiling, level)
     return row
+
+
+def _duel_columns(cell: Cell, tally: Tally) -> Row:
+    outcomes = tally.outcomes.copy()
+    for blank, count in tally.blanks.items():
+        if not _could_expose_all(cell, blank):
+            outcomes[blank.outcome] -= count
+            outcomes[UNREPEATABLE] += count
+    row: Row = {"won": None, "lost": None} | {name: outcomes[name] for name in NO_VERDICT}
+    if outcomes[UNREPEATABLE] or tally.blanks:
+        # The cell's other duels may have repeated themselves by luck, so they prove nothing either.
+        low, high = mpq(0), mpq(1)
+        row["evidence"] = "none"
+    else:
+        low, high = tally.failure_low / tally.trials, tally.failure_high / tally.trials
+        row["failure_rate"] = low
+    return row | {"failure_low": low, "failure_high": high, "ci_low": low, "ci_high": high}
+
+
+def _could_expose_all(cell: Cell, blank: Blank) -> bool:
+    family = cell.make_family()
+    if cell.tau != "0" and (blank.best_response or blank.supply):
+        return True  # no bound is proved for an inexact agent
+    by_supply = blank.supply * (family.supply_exposure or family.size)
+    return blank.cost + blank.best_response + by_supply >= family.size
+
+
+def _any_contract_wins(cell: Cell) -> bool:
+    family = cell.make_family()
+    return any_contract_wins(family, make_rules(family, cell.accuracy, tau=cell.tau))
 
 
 def _plain(row: Row, column: str) -> object:
@@ -136,27 +190,26 @@ def _plain(row: Row, column: str) -> object:
         return value if value is None or isinstance(value, str) else full(value)
     if not isinstance(value, mpq):
         return value
-    if value > sys.float_info.max:
+    if value > int(sys.float_info.max):
         return decimal(value, 12)
-    if row["evidence"] == "certified" and column == "ci_high":
-        return float(mpq(-mpz(-value * 10**15 // 1), 10**15))
-    if column == "failure_floor" or (row["evidence"] == "certified" and "mean" not in column):
-        return float(mpq(value * 10**15 // 1, 10**15))
-    return float(value)
+    if column == "ci_high":
+        return float_bound(value, "up")
+    certified_rate = column == "failure_rate" and row["evidence"] == "certified"
+    if certified_rate or column in ("ci_low", "failure_floor"):
+        return float_bound(value, "down")
+    return nearest_float(value)
 
 
 def _tau_text(row: Row) -> str:
     if row["tau"] == "0":
         return ""
-    family = make_family(row["family"], row["n"], row["epsilon"])
-    rules = make_rules(family, row["epsilon"], tau=row["tau"])
-    vacuous = rules.target(family.instance(family.candidates[-1]).optimum().utility) <= 0
-    return f", τ = {decimal(rules.tau)}" + (" (any contract wins)" if vacuous else "")
+    remark = " (any contract wins)" if row["any_contract_wins"] else ""
+    return f", τ = {decimal(mpq(row['tau']))}{remark}"
 
 
 def _line(row: Row) -> tuple[str, ...]:
     progress = f" of {row['planned_trials']:,} (PARTIAL)" * (row["status"] == "partial")
-    unjudged = [f"{row[outcome]:,} {outcome}" for outcome in UNJUDGED if row[outcome]]
+    unjudged = [f"{row[outcome]:,} {outcome}" for outcome in NO_VERDICT if row[outcome]]
     return (
         row["algorithm"],
         str(row["n"]),
@@ -164,7 +217,7 @@ def _line(row: Row) -> tuple[str, ...]:
         "none" if row["budget"] is None else decimal(row["budget"], 12),
         f"{row['trials']:,}{progress}",
         rate_text(row),
-        "" if row["failure_floor"] is None else readable(row["failure_floor"]),
+        "" if row["failure_floor"] is None else readable(row["failure_floor"], "down"),
         "" if row["mean_charged"] is None else decimal(row["mean_charged"]),
         ", ".join(unjudged),
     )

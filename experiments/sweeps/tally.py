@@ -2,11 +2,29 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gmpy2 import mpq, mpz
 
+from adversary.result import Outcome
 from experiments.sweeps.cell import Trial
 from experiments.sweeps.store import Store
+
+UNREPEATABLE = "unrepeatable"
+#: The outcomes that leave no contract to judge.
+UNJUDGED = tuple(o.value for o in Outcome if o not in (Outcome.WON, Outcome.LOST))
+
+
+class Blank(NamedTuple):
+    """A duel that left no contract, and has the bounds 0 and 1.
+
+    Either it exposed every candidate, or it is an unrepeatable one in a store of the first release.
+    """
+
+    outcome: str
+    cost: int
+    best_response: int
+    supply: int
 
 
 @dataclass
@@ -24,6 +42,7 @@ class Tally:
     #: Sums of the duels' bounds.
     failure_low: mpq = 0
     failure_high: mpq = 0
+    blanks: Counter[Blank] = field(default_factory=Counter)
 
     def add(self, trial: Trial) -> None:
         self.trials += 1
@@ -40,6 +59,8 @@ class Tally:
         if trial.failure_low is not None:
             self.failure_low += mpq(trial.failure_low)
             self.failure_high += mpq(trial.failure_high)
+        if trial.outcome in UNJUDGED and (trial.failure_low, trial.failure_high) == ("0", "1"):
+            self.blanks[Blank(trial.outcome, cost, response, supply)] += 1
 
     def merge(self, other: "Tally") -> None:
         for name, value in vars(other).items():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from oracles.display import readable
+from oracles.display import interval, readable
 from oracles.rounding import approximate
 from oracles.symbolic import Exact
 
@@ -20,9 +20,18 @@ class Observation:
     right: Exact | int | None = None
 
     def __str__(self) -> str:
-        if not self.relation:
+        if self.left is None or self.right is None:
             return self.case
-        return f"{readable(self.left)} {self.relation} {readable(self.right)}: {self.case}"
+        # Unequal sides round apart, so that the printed numbers compare as the exact ones do.
+        if self.left < self.right:
+            (left, right), found = interval(self.left, self.right), "<"
+        elif self.left > self.right:
+            (right, left), found = interval(self.right, self.left), ">"
+        else:
+            left, right, found = readable(self.left), readable(self.left), "="
+        if self.holds:
+            return f"{left} {self.relation} {right}: {self.case}"
+        return f"{left} {found} {right}, where {self.relation} is claimed: {self.case}"
 
 
 def at_most(case: str, left: Exact | int, right: Exact | int) -> Observation:

@@ -1,5 +1,9 @@
+import json
+import os
 import re
 import shlex
+import shutil
+from fractions import Fraction
 from html import unescape
 
 import pytest
@@ -7,8 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from experiments import Plan, export, report, sweep
+from experiments.reports.ranking import rank
+from experiments.sweeps.records import read_summary
 from experiments.sweeps.store import writing
 from tests.experiments.test_sweeps import table
+from tests.support import DATA
 
 ODD = "<b>=1+1_%"
 
@@ -48,8 +55,11 @@ def test_names_stay_text_and_the_command_reproduces_the_sweep(cli, tmp_path, dra
     ("plan", "expected"),
     [
         (Plan("guess", n=2, budget=0, trials=1), "Games played: 1"),
-        (Plan("scan", n=[3, 4], trials=5), "0 [0, 0.52182]"),
-        (Plan("scan", n=1024, budget=[9, "100%"], trials=1, duel=True), "1 − 1.1e-307"),
+        (Plan("scan", n=[3, 4], trials=5), "0 [0, 0.52183]"),
+        (
+            Plan("scan", n=1024, budget=[9, "100%"], trials=1, duel=True),
+            "1 − 1.2e-307 to 1 − 1.1e-308",
+        ),
     ],
     ids=["one point", "no failure", "duels"],
 )
@@ -66,3 +76,69 @@ def test_empty_and_unplayed_stores_render_and_say_so(tmp_path, drawn):
     assert {"No trial has been played yet.", "Sampled games (PARTIAL results)"} <= drawn[
         "cliff.png"
     ]
+
+
+def blind(oracle):
+    return Fraction(int.from_bytes(os.urandom(8)), 2**64)
+
+
+def test_unrepeatable_duels_are_no_verdict(tmp_path, drawn):
+    summary = sweep(Plan(blind, n=6, budget=[0, 8], trials=2, duel=True), tmp_path, workers=1)
+    for row in table(tmp_path / "summary.csv"):
+        assert (row["evidence"], row["unrepeatable"], row["failure_rate"]) == ("none", "2", "")
+    texts = [repr(summary), json.dumps(summary.to_json()), report(tmp_path).read_text()]
+    assert "2 unrepeatable" in texts[0]
+    assert "No verdict in 2 of 2 cells" in texts[2]
+    assert "no\nverdict" in drawn["cliff.pdf"]
+    assert not any("certified" in text for text in set(texts).union(*drawn.values()))
+
+
+def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
+    """`blind` and `shaky` drew on os.urandom. `shaky` and `thorough` ran out of budget."""
+    shutil.copy(DATA / "format-1/duels/sweep.sqlite", tmp_path)
+    rows = read_summary(tmp_path)[1].rows
+    found = {
+        (row["algorithm"], row["budget"]): (
+            row["evidence"],
+            row["unrepeatable"],
+            row["out_of_budget"],
+        )
+        for row in rows
+    }
+    assert found == {
+        ("blind", 8): ("none", 3, 0),
+        ("blind", 32): ("none", 3, 0),
+        ("scan", 8): ("certified", 0, 0),
+        ("scan", 32): ("certified", 0, 0),
+        ("shaky", 8): ("none", 2, 1),
+        ("thorough", 8): ("certified", 0, 3),
+        # 32 queries can expose every candidate, so the store cannot say which of these repeated.
+        ("shaky", 32): ("none", 0, 3),
+        ("thorough", 32): ("none", 0, 3),
+    }
+    assert [line[:4] for line in rank([row for row in rows if row["budget"] == 8])] == [
+        ("1", "scan", "1", "0.71875 to 0.96875"),
+        ("2", "thorough", "1", "0.75 to 1"),
+        ("-", "blind", "1", "not ranked"),
+        ("-", "shaky", "1", "not ranked"),
+    ]
+
+
+def test_a_target_that_any_contract_meets_is_said_everywhere(tmp_path, drawn):
+    plan = Plan("guess", n=8, epsilon=["gamma", "0.5"], tau="0.001", trials=1)
+    rows = sweep(plan, tmp_path, workers=1).to_json()["rows"]
+    assert [row["any_contract_wins"] for row in rows] == [True, False]
+    assert [row["any_contract_wins"] for row in table(tmp_path / "summary.csv")] == [
+        "true",
+        "false",
+    ]
+    assert "In 1 of 2 cells τ is so large" in report(tmp_path).read_text()
+    assert "any contract wins" in (tmp_path / "ranking.tex").read_text()
+    assert all("any contract wins" in "".join(texts) for texts in drawn.values())
+
+
+def test_adopted_trials_are_disclosed(tmp_path, drawn):
+    for algorithm in (lambda oracle: 0, lambda oracle: 1):
+        sweep(Plan({ODD: algorithm}, n=4, trials=1), tmp_path, workers=1, adopt=True)
+    page = report(tmp_path).read_text()
+    assert (page.count("was adopted"), "<b>" in page) == (1, False)

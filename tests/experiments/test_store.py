@@ -13,6 +13,7 @@ import pytest
 from experiments import Plan, export, replay_trial, report, sweep
 from experiments.sweeps.records import read_summary
 from oracles import InputError
+from tests.released_summary import assert_same_summary
 from tests.support import COMMAND, DATA, is_gone, wait_for
 
 PLAN = Plan("gated.py:gated", n=[6, 7], budget=8, trials=400)
@@ -130,6 +131,6 @@ def test_a_store_of_format_1_opens_whole(tmp_path):
     _, summary = read_summary(tmp_path)
     summary.write(tmp_path / "summary.csv")
     export(tmp_path)
-    for name in ("summary.csv", "trials.csv"):
-        assert (tmp_path / name).read_text() == (DATA / "format-1" / name).read_text()
+    assert_same_summary(tmp_path / "summary.csv", DATA / "format-1/summary.csv")
+    assert (tmp_path / "trials.csv").read_text() == (DATA / "format-1/trials.csv").read_text()
     assert all(replay_trial(tmp_path, row["cell"], 2) for row in summary.rows)
