@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from gmpy2 import mpq
 
@@ -11,8 +12,8 @@ from adversary.family import Family
 from experiments.instances import seeded, tight_bracket, tight_welfare, traps
 from oracles import Additive, InputError, Instance
 from oracles.errors import brief
+from oracles.rounding import round_down
 
-RANDOM = "a random instance"
 #: For each class that a guarantee can be claimed on, the generators that stay inside it.
 REWARD_CLASSES = {
     "additive": ("additive",),
@@ -26,6 +27,7 @@ COST_CLASSES = {
     "cut": ("additive", "cut"),
     "arbitrary": tuple(seeded.COSTS),
 }
+_FINEST_DEPTH_STEP = mpq(11, 10)
 
 
 @dataclass(frozen=True)
@@ -33,32 +35,51 @@ class Case:
     #: Cases of one name are one construction at several sizes.
     name: str
     against: Instance | Family
-    #: The narrowest class of its cost. Only random instances have rewards that are not additive.
+    #: The narrowest classes of its cost and its reward.
     cost: str = "additive"
+    reward: str = "additive"
+    #: Whether the growth of the queries over the cases of this name is worth a fit.
+    is_series: bool = True
 
 
 def battery(
     epsilon: mpq, rewards: str, costs: str, largest: int, trials: int, seed: int
-) -> list[Case]:
+) -> Iterator[Case]:
+    """Return the cases within the claimed classes. Their number is bounded, whatever epsilon is."""
     for what, name, classes in (("reward", rewards, REWARD_CLASSES), ("cost", costs, COST_CLASSES)):
         if name not in classes:
             raise InputError(
                 f"unknown {what} class {brief(name)}; choose from {', '.join(classes)}"
             )
-    fixed = [*_edge_cases(), *_constructions(epsilon, largest), *_families(epsilon, largest)]
-    cases = [c for c in fixed if c.cost in COST_CLASSES[costs] and c.against.n <= largest]
+    fixed = chain(
+        _edge_cases(),
+        _anchor_traps(epsilon, largest),
+        _grid_traps(epsilon, largest),
+        _constructions(largest),
+        _families(epsilon, largest),
+    )
+    claimed = (
+        case
+        for case in fixed
+        if case.cost in COST_CLASSES[costs]
+        and case.reward in REWARD_CLASSES[rewards]
+        and case.against.n <= largest
+    )
+    return chain(claimed, _random_cases(rewards, costs, largest, trials, seed))
+
+
+def _random_cases(rewards: str, costs: str, largest: int, trials: int, seed: int) -> Iterator[Case]:
     rng = random.Random(seed)
     for _ in range(trials):
         reward, cost = rng.choice(REWARD_CLASSES[rewards]), rng.choice(COST_CLASSES[costs])
         style = rng.choices(seeded.STYLES, [3, 2, 1, 3, 0.3])[0]
         n, draw = rng.randint(1, min(8, largest)), rng.getrandbits(32)
         instance = seeded.random_instance(draw, n, reward=reward, cost=cost, style=style)
-        cases.append(Case(RANDOM, instance))
-    return cases
+        yield Case("a random instance", instance, cost, reward, is_series=False)
 
 
 def _edge_cases() -> Iterator[Case]:
-    tiny, huge = mpq(1, 10**30), mpq(10**30)
+    tiny, huge, beyond_floats = mpq(1, 10**30), mpq(10**30), mpq(10**400)
     for name, rewards, costs in (
         ("one free action", [1], [0]),
         ("one action", [3], [1]),
@@ -68,22 +89,65 @@ def _edge_cases() -> Iterator[Case]:
         ("three actions that tie", [2, 2, 2], [1, 1, 1]),
         ("a tiny scale", [3 * tiny, 7 * tiny], [tiny, 5 * tiny]),
         ("a huge scale", [3 * huge, 7 * huge], [huge, 5 * huge]),
+        ("a scale below every float", [3 / beyond_floats], [1 / beyond_floats]),
+        ("a scale above every float", [3 * beyond_floats], [beyond_floats]),
+        ("a free action beside a dear one", [1, 100], [0, mpq(999, 10)]),
     ):
         yield Case(name, Instance.from_functions(Additive(rewards), Additive(costs)))
-
-
-def _constructions(epsilon: mpq, largest: int) -> Iterator[Case]:
-    for digits in (3, 12, 40):
+    for digits in (3, 12, 40, 400):
         yield Case(f"a retained share of 1e-{digits}", traps.uniform_grid_trap(digits))
+
+
+def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
+    """Catch a search that skips an anchor, merges two, or takes the reward to be additive."""
     for ranks in ([0, 1], [1, 0], [0, 1, 2], [2, 0, 1], [1, 3, 0, 4, 2]):
         for winner in range(len(ranks)):
             trap = traps.single_anchor_trap(ranks, winner, epsilon)
-            yield Case(f"only anchor {winner} of {len(ranks)} wins", trap)
+            name = f"only anchor {winner} of {len(ranks)} wins"
+            yield Case(name, trap)
+            yield Case(
+                f"{name}, with no part on offer", traps.with_whole_responses(trap), "arbitrary"
+            )
+            if len(ranks) <= 3:
+                yield Case(f"{name}, with twins", traps.with_substitutes(trap), reward="coverage")
     for n in _sizes(largest):
-        for place, winner in (("first", 0), ("middle", n // 2), ("last", n - 1)):
-            trap = traps.single_anchor_trap(list(range(n)), winner, epsilon)
-            yield Case(f"only the {place} anchor wins", trap)
+        # Places and ranks agree, so at the largest n each place and each rank has its turn.
+        for winner in range(n) if n == largest else sorted({0, n // 2, n - 1}):
+            yield Case(
+                "only one anchor wins", traps.single_anchor_trap([*range(n)], winner, epsilon)
+            )
+    for n in (3, 8):
+        yield Case("actions that overlap", traps.overlap_trap(n, epsilon), reward="coverage")
+    for first in (True, False):
+        for factor in (0, 1 + mpq(1, 10**9), mpq(3, 2), 1000):
+            # The one useful anchor is the optimal share itself, so no lower anchor can stand in.
+            trap = traps.with_decoy(traps.uniform_grid_trap(3), 1000 * mpq(factor), first=first)
+            yield Case("a decoy above the only useful action", trap, is_series=False)
+    if largest > 2:
+        # Here the optimal share is near the bracket's bottom, so no higher anchor can.
+        wide = traps.short_grid_trap(largest - 1, epsilon)
+        for factor in (largest - mpq(1, 2), mpq(largest, 2), mpq(largest, 4)):
+            trap = traps.with_decoy(wide, wide.reward({0}) / factor, first=True)
+            yield Case("a decoy below a wide bracket", trap, is_series=False)
+
+
+def _grid_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
+    """Catch a grid that is short or has a hole, and a search that stops before its end."""
+    for n in _sizes(largest):
         yield Case("a wide bracket", traps.short_grid_trap(n, epsilon))
+        yield Case("a dense ladder", traps.dense_ladder(n, epsilon), "arbitrary")
+        for growth in (mpq(9, 8), mpq(2), mpq(n + 1)):
+            yield Case("a chain of equal earnings", traps.level_chain(n, growth))
+    depth = mpq(1)
+    while depth < largest**2:
+        fitting = (traps.deep_optimum_trap(n, depth, epsilon) for n in _sizes(largest))
+        if trap := next(filter(None, fitting), None):
+            yield Case("an optimum deep below its anchor", trap, is_series=False)
+        depth = round_down(depth * max(1 + epsilon, _FINEST_DEPTH_STEP), 16)
+
+
+def _constructions(largest: int) -> Iterator[Case]:
+    for n in _sizes(largest):
         yield Case("tight_bracket", tight_bracket(max(2, n // 2)), "arbitrary")
     for n in (2, 4, 8, 12):
         yield Case("free single actions", traps.cost_anchor_trap(n), "supermodular")

@@ -50,18 +50,34 @@ class CaseFit:
 
 @dataclass(frozen=True, repr=False)
 class CheckReport(Tabular):
-    """True if no game refuted the guarantee. That is evidence, and no proof."""
+    """True if no game refuted the guarantee. That is evidence, and no proof.
+
+    Attributes
+    ----------
+    games, failures : int
+        How many games were played, and how many of them were not won.
+    worst_ratio : exact number
+        The least utility / OPT seen.
+    worst_case : str
+        Where it was seen.
+    queries : dict
+        The most charged queries at each n.
+    growth : CaseFit or None
+        The steepest growth of the queries on one construction.
+    counterexample : Instance or None
+        A small instance on which the algorithm fails.
+    result : Result or None
+        The game on that instance.
+    file : str or None
+        The file that holds it.
+    """
 
     games: int
     failures: int
-    #: The least utility / OPT seen, and where.
     worst_ratio: Exact
     worst_case: str
-    #: The most charged queries at each n.
     queries: dict[int, int]
-    #: The steepest growth of the queries on one construction.
     growth: CaseFit | None
-    #: A small instance on which it fails, that game, and the file that holds the instance.
     counterexample: Instance | None
     result: Result | None
     file: str | None
@@ -94,7 +110,7 @@ class CheckReport(Tabular):
         counts = ", ".join(f"n={n}: {count}" for n, count in self.queries.items())
         rows: list[tuple[str, ...]] = [
             ("guarantee", verdict),
-            ("worst utility/OPT", f"{readable(self.worst_ratio)}, on {self.worst_case}"),
+            ("worst utility/OPT", f"{readable(self.worst_ratio, 'down')}, on {self.worst_case}"),
             ("most charged queries", counts),
         ]
         if self.growth is not None:

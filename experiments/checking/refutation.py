@@ -1,37 +1,30 @@
 """Playing an algorithm on hard instances until its guarantee breaks, or does not."""
 
 import json
-from collections.abc import Iterator
-from itertools import count
+from itertools import chain, count
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from gmpy2 import mpq
-
-from adversary import duel, play
 from adversary.catalog import describe
 from adversary.family import Family
 from adversary.isolation import seated
 from adversary.result import Outcome, Result
-from adversary.rules import as_epsilon, as_seed
-from adversary.seeds import draw_hidden
-from experiments.checking.cases import RANDOM, Case, battery
-from experiments.checking.findings import CaseFit, CheckReport
+from adversary.rules import make_rules
+from experiments.checking.cases import Case, battery
+from experiments.checking.findings import CheckReport
+from experiments.checking.games import Examiner, Game
 from experiments.checking.shrinking import shrink
-from experiments.growth import fit_growth
+from experiments.checking.tally import Tally, ratio
 from experiments.progress import progress_bar
 from oracles import Budget, Instance
 from oracles.numerals import as_whole
 from oracles.oracle import Algorithm
 from oracles.saving import replacing
-from oracles.symbolic import Exact
 
+_MAX_TRIALS = 1_000_000
 _SHRINK_ATTEMPTS = 400
 _MAX_TIMEOUTS = 3
-
-#: The name of a case, the instance, and how the game on it ended.
-Game = tuple[str, Instance, Result]
 
 
 def check(
@@ -53,42 +46,72 @@ def check(
 ) -> CheckReport:
     """Try to refute the claim that an algorithm always earns (1 - epsilon)*OPT within the budget.
 
-    It plays edge cases, tightness constructions, hidden families and `trials` random instances, on
-    up to `n` actions. `rewards` (additive, coverage, xos, subadditive) and `costs` (additive,
-    supermodular, cut, arbitrary) narrow the claim; with `family` it is for that family alone. A
-    failure is shrunk, and saved to `out`: a .json file, or a folder for a new one.
+    It plays edge cases, traps, tightness constructions, hidden families and random instances. After
+    a game that is won, it looks for an instance that gives the same answers but hides a higher
+    optimum between the queries, and plays that too. A failure is shrunk.
+
+    Parameters
+    ----------
+    algorithm : callable
+        A function of the oracle.
+    epsilon : number or str
+        The accuracy that is claimed.
+    budget : int or Budget, optional
+        The queries that are claimed to be enough. Without a cap on charged queries, a game that
+        makes over 100,000 for each action raises `InputError`, unless it is on a hidden family.
+    rewards : {"additive", "coverage", "xos", "subadditive"}
+        The class of rewards that the claim covers.
+    costs : {"additive", "supermodular", "cut", "arbitrary"}
+        The class of costs that it covers.
+    family : Family, optional
+        Make the claim for this hidden family alone.
+    n : int
+        The most actions, up to 128.
+    trials : int
+        How many random instances, or hidden indices of `family`, to draw: up to a million.
+    seed : int
+        Fixes those draws, and the algorithm's randomness.
+    out : path, optional
+        Where to save a counterexample: a .json file, or a folder for a new one.
+    isolate, timeout, memory
+        As for `play`.
+    progress : bool
+        Show a progress bar on standard error.
+
+    Returns
+    -------
+    CheckReport
+        True if no game refuted the claim.
     """
-    accuracy, seed = as_epsilon(epsilon, family), as_seed(seed)
-    largest, trials = as_whole(n, "n", 1, 128), as_whole(trials, "trials")
-    cases = [Case(repr(family), family)] if family else []
-    cases = cases or battery(accuracy, rewards, costs, largest, trials, seed)
-    terms: dict[str, Any] = {"epsilon": accuracy, "budget": budget, "seed": seed}
-    games: list[Game] = []
+    rules = make_rules(family, epsilon, budget, seed)
+    largest, trials = as_whole(n, "n", 1, 128), as_whole(trials, "trials", 0, _MAX_TRIALS)
+    cases = (
+        [Case(repr(family), family)]
+        if family
+        else battery(rules.epsilon, rewards, costs, largest, trials, rules.seed)
+    )
+    tally = Tally()
     with seated(algorithm, isolate, timeout, memory) as player:
-        matches = (
-            (case.name, instance)
-            for case in progress_bar(progress, cases, unit="case")
-            for instance in _instances(case, player, terms, trials if family else 2)
-        )
-        timeouts = 0
-        for name, instance in matches:
-            games.append((name, instance, game := play(player, instance, **terms)))
-            timeouts += game.outcome is Outcome.TIMED_OUT
-            if timeouts >= _MAX_TIMEOUTS:
-                break
-        counterexample, result = _smallest_failure(games, player, terms)
+        examiner = Examiner(player, rules, costs == "arbitrary", draws=trials if family else 2)
+        with progress_bar(progress, cases, unit="case") as shown:
+            for game in chain.from_iterable(map(examiner.games, shown)):
+                tally.add(game)
+                if tally.timeouts >= _MAX_TIMEOUTS:
+                    break
+        failure = tally.simplest_failure
+        counterexample, result = _shrunk(failure, examiner) if failure else (None, None)
     if counterexample and out is not None:
         out = _free_name(Path(out))
         with replacing(out) as scratch:
             scratch.write_text(json.dumps(describe(counterexample), indent=2) + "\n")
-    worst_name, worst_instance, worst = min(games, key=lambda game: _ratio(game[2]))
+    assert tally.worst is not None
     return CheckReport(
-        games=len(games),
-        failures=sum(not game.won for _, _, game in games),
-        worst_ratio=_ratio(worst),
-        worst_case=f"{worst_name} (n = {worst_instance.n})",
-        queries=_most_queries(games),
-        growth=max(_case_fits(games), key=lambda fit: fit.degree, default=None),
+        games=tally.games,
+        failures=tally.failures,
+        worst_ratio=ratio(tally.worst.result),
+        worst_case=f"{tally.worst.name} (n = {tally.worst.instance.n})",
+        queries=dict(sorted(tally.queries.items())),
+        growth=tally.steepest_growth(),
         counterexample=counterexample,
         result=result,
         file=str(out) if counterexample and out is not None else None,
@@ -96,38 +119,26 @@ def check(
 
 
 def assert_guarantee(algorithm: Algorithm, *, epsilon: object, **options: Any) -> None:
-    """Fail a test, with the report as its message, if `check` refutes the guarantee."""
+    """Fail a test, with the report as its message, if `check` refutes the guarantee.
+
+    Parameters
+    ----------
+    algorithm, epsilon, **options
+        As for `check`.
+    """
     __tracebackhide__ = True
     if not (found := check(algorithm, epsilon=epsilon, **options)):
         raise AssertionError(f"\n{found!r}")
 
 
-def _instances(
-    case: Case, player: Algorithm, terms: dict[str, Any], sampled: int
-) -> Iterator[Instance]:
-    if isinstance(family := case.against, Instance):
-        yield family
-        return
-    hidden = {family.candidates[0], family.candidates[-1]}
-    hidden |= {draw_hidden(family, terms["seed"] + draw) for draw in range(sampled)}
-    if (loser := duel(player, family, **terms).counterexample) is not None:
-        hidden.add(loser)
-    yield from map(family.instance, sorted(hidden))
-
-
-def _smallest_failure(
-    games: list[Game], player: Algorithm, terms: dict[str, Any]
-) -> tuple[Instance | None, Result | None]:
-    failures = [(instance, result) for _, instance, result in games if not result.won]
-    if not failures:
-        return None, None
-    instance, result = min(failures, key=lambda f: (f[0].family is not None, f[0].n, _ratio(f[1])))
+def _shrunk(failure: Game, examiner: Examiner) -> tuple[Instance, Result]:
+    instance, result = failure.instance, failure.result
     if instance.family is None and result.outcome is not Outcome.TIMED_OUT:
         outcome = result.outcome
 
         def fails_alike(simpler: Instance) -> bool:
             nonlocal result
-            game = play(player, simpler, **terms)
+            game = examiner.play(simpler)
             result = game if game.outcome is outcome else result
             return game.outcome is outcome
 
@@ -135,29 +146,10 @@ def _smallest_failure(
     return instance, result
 
 
-def _most_queries(games: list[Game]) -> dict[int, int]:
-    return dict(sorted((instance.n, result.queries.charged) for _, instance, result in games))
-
-
-def _case_fits(games: list[Game]) -> Iterator[CaseFit]:
-    for name in sorted({name for name, _, _ in games} - {RANDOM}):
-        most = _most_queries([game for game in games if game[0] == name])
-        counts = {n: count for n, count in most.items() if count}
-        left_out = dict.fromkeys(most.keys() - counts.keys(), "no query was charged")
-        fit = fit_growth(counts, left_out)
-        if fit and len(counts) > 2 and len(set(counts.values())) > 1:
-            yield CaseFit(name, fit)
-
-
 def _free_name(out: Path) -> Path:
     """Return the file itself, or a name in the folder that overwrites nothing."""
     if out.suffix.lower() == ".json":
         return out
-    names = (out / f"counterexample{f'-{i}' * (i > 1)}.json" for i in count(1))
+    suffixes = chain([""], (f"-{number}" for number in count(2)))
+    names = (out / f"counterexample{suffix}.json" for suffix in suffixes)
     return next(name for name in names if not name.exists())
-
-
-def _ratio(result: Result) -> Exact:
-    if result.utility is None:
-        return mpq(0)
-    return result.utility / result.optimum if result.optimum else mpq(1)

@@ -1,0 +1,59 @@
+"""What a check keeps of its games, in memory that does not grow with their number."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from adversary.result import Outcome, Result
+from experiments.checking.findings import CaseFit
+from experiments.checking.games import Game
+from experiments.growth import fit_growth
+from oracles.symbolic import Exact
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.games = self.failures = self.timeouts = 0
+        self.worst: Game | None = None
+        self.simplest_failure: Game | None = None
+        #: The most charged queries at each n: in all, and on each construction.
+        self.queries: dict[int, int] = {}
+        self._series: dict[str, dict[int, int]] = defaultdict(dict)
+
+    def add(self, game: Game) -> None:
+        result, n = game.result, game.instance.n
+        self.games += 1
+        self.timeouts += result.outcome is Outcome.TIMED_OUT
+        if self.worst is None or ratio(result) < ratio(self.worst.result):
+            self.worst = game
+        if not result.won:
+            self.failures += 1
+            self.simplest_failure = min(self.simplest_failure or game, game, key=_complexity)
+        self.queries[n] = max(self.queries.get(n, 0), result.queries.charged)
+        if game.is_series:
+            most = self._series[game.name]
+            most[n] = max(most.get(n, 0), result.queries.charged)
+
+    def steepest_growth(self) -> CaseFit | None:
+        return max(self._fits(), key=lambda fit: fit.degree, default=None)
+
+    def _fits(self) -> Iterator[CaseFit]:
+        for name, most in self._series.items():
+            counts = {n: count for n, count in most.items() if count}
+            left_out = dict.fromkeys(most.keys() - counts.keys(), "no query was charged")
+            varies = len(counts) > 2 and len(set(counts.values())) > 1
+            if varies and (fit := fit_growth(counts, left_out)):
+                yield CaseFit(name, fit)
+
+
+def ratio(result: Result) -> Exact:
+    """Return utility / OPT. A game that left no contract earns nothing."""
+    if result.utility is None:
+        return mpq(0)
+    return result.utility / result.optimum if result.optimum else mpq(1)
+
+
+def _complexity(game: Game) -> tuple[bool, int, Exact]:
+    """A family's member comes last, as it cannot be shrunk."""
+    return game.instance.family is not None, game.instance.n, ratio(game.result)
