@@ -42,10 +42,8 @@ class Case:
     is_series: bool = True
 
 
-def battery(
-    epsilon: mpq, rewards: str, costs: str, largest: int, trials: int, seed: int
-) -> Iterator[Case]:
-    """Return the cases within the claimed classes. Their number is bounded, whatever epsilon is."""
+def fixed_cases(epsilon: mpq, rewards: str, costs: str, largest: int) -> list[Case]:
+    """Return the cases of the claimed classes, the smallest first. No epsilon makes them many."""
     for what, name, classes in (("reward", rewards, REWARD_CLASSES), ("cost", costs, COST_CLASSES)):
         if name not in classes:
             raise InputError(
@@ -65,10 +63,10 @@ def battery(
         and case.reward in REWARD_CLASSES[rewards]
         and case.against.n <= largest
     )
-    return chain(claimed, _random_cases(rewards, costs, largest, trials, seed))
+    return sorted(claimed, key=lambda case: case.against.n)
 
 
-def _random_cases(rewards: str, costs: str, largest: int, trials: int, seed: int) -> Iterator[Case]:
+def random_cases(rewards: str, costs: str, largest: int, trials: int, seed: int) -> Iterator[Case]:
     rng = random.Random(seed)
     for _ in range(trials):
         reward, cost = rng.choice(REWARD_CLASSES[rewards]), rng.choice(COST_CLASSES[costs])
@@ -116,6 +114,10 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
             yield Case(
                 "only one anchor wins", traps.single_anchor_trap([*range(n)], winner, epsilon)
             )
+    shuffled = random.Random(0).sample(range(largest - 1), largest - 1)
+    for winner in range(len(shuffled)):
+        trap = traps.single_anchor_trap(shuffled, winner, epsilon)
+        yield Case("only one of the shuffled anchors wins", trap)
     for n in (3, 8):
         yield Case("actions that overlap", traps.overlap_trap(n, epsilon), reward="coverage")
     for first in (True, False):
@@ -126,8 +128,8 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
     if largest > 2:
         # Here the optimal share is near the bracket's bottom, so no higher anchor can.
         wide = traps.short_grid_trap(largest - 1, epsilon)
-        for factor in (largest - mpq(1, 2), mpq(largest, 2), mpq(largest, 4)):
-            trap = traps.with_decoy(wide, wide.reward({0}) / factor, first=True)
+        for size in _sizes(largest):
+            trap = traps.with_decoy(wide, wide.reward({0}) / (size - mpq(1, 100)), first=True)
             yield Case("a decoy below a wide bracket", trap, is_series=False)
 
 
@@ -135,9 +137,10 @@ def _grid_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
     """Catch a grid that is short or has a hole, and a search that stops before its end."""
     for n in _sizes(largest):
         yield Case("a wide bracket", traps.short_grid_trap(n, epsilon))
-        yield Case("a dense ladder", traps.dense_ladder(n, epsilon), "arbitrary")
         for growth in (mpq(9, 8), mpq(2), mpq(n + 1)):
             yield Case("a chain of equal earnings", traps.level_chain(n, growth))
+    for n in sorted({3, 6, *_sizes(largest)}):  # enough sizes to tell an exponential early
+        yield Case("a dense ladder", traps.dense_ladder(n, epsilon), "arbitrary")
     depth = mpq(1)
     while depth < largest**2:
         fitting = (traps.deep_optimum_trap(n, depth, epsilon) for n in _sizes(largest))

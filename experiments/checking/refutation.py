@@ -11,7 +11,7 @@ from adversary.family import Family
 from adversary.isolation import seated
 from adversary.result import Outcome, Result
 from adversary.rules import make_rules
-from experiments.checking.cases import Case, battery
+from experiments.checking.cases import Case, fixed_cases, random_cases
 from experiments.checking.findings import CheckReport
 from experiments.checking.games import Examiner, Game
 from experiments.checking.shrinking import shrink
@@ -85,15 +85,15 @@ def check(
     """
     rules = make_rules(family, epsilon, budget, seed)
     largest, trials = as_whole(n, "n", 1, 128), as_whole(trials, "trials", 0, _MAX_TRIALS)
-    cases = (
-        [Case(repr(family), family)]
-        if family
-        else battery(rules.epsilon, rewards, costs, largest, trials, rules.seed)
-    )
+    if family:
+        cases, drawn = [Case(repr(family), family)], 0
+    else:
+        cases, drawn = fixed_cases(rules.epsilon, rewards, costs, largest), trials
+    all_cases = chain(cases, random_cases(rewards, costs, largest, drawn, rules.seed))
     tally = Tally()
     with seated(algorithm, isolate, timeout, memory) as player:
         examiner = Examiner(player, rules, costs == "arbitrary", draws=trials if family else 2)
-        with progress_bar(progress, cases, unit="case") as shown:
+        with progress_bar(progress, all_cases, total=len(cases) + drawn, unit="case") as shown:
             for game in chain.from_iterable(map(examiner.games, shown)):
                 tally.add(game)
                 if tally.timeouts >= _MAX_TIMEOUTS:

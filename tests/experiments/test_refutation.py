@@ -17,7 +17,7 @@ from experiments.algorithms import (
     scan,
 )
 from experiments.checking import games
-from experiments.checking.cases import battery
+from experiments.checking.cases import fixed_cases, random_cases
 from experiments.checking.gaps import Sightings
 from experiments.instances import random_instance
 from oracles import Additive, InputError, Instance, is_supermodular
@@ -27,7 +27,8 @@ from tests.experiments.wrong_algorithms import WRONG, grid, walk
 
 @cache
 def default_cases(epsilon):
-    return list(battery(mpq(epsilon), "subadditive", "arbitrary", 32, 150, 0))
+    claim = "subadditive", "arbitrary", 32
+    return [*fixed_cases(mpq(epsilon), *claim), *random_cases(*claim, 150, 0)]
 
 
 def first_failure(algorithm, epsilon, budget=None):
@@ -93,7 +94,7 @@ def test_a_right_algorithm_passes(algorithm, claim, epsilon):
 
 @pytest.mark.parametrize("epsilon", ["0", "1/1000000", "1/10", "99/100"])
 def test_every_case_is_in_the_class_that_it_names(epsilon):
-    for case in battery(mpq(epsilon), "subadditive", "arbitrary", 6, 20, 0):
+    for case in fixed_cases(mpq(epsilon), "subadditive", "arbitrary", 6):
         if isinstance(instance := case.against, Instance):
             assert not instance.unmet_assumptions()
             assert case.reward != "additive" or isinstance(instance.reward_function, Additive)

@@ -91,6 +91,11 @@ def merged(factor, *, reverse):
     return choose
 
 
+def without_late_peaks(rewards):
+    peaks = {i for i in range(6, len(rewards) - 1) if rewards[i - 1] < rewards[i] > rewards[i + 1]}
+    return [r for i, r in enumerate(rewards) if i not in peaks]
+
+
 def members(oracle, s):
     return [i for i in range(oracle.n) if s >> i & 1]
 
@@ -123,6 +128,7 @@ def mistake(**changes):
 WRONG = {
     **{f"skips action {i}": mistake(choose=without(i)) for i in (0, 5, 11, 30)},
     **{f"skips rank {i}": mistake(choose=without_rank(i)) for i in (1, 7)},
+    "skips late peaks": mistake(choose=without_late_peaks),
     "only the largest reward": mistake(choose=lambda rewards: [max(rewards)]),
     "only the smallest reward": mistake(choose=lambda rewards: [min(rewards)]),
     "only six anchors": mistake(choose=lambda rewards: rewards[:6]),
