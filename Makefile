@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LOWEST := .venv-lowest
+LOWEST := .venv/lowest
 
 .PHONY: run test test-lowest lint bench
 
