@@ -1,13 +1,20 @@
 """Standard streams on which printing cannot fail, so that no outcome depends on the terminal."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO, cast
 
 
 def forgiving(stream: TextIO | None) -> TextIO:
     """Wrap a stream so that it escapes what it cannot encode, and drops what it cannot write."""
-    return cast(TextIO, _Forgiving(stream))
+    return cast(TextIO, stream if isinstance(stream, _Forgiving) else _Forgiving(stream))
+
+
+@contextmanager
+def forgiving_output() -> Iterator[None]:
+    with redirect_stdout(forgiving(sys.stdout)), redirect_stderr(forgiving(sys.stderr)):
+        yield
 
 
 class _Forgiving:
@@ -32,4 +39,4 @@ class _Forgiving:
                 self._stream.flush()
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
+        return getattr(vars(self).get("_stream"), name)  # a copy starts without it

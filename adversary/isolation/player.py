@@ -9,12 +9,12 @@ import socket
 import subprocess
 import sys
 import weakref
-from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import Self
 
-from adversary.isolation.output import forgiving
+from adversary.isolation.output import forgiving, forgiving_output
 from adversary.isolation.pipes import Pipes
 from adversary.isolation.server import serve
 from adversary.isolation.spawn import require_posix, spawn
@@ -58,8 +58,17 @@ class Program:
 class Isolated:
     """An algorithm that plays each game in a new child process. It is not a sandbox.
 
-    `timeout` is in seconds a game, and `memory` in megabytes. One `Isolated` serves any number of
-    games without starting Python again; use it in a `with` block, or `close` it.
+    One `Isolated` serves any number of games without starting Python again; use it in a `with`
+    block, or `close` it. A fault of the machine raises `InputError`, and is never a game's outcome.
+
+    Parameters
+    ----------
+    algorithm : callable or Program
+        The algorithm to play.
+    timeout : float, optional
+        Seconds a game. By default there is no limit.
+    memory : int, optional
+        Megabytes that a game's processes may hold together: 4,096 by default.
     """
 
     def __init__(
@@ -159,19 +168,23 @@ def check_limits(timeout: float | None, memory: int | None) -> None:
         as_whole(memory, "the memory limit in megabytes", 1, 2**40)
 
 
+@contextmanager
 def seated(
     algorithm: Algorithm, isolate: bool, timeout: float | None, memory: int | None
-) -> AbstractContextManager[Algorithm]:
-    """Return the algorithm itself, or its isolated stand-in if any option asks for that."""
+) -> Iterator[Algorithm]:
+    """Yield the algorithm itself, or its isolated stand-in if any option asks for that."""
     limited = timeout is not None or memory is not None
     if isinstance(algorithm, Isolated):
         if limited:
             raise InputError("give the limits to Isolated(...), which holds the process")
     elif isolate or limited or isinstance(algorithm, Program):
-        return Isolated(algorithm, timeout=timeout, memory=memory)
+        with Isolated(algorithm, timeout=timeout, memory=memory) as player:
+            yield player
+        return
     else:
         check_algorithm(algorithm)
-    return nullcontext(algorithm)
+    with forgiving_output():
+        yield algorithm
 
 
 def _dismiss(process: subprocess.Popen[bytes], launcher: Connection) -> None:

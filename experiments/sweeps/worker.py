@@ -1,6 +1,5 @@
 """The process that plays batches of trials."""
 
-import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,7 +8,6 @@ from typing import NamedTuple
 
 from adversary import Isolated, Program
 from adversary.isolation.delivery import Delivered
-from adversary.isolation.output import forgiving
 from adversary.isolation.parcel import Parcel
 from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
@@ -43,7 +41,6 @@ class Played(NamedTuple):
 
 def main(parent: Connection) -> None:
     die_with_parent()
-    sys.stderr = forgiving(sys.stderr)
     table = Table()
     with suppress(EOFError, ConnectionError):
         while True:

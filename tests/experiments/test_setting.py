@@ -58,8 +58,9 @@ def test_the_terminals_encoding_changes_no_outcome(tmp_path, monkeypatch):
     experiments.sweep(experiments.Plan(talks, n=4, trials=3), tmp_path, workers=1)
     assert table(tmp_path / "summary.csv")[0]["won"] == "3"
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
-    assert play(talks, FAMILY, epsilon="gamma", isolate=True).won
-    assert sys.stdout.buffer.getvalue() == b"\\u03b1\n" * 2
+    for isolate in (False, True):
+        assert play(talks, FAMILY, epsilon="gamma", isolate=isolate).won
+    assert sys.stdout.buffer.getvalue() == b"\\u03b1\n" * 3
 
 
 @pytest.mark.parametrize("flags", ["", "--isolate"])
@@ -67,6 +68,13 @@ def test_output_that_nobody_reads_changes_no_outcome(tmp_path, closed_pipe, flag
     (tmp_path / "a.py").write_text(TALKER, "utf-8")
     done = command(f"play a.py:talks --n 4 --json {flags}", tmp_path, stderr=closed_pipe)
     assert (done.returncode, b'"outcome": "won"' in done.stdout) == (0, True)
+
+
+def test_a_sweep_whose_errors_nobody_reads_blames_nobody(tmp_path, closed_pipe):
+    (tmp_path / "a.py").write_text(TALKER, "utf-8")
+    code = "from experiments import *; sweep(Plan('a.py:talks', n=4, trials=3), '.', workers=1)"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, stderr=closed_pipe, check=True)
+    assert table(tmp_path / "summary.csv")[0]["won"] == "3"
 
 
 def test_a_closed_pipe_is_no_violation(tmp_path, closed_pipe):
