@@ -17,6 +17,7 @@ from typing import Any
 
 from adversary import Program
 from adversary.isolation.imports import OUR_PACKAGES, is_users
+from adversary.isolation.stand_ins import keep_by_value
 from adversary.signature import check_algorithm
 from experiments import algorithms
 from oracles import InputError
@@ -158,6 +159,7 @@ def _import_file(path: Path) -> ModuleType:
     with _importing(str(path), path.resolve().parent):
         # Compiled anew: cached bytecode can miss an edit made within the same second.
         exec(compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
+    keep_by_value(module)
     return module
 
 

@@ -48,7 +48,7 @@ def public_value(thing: Any) -> list[object] | None:
     if isinstance(thing, Instance) and thing.family is not None:
         return ["Instance", thing.family, getattr(thing, "hidden", None)]
     if isinstance(thing, Parcel):
-        return ["Parcel", thing.unpack()]
+        return ["Parcel", thing.contents()[0]]
     if not is_ours(type(thing).__module__):
         return None
     if isinstance(thing, Enum):
@@ -85,28 +85,19 @@ def wrapped_value(thing: Any) -> list[object] | None:
 
 
 def _numba_value(thing: Any) -> list[object] | None:
-    if isinstance(thing, type):  # a jitclass
-        kind = thing.class_type  # type: ignore[attr-defined]
-        members = kind.jit_methods, kind.jit_props, kind.jit_static_methods
-        return [kind.class_name, _type_names(kind.struct), *members]
     if hasattr(thing, "py_func"):  # jit; its signatures count only if they were declared
         declared = [] if thing._can_compile else thing.nopython_signatures or thing.signatures
         options = sorted(thing.targetoptions.items())
-        return [thing.py_func, options, _type_names(thing.locals), list(map(str, declared))]
+        typed = [(name, str(kind)) for name, kind in thing.locals.items()]
+        return [thing.py_func, options, typed, list(map(str, declared))]
     if hasattr(thing, "gufunc_builder"):  # guvectorize
         declared = thing.types if thing._frozen else []
         return [thing.gufunc_builder.py_func, thing.signature, declared]
     if hasattr(thing, "_dispatcher"):  # vectorize
         return [thing._dispatcher.py_func, thing.identity, thing.types if thing._frozen else []]
-    if hasattr(thing, "_pyfunc"):  # cfunc
-        return [thing._pyfunc, str(thing._sig)]
     if type(thing).__module__.startswith("numba.core.types"):  # these carry a serial number
         return [str(thing)]
     return None
-
-
-def _type_names(types: dict[str, object]) -> list[tuple[str, str]]:
-    return [(name, str(kind)) for name, kind in types.items()]
 
 
 def without_caches(thing: object, state: Any) -> Any:

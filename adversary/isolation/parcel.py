@@ -16,6 +16,7 @@ import cloudpickle
 import numpy as np
 
 from adversary.isolation.imports import home_module, inner_imports, is_users, module_contents
+from adversary.isolation.stand_ins import publish
 from oracles.errors import InputError
 from oracles.oracle import Algorithm, Oracle
 
@@ -37,11 +38,19 @@ class Parcel:
     is_foreign: bool
 
     def unpack(self) -> Algorithm:
-        stream = pickle.Unpickler(io.BytesIO(self.payload))
-        algorithm: Algorithm = stream.load()
-        while imported_later := stream.load():
-            sys.modules.update(imported_later)
+        """Return a copy to play with. The modules that came along replace their namesakes here."""
+        algorithm, definitions, modules = self.contents()
+        publish(definitions)
+        sys.modules.update(modules)
         return algorithm
+
+    def contents(self) -> tuple[Algorithm, dict[str, dict[str, object]], dict[str, ModuleType]]:
+        """Return the algorithm, the definitions sent from each module, and whole modules."""
+        stream = pickle.Unpickler(io.BytesIO(self.payload))
+        algorithm, modules = stream.load(), {}
+        while imported_later := stream.load():
+            modules.update(imported_later)
+        return algorithm, stream.load(), modules
 
     def __call__(self, oracle: Oracle) -> object:
         return self.unpack()(oracle)
@@ -89,6 +98,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self._home = home
         self._registered: list[ModuleType] = []
         self._libraries: set[str] = set()
+        self._definitions: dict[str, dict[str, object]] = {}
         self._imported_later: dict[str, ModuleType] = {}
 
     def pack(self, algorithm: Algorithm) -> Parcel:
@@ -98,6 +108,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
                 found, self._imported_later = self._imported_later, {}
                 self.dump(found)
             self.dump(None)
+            self.dump({name: dict(found) for name, found in self._definitions.items()})
         finally:
             for module in self._registered:
                 cloudpickle.unregister_pickle_by_value(module)
@@ -114,6 +125,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(thing, (type, FunctionType, CACHED_FUNCTION)):
             module = sys.modules.get(thing.__module__)
             if module is None or self._by_value(module):
+                if module and vars(module).get(name := getattr(thing, "__qualname__", "")) is thing:
+                    self._definitions.setdefault(module.__name__, {})[name] = thing
                 if isinstance(thing, CACHED_FUNCTION):  # these pickle by name only
                     return _cached, (thing.__wrapped__, thing.cache_parameters())
                 self._send_by_value(thing, module)

@@ -66,7 +66,7 @@ def evolves_on_two_workers(oracle):
         simulate_supply(lambda oracle: pickle.dumps(oracle)),
         waits_for_a_fork,
         forks(lambda oracle: oracle.best_response(0)),
-        pytest.param(evolves_on_two_workers, marks=pytest.mark.xfail),
+        evolves_on_two_workers,
     ],
 )
 def test_the_oracle_in_another_process_is_refused_with_the_remedy(algorithm, isolate):

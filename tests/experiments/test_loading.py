@@ -172,7 +172,7 @@ def test_each_algorithm_gets_its_own_neighbours(tmp_path, source):
 
 
 IDIOMS = """
-import functools, multiprocessing, threading
+import cloudpickle, functools, multiprocessing, pickle, threading
 from concurrent.futures import ThreadPoolExecutor
 from experiments.algorithms import scan
 
@@ -200,6 +200,14 @@ def pooled(oracle):
     with multiprocessing.get_context("fork").Pool(1) as pool:
         return pool.map(same, [scan(oracle)])[0]
 
+class Box:
+    pass
+
+def pickled_by_name(oracle):
+    assert pickle.loads(pickle.dumps([same, Box])) == [same, Box]
+    assert b"CodeType" in cloudpickle.dumps(same)
+    return scan(oracle)
+
 def threaded(oracle):
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(oracle.reward, list(range(16)) * 20)) == list(range(16)) * 20
@@ -210,6 +218,7 @@ def threaded(oracle):
 @pytest.mark.parametrize("mode", ["--workers=1", "--timeout=60"])
 def test_ordinary_python_wins_in_other_processes_too(tmp_path, mode):
     write(tmp_path, {"a.py": IDIOMS})
-    references = [f"a.py:{name}" for name in ("dispatched", "by_name", "pooled", "threaded")]
+    names = ("dispatched", "by_name", "pooled", "pickled_by_name", "threaded")
+    references = [f"a.py:{name}" for name in names]
     found = run(tmp_path, "sweep", *references, "--n=4", "--trials=3", mode, "--out=out")
-    assert [row["won"] for row in found["rows"]] == [3] * 4
+    assert [row["won"] for row in found["rows"]] == [3] * len(names)
