@@ -14,8 +14,9 @@ def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
     """Evenly spaced contracts, as many as Algorithm 1 tries. Misses a tiny retained share."""
     if points is None:
         points = 1 + oracle.n * (steps_to_shrink(oracle.epsilon, oracle.n**2) + 1)
+    points = whole_parameter(points, "points")
     best = BestOffer(oracle)
-    for step in range(whole_parameter(points, "points")):
+    for step in range(points):
         best.query(mpq(step, points))
     return best.alpha
 

@@ -40,6 +40,11 @@ def test_a_revision_keeps_its_queries(tmp_path, call):
     assert PINS.get(enter(call).fingerprint) == digest
 
 
+def test_equal_parameters_ask_the_same_queries(tmp_path):
+    algorithm = partial(uniform_grid, points=np.int64(7))
+    assert PINS[enter(algorithm).fingerprint] == query_digest(algorithm, tmp_path / "game.jsonl")
+
+
 def key_of(algorithm):
     plan = Plan(algorithm, n=5)
     (entry,) = plan.entries({name: found.fingerprint for name, found in plan.entrants().items()})
