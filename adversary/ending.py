@@ -47,6 +47,7 @@ def conclude(algorithm: Algorithm, oracle: Oracle, ledger: Ledger) -> Ending:
     except BaseException as error:
         if os.getpid() != process:
             _leave_fork(error)
+        ledger.close()  # a fork's signal may have come just before the first try
         ending = _after_error(error, ledger)
     if os.getpid() != process:
         _leave_fork(None)

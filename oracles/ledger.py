@@ -4,6 +4,7 @@ import mmap
 import os
 import signal
 import threading
+import time
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,6 +23,8 @@ OTHER_PROCESS = (
     "ask them in the algorithm's own process (workers=1, or threads), and send other processes "
     "only the answers"
 )
+_QUIET, _RAISED, _HEARD = range(3)
+_RINGS = 10
 
 
 class Ledger:
@@ -54,7 +57,7 @@ class Ledger:
 
     @property
     def was_used_by_a_fork(self) -> bool:
-        return self._alarm is not None and self._alarm[0] != 0
+        return self._alarm is not None and self._alarm[0] != _QUIET
 
     def enter(self, kind: str, count: int = 1) -> None:
         """Count queries of one kind, or refuse them."""
@@ -82,15 +85,22 @@ class Ledger:
     def check_process(self) -> None:
         if self._keeper is None:
             return
-        if self._alarm is not None and not self._alarm[0]:
-            self._alarm[0] = 1
-            with suppress(OSError):  # it may be waiting for our answer, so it is woken
-                os.kill(self._keeper, signal.SIGURG)
+        if self._alarm is not None and self._alarm[0] == _QUIET:
+            self._alarm[0] = _RAISED
+            # The keeper may be waiting for our answer. One signal can get lost, so we ring on.
+            for _ in range(_RINGS):
+                with suppress(OSError):
+                    os.kill(self._keeper, signal.SIGURG)
+                time.sleep(0.2)
+                if self._alarm[0] == _HEARD:
+                    break
         raise IllegalQuery(OTHER_PROCESS)
 
     def close(self) -> None:
         self.is_closed = True
         self.on_game_over = None
+        if self._alarm is not None and self.was_used_by_a_fork and self._keeper is None:
+            self._alarm[0] = _HEARD
 
 
 # Forks are dealt with as they happen, so that a query need not ask which process it runs in.
