@@ -11,12 +11,13 @@ from adversary.result import Result, last_line
 from adversary.rules import make_rules
 from experiments.algorithms import breakpoints, pruned, reward_anchored_supply, robust
 from oracles import Additive, Budget, Instance
-from oracles.display import decimal, readable, with_decimal
+from oracles.display import Direction, decimal, readable, with_decimal
 from oracles.oracle import Algorithm
 from oracles.sets import members, set_label
 from oracles.symbolic import Exact
 
 _MAX_ENUMERATED = 2**16
+_OUTWARD: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,18 +39,29 @@ class Solution(Result):
     def _rows(self) -> list[tuple[str, ...]]:
         rows: list[tuple[str, ...]] = [(self.outcome.value, last_line(self.error or ""))]
         if self.response is not None:
-            share = "the optimum"
-            if self.utility != self.optimum and self.optimum:
-                share = f"{readable(self.utility / self.optimum)} of the optimum"
             rows = [
                 ("alpha", with_decimal(self.alpha)),
                 ("response", set_label(self.response, self.names)),
                 ("utility", with_decimal(self.utility)),
-                ("quality", f"{share}, checked exactly{'' if self.won else ': it MISSES epsilon'}"),
+                ("quality", self._quality()),
             ]
+        if self.target <= 0 < self.optimum:
+            rows.append(("target", "tau is so large that any contract meets it"))
         rows.append(("queries", str(self.queries)))
-        rows += [(name.replace("_", " "), with_decimal(v)) for name, v in self.notes.items()]
+        for name, value in self.notes.items():
+            shown = with_decimal(value, _OUTWARD.get(name, "nearest"))
+            rows.append((name.replace("_", " "), shown))
         return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
+
+    def _quality(self) -> str:
+        if self.utility == self.optimum:
+            share = "the optimum"
+        elif self.optimum:
+            share = f"{readable(self.utility / self.optimum, 'down')} of the optimum"
+        else:  # an inexact agent may work at a loss
+            share = "above the optimum of 0"
+        verdict = "" if self.won else ": it MISSES epsilon"
+        return f"{share}, checked exactly{verdict}"
 
 
 def solve(
