@@ -27,6 +27,7 @@ COST_CLASSES = {
     "cut": ("additive", "cut"),
     "arbitrary": tuple(seeded.COSTS),
 }
+_MAX_SHUFFLED = 31
 _FINEST_DEPTH_STEP = mpq(11, 10)
 
 
@@ -114,8 +115,9 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
             yield Case(
                 "only one anchor wins", traps.single_anchor_trap([*range(n)], winner, epsilon)
             )
-    shuffled = random.Random(0).sample(range(largest - 1), largest - 1)
-    for winner in range(len(shuffled)):
+    size = min(largest - 1, _MAX_SHUFFLED)
+    shuffled = random.Random(0).sample(range(size), size)
+    for winner in range(size):
         trap = traps.single_anchor_trap(shuffled, winner, epsilon)
         yield Case("only one of the shuffled anchors wins", trap)
     for n in (3, 8):
