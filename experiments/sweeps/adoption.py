@@ -47,7 +47,8 @@ class Matcher:
         for notice in notices:
             if notice not in self._announced:
                 self._announced.add(notice)
-                warnings.warn(notice, FingerprintWarning, stacklevel=4)
+                # Unlike `warn`, this speaks again when a notebook runs the same line twice.
+                warnings.warn_explicit(notice, FingerprintWarning, str(self._store.path.parent), 0)
         return matched, adopted
 
     def _own_cell(self, asked: Cell) -> tuple[Cell, list[Cell]]:
