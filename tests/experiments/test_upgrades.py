@@ -12,7 +12,6 @@ from itertools import count
 from pathlib import Path
 
 import pytest
-from filelock import FileLock, SoftFileLock
 from gmpy2 import mpz
 
 from adversary import simulate_supply
@@ -223,20 +222,12 @@ def test_a_huge_plan_is_refused_at_once_and_a_long_one_is_not():
     assert len(Plan("scan", n=range(2, 502)).entries({"scan": ""})) == 500
 
 
-def refusing(error):
-    class Refusing(FileLock):
-        def _acquire(self):
-            Path(self.lock_file).touch()
-            raise error
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK])
+def test_a_stale_lock_on_a_disk_without_flock_names_its_remedy(monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, "not on this disk")
 
-    return Refusing
-
-
-@pytest.mark.parametrize(
-    "lock", [SoftFileLock, refusing(NotImplementedError()), refusing(OSError(errno.ENOLCK, ""))]
-)
-def test_a_stale_lock_on_a_disk_without_flock_names_its_remedy(monkeypatch, lock):
-    monkeypatch.setattr("experiments.sweeps.locking.FileLock", lock)
+    monkeypatch.setattr("fcntl.flock", flock)
     with writing(OUT), pytest.raises(InputError, match="busy"), writing(OUT):
         pass
     (OUT / ".lock").touch()
