@@ -1,6 +1,7 @@
 """What `check` found."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -15,6 +16,8 @@ from oracles.symbolic import Exact
 @dataclass(frozen=True)
 class CaseFit:
     """How the charged queries grow with n on one construction.
+
+    It unpacks as (degree, case, base).
 
     Attributes
     ----------
@@ -38,6 +41,9 @@ class CaseFit:
     @property
     def base(self) -> float | None:
         return self.fit.base if self.fit.model == "exponential" else None
+
+    def __iter__(self) -> Iterator[object]:
+        return iter((self.degree, self.case, self.base))
 
     def to_json(self) -> dict[str, Any]:
         fit = asdict(self.fit)
