@@ -1,12 +1,12 @@
 """The referee: hidden families, games, duels, isolation and transcripts."""
 
-from adversary.audit import replay
-from adversary.certificate import duel
-from adversary.equal_revenue import EqualRevenue
-from adversary.game import play
+from adversary.families.equal_revenue import EqualRevenue
+from adversary.families.ladder import Ladder
+from adversary.games.duel import duel
+from adversary.games.play import play
+from adversary.games.simulation import simulate_supply
 from adversary.isolation import Isolated, Program
-from adversary.ladder import Ladder
-from adversary.simulation import simulate_supply
+from adversary.transcripts.replay import replay
 
 __all__ = [
     "EqualRevenue",

@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 from adversary.result import Forfeit, Outcome, RefereeError
 from oracles.errors import BudgetExhausted, FloatWarning, GameOver, IllegalQuery, Undecided
 from oracles.ledger import OTHER_PROCESS, Ledger
+from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm, Oracle
-from oracles.symbolic import Exact
 
 _MAX_ERROR = 8000
 _RAISE = dis.opmap["RAISE_VARARGS"]

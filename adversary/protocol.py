@@ -6,12 +6,12 @@ from typing import Any
 
 import orjson
 
-from adversary.catalog import describe_family
+from adversary.families.catalog import describe_family
 from adversary.result import optional_text
 from oracles.budget import Budget
-from oracles.display import full
 from oracles.errors import IllegalQuery, InputError, brief
-from oracles.numerals import parse, parse_whole
+from oracles.numbers.parsing import parse, parse_whole
+from oracles.numbers.printing import full
 from oracles.oracle import Oracle
 
 VERSION = 1

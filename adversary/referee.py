@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 
 from adversary.ending import Ending, conclude
-from adversary.family import Member
+from adversary.families.family import Member
 from adversary.result import Outcome, Result
 from adversary.result import RefereeError as RefereeError
 from adversary.rules import Rules
 from adversary.seeds import algorithm_seed, derive
-from oracles.approximate import ApproximateAgent
 from oracles.budget import Queries
-from oracles.instance import Instance
+from oracles.instances.inexact_agent import ApproximateAgent
+from oracles.instances.instance import Instance
 from oracles.ledger import Ledger
+from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm, Observer, Oracle
-from oracles.symbolic import Exact
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 from gmpy2 import mpq
 
 from oracles.budget import Queries
-from oracles.display import Tabular, full, with_decimal
 from oracles.errors import InputError
-from oracles.symbolic import Exact
+from oracles.numbers.printing import Tabular, full, with_decimal
+from oracles.numbers.symbolic import Exact
 
 ANY_CONTRACT_WINS = "tau is so large that any contract wins"
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from adversary.family import Family
-from oracles.approximate import TAU_ORACLES
+from adversary.families.family import Family
 from oracles.budget import Budget, as_budget
 from oracles.errors import InputError, brief
-from oracles.numerals import as_nonnegative, as_whole, parse_whole
+from oracles.instances.inexact_agent import TAU_ORACLES
+from oracles.numbers.parsing import as_nonnegative, as_whole, parse_whole
 
 _MULTIPLE_OF_GAMMA = re.compile(r"([^*]*)\*? *gamma")
 

@@ -5,7 +5,7 @@ from hashlib import shake_256
 
 import numpy as np
 
-from adversary.family import Family
+from adversary.families.family import Family
 
 
 def derive(*identity: object, bits: int = 128) -> int:

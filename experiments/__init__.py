@@ -4,17 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.checking.refutation import assert_guarantee, check
+    from experiments.checking.check import assert_guarantee, check
     from experiments.files import load_instance
-    from experiments.loading import load_algorithm
-    from experiments.reports.page import report
-    from experiments.separation_study.study import separation
-    from experiments.solving import solve
+    from experiments.plugins.loading import load_algorithm
+    from experiments.reports.report import report
+    from experiments.solving.solve import solve
+    from experiments.studies.separation.separation import separation
     from experiments.sweeps.plan import Plan
     from experiments.sweeps.records import export, replay_trial
-    from experiments.sweeps.runner import sweep
-    from experiments.sweeps.threshold_search import threshold
-    from experiments.verification.claims import verify
+    from experiments.sweeps.sweep import sweep
+    from experiments.sweeps.threshold import threshold
+    from experiments.verification.verify import verify
 
 __all__ = [
     "Plan",
@@ -35,18 +35,18 @@ __all__ = [
 # Each name loads on first use, so that `contract-games --help` imports none of this.
 _HOMES = {
     "Plan": "sweeps.plan",
-    "assert_guarantee": "checking.refutation",
-    "check": "checking.refutation",
+    "assert_guarantee": "checking.check",
+    "check": "checking.check",
     "export": "sweeps.records",
-    "load_algorithm": "loading",
+    "load_algorithm": "plugins.loading",
     "load_instance": "files",
     "replay_trial": "sweeps.records",
-    "report": "reports.page",
-    "separation": "separation_study.study",
-    "solve": "solving",
-    "sweep": "sweeps.runner",
-    "threshold": "sweeps.threshold_search",
-    "verify": "verification.claims",
+    "report": "reports.report",
+    "separation": "studies.separation.separation",
+    "solve": "solving.solve",
+    "sweep": "sweeps.sweep",
+    "threshold": "sweeps.threshold",
+    "verify": "verification.verify",
 }
 
 

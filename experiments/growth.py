@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from oracles.display import Direction, decimal
+from oracles.numbers.printing import Direction, decimal
 
 Model: TypeAlias = Literal["polynomial", "exponential", "undecided"]
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from experiments.float_bounds import float_bound, readings
-from oracles.display import decimal
+from experiments.output.float_bounds import float_bound, readings
+from oracles.numbers.printing import decimal
 
 _TAIL = mpq(1, 40)
 #: Enough for any reader, and few enough that machines whose last bits differ agree.

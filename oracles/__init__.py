@@ -2,13 +2,13 @@
 
 from oracles.budget import Budget
 from oracles.errors import BudgetExhausted, FloatWarning, IllegalQuery, InputError, Undecided
-from oracles.functions import XOS, Additive, Coverage, Function, Menu, Table
-from oracles.graph_costs import Cut, Pairwise
-from oracles.instance import Instance
-from oracles.numerals import exact
+from oracles.functions.graph_costs import Cut, Pairwise
+from oracles.functions.properties import is_monotone, is_normalized, is_subadditive, is_supermodular
+from oracles.functions.set_functions import XOS, Additive, Coverage, Function, Menu, Table
+from oracles.instances.instance import Instance
+from oracles.numbers.parsing import exact
+from oracles.numbers.symbolic import harmonic
 from oracles.oracle import Oracle
-from oracles.properties import is_monotone, is_normalized, is_subadditive, is_supermodular
-from oracles.symbolic import harmonic
 
 __all__ = [
     "XOS",

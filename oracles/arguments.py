@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from oracles.display import decimal
 from oracles.errors import FloatWarning, IllegalQuery, InputError, brief
-from oracles.numerals import exact
+from oracles.numbers.parsing import exact
+from oracles.numbers.printing import decimal
+from oracles.numbers.symbolic import FLOATS, Exact
 from oracles.sets import mask_of, size_of
-from oracles.symbolic import FLOATS, Exact
 
 _CHUNK = 1 << 16  # small enough to stay in the processor's cache
 

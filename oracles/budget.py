@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import NamedTuple
 
-from oracles.numerals import as_whole
+from oracles.numbers.parsing import as_whole
 
 
 @dataclass(frozen=True)

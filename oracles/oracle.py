@@ -11,11 +11,11 @@ from gmpy2 import mpq
 
 from oracles.budget import Budget, Queries, as_budget
 from oracles.errors import IllegalQuery, InputError, Undecided, brief
-from oracles.instance import Source
+from oracles.instances.instance import Source
 from oracles.ledger import OTHER_PROCESS, Ledger
-from oracles.numerals import as_nonnegative, exact
+from oracles.numbers.parsing import as_nonnegative, exact
+from oracles.numbers.symbolic import Exact
 from oracles.sets import size_of
-from oracles.symbolic import Exact
 
 #: Told the kind, the checked argument and the answer of every answered query, proposal and note.
 Observer: TypeAlias = Callable[[str, Any, Any], None]

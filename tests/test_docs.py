@@ -15,7 +15,7 @@ import click
 import pytest
 
 from experiments.cli import contract_games
-from experiments.verification.claims import CLAIMS
+from experiments.verification.verify import CLAIMS
 from tests.support import COMMAND, EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -12,18 +12,18 @@ from typing import Any
 from gmpy2 import mpq
 
 from adversary.ending import conclude
-from adversary.family import Family
-from adversary.isolation.parcel import Parcel
+from adversary.families.family import Family
+from adversary.isolation.packing import Parcel
 from adversary.protocol import Message, from_line, read_budget, to_line, write_query
 from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
 from oracles.errors import FloatWarning, Undecided
-from oracles.instance import Source
+from oracles.instances.instance import Source
 from oracles.ledger import Ledger
-from oracles.numerals import parse
+from oracles.numbers.parsing import parse
+from oracles.numbers.symbolic import Exact
 from oracles.oracle import Oracle
-from oracles.symbolic import Exact
 
 _SETS_PER_LINE = 10_000
 

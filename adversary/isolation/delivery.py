@@ -2,7 +2,7 @@
 
 import importlib
 
-from adversary.isolation.parcel import Parcel
+from adversary.isolation.packing import Parcel
 from adversary.referee import RefereeError
 from oracles.oracle import Algorithm, Oracle
 

@@ -22,7 +22,7 @@ import psutil
 from adversary.isolation.client import play_remotely
 from adversary.isolation.delivery import Delivered
 from adversary.isolation.memory import pause_for, room_left
-from adversary.isolation.parcel import Parcel
+from adversary.isolation.packing import Parcel
 from adversary.protocol import to_line
 
 _PR_SET_CHILD_SUBREAPER = 36

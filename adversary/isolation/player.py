@@ -22,7 +22,7 @@ from adversary.referee import RefereeError
 from adversary.result import Forfeit, Outcome
 from adversary.signature import check_algorithm
 from oracles.errors import BudgetExhausted, InputError, Undecided, brief
-from oracles.numerals import as_whole
+from oracles.numbers.parsing import as_whole
 from oracles.oracle import Algorithm, Oracle
 
 DEFAULT_MEGABYTES = 4096
@@ -74,7 +74,7 @@ class Isolated:
     def __init__(
         self, algorithm: Algorithm, *, timeout: float | None = None, memory: int | None = None
     ) -> None:
-        from adversary.isolation.parcel import pack
+        from adversary.isolation.packing import pack
 
         require_posix()
         check_algorithm(algorithm)

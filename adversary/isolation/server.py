@@ -14,8 +14,8 @@ from adversary.protocol import (
 from adversary.referee import RefereeError
 from adversary.result import Forfeit, Outcome
 from oracles.errors import BudgetExhausted, IllegalQuery, Undecided, brief
+from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.oracle import Oracle
-from oracles.symbolic import Exact, Symbolic
 
 MAX_ENCLOSURE_BITS = 8192
 _ADMISSIONS = (Outcome.CRASHED, Outcome.ILLEGAL_QUERY, Outcome.OUT_OF_BUDGET)

@@ -7,8 +7,8 @@ from gmpy2 import mpq
 from experiments.algorithms.best_offer import BestOffer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
 from oracles import Additive, Oracle
-from oracles.rounding import round_down, round_up
-from oracles.symbolic import Exact
+from oracles.numbers.rounding import round_down, round_up
+from oracles.numbers.symbolic import Exact
 
 
 def reward_anchored(oracle: Oracle) -> Exact:

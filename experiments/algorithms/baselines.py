@@ -6,8 +6,8 @@ from experiments.algorithms.best_offer import BestOffer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
 from experiments.algorithms.requirements import whole_parameter
 from oracles import Oracle
-from oracles.rounding import approximate, round_up
-from oracles.symbolic import Exact
+from oracles.numbers.rounding import approximate, round_up
+from oracles.numbers.symbolic import Exact
 
 
 def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:

@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from oracles import Oracle
-from oracles.symbolic import Exact
+from oracles.numbers.symbolic import Exact
 
 
 class BestOffer:

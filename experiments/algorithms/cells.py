@@ -13,8 +13,8 @@ from operator import sub
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.sparse_supply import working_bits
-from oracles.harmonic_sums import scaled_harmonic
+from adversary.families.sparse_supply import working_bits
+from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.sets import members
 
 

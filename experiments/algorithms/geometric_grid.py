@@ -6,7 +6,7 @@ import gmpy2
 from gmpy2 import mpq
 
 from experiments.algorithms.requirements import require_positive
-from oracles.symbolic import Exact
+from oracles.numbers.symbolic import Exact
 
 _EXACT_BITS = 1024
 

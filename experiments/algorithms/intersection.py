@@ -4,7 +4,7 @@ from gmpy2 import mpq
 
 from experiments.algorithms.best_offer import BestOffer
 from oracles import Oracle
-from oracles.symbolic import Exact
+from oracles.numbers.symbolic import Exact
 
 
 def breakpoints(oracle: Oracle) -> Exact:

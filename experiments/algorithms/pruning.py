@@ -6,8 +6,8 @@ from experiments.algorithms.anchored import anchors, singleton_rewards
 from experiments.algorithms.best_offer import BestOffer
 from experiments.algorithms.requirements import require_positive
 from oracles import Oracle
-from oracles.rounding import round_down, round_up
-from oracles.symbolic import Exact
+from oracles.numbers.rounding import round_down, round_up
+from oracles.numbers.symbolic import Exact
 
 
 def pruned(oracle: Oracle) -> Exact:

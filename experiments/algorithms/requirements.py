@@ -2,10 +2,10 @@
 
 from gmpy2 import mpq
 
-from adversary.family import Family
+from adversary.families.family import Family
 from adversary.referee import RefereeError
 from oracles import InputError, Oracle
-from oracles.numerals import as_whole
+from oracles.numbers.parsing import as_whole
 
 
 def require_positive(epsilon: mpq) -> None:

@@ -8,11 +8,11 @@ from itertools import chain
 from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder
-from adversary.family import Family
+from adversary.families.family import Family
 from experiments.instances import seeded, tight_bracket, tight_welfare, traps
 from oracles import Additive, InputError, Instance
 from oracles.errors import brief
-from oracles.rounding import round_down
+from oracles.numbers.rounding import round_down
 
 #: For each class that a guarantee can be claimed on, the generators that stay inside it.
 REWARD_CLASSES = {

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from adversary.catalog import describe
+from adversary.families.catalog import describe
 from adversary.result import Result, last_line
 from experiments.growth import Growth
 from oracles import Instance
-from oracles.display import Tabular, full, readable
-from oracles.symbolic import Exact
+from oracles.numbers.printing import Tabular, full, readable
+from oracles.numbers.symbolic import Exact
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from adversary import duel
-from adversary.family import Family
+from adversary.families.family import Family
 from adversary.referee import run
 from adversary.result import Result
 from adversary.rules import Rules
@@ -13,8 +13,8 @@ from adversary.seeds import draw_hidden
 from experiments.checking.cases import Case
 from experiments.checking.gaps import Sightings
 from oracles import InputError, Instance
-from oracles.composed import Composed
-from oracles.display import decimal
+from oracles.instances.composed import Composed
+from oracles.numbers.printing import decimal
 from oracles.oracle import Algorithm, Observer
 
 #: Without a budget, a game with more charged queries than this for each action ends the check.

@@ -13,9 +13,9 @@ from gmpy2 import mpq
 
 from experiments.instances.traps import from_staircase
 from oracles import Additive, Instance
-from oracles.composed import Composed
-from oracles.rounding import approximate
-from oracles.symbolic import Exact
+from oracles.instances.composed import Composed
+from oracles.numbers.rounding import approximate
+from oracles.numbers.symbolic import Exact
 
 #: How much of a gap a step may cross. It must stop short of the query at the far end.
 _ALMOST_ALL = 1 - mpq(1, 2**20)

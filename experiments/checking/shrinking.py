@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from oracles import InputError, Instance, exact
-from oracles.describe import describe_instance
-from oracles.description import build_instance
-from oracles.display import decimal
+from oracles.formats.reader import build_instance
+from oracles.formats.writer import describe_instance
+from oracles.numbers.printing import decimal
 
 Description = dict[str, Any]
 

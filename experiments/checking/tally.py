@@ -9,7 +9,7 @@ from adversary.result import Outcome, Result
 from experiments.checking.findings import CaseFit
 from experiments.checking.games import Game
 from experiments.growth import fit_growth
-from oracles.symbolic import Exact
+from oracles.numbers.symbolic import Exact
 
 
 class Tally:

@@ -30,7 +30,7 @@ _game = shared.stack(
 
 def _opponent(options: dict[str, Any], file: Path | None = None) -> Any:
     """Take the family's options out of `options`, and settle epsilon and the budget."""
-    from adversary.catalog import default_epsilon, make_family
+    from adversary.families.catalog import default_epsilon, make_family
     from adversary.rules import as_cap
 
     name, n = options.pop("family"), options.pop("n")
@@ -68,7 +68,7 @@ def play(
     **options: Any,
 ) -> None:
     import adversary
-    from oracles.numerals import parse_whole
+    from oracles.numbers.parsing import parse_whole
 
     against, algorithm = _opponent(options, instance), shared.player(options)
     options["hidden"] = None if hidden is None else parse_whole(hidden, "the hidden index")

@@ -31,7 +31,7 @@ def solve(
     FILE is TOML or JSON that names a reward and a cost, or CSV with the columns set,reward,cost.
     """
     from adversary.rules import as_cap
-    from experiments.loading import with_parameters
+    from experiments.plugins.loading import with_parameters
 
     if algorithm is not None:
         options["algorithm"] = experiments.load_algorithm(with_parameters(algorithm, param))
@@ -79,7 +79,7 @@ def solve(
 def check(
     as_json: bool, family: str | None, n: int | None, out: Path | None, **options: Any
 ) -> int:
-    from adversary.catalog import make_family
+    from adversary.families.catalog import make_family
     from adversary.rules import as_cap
 
     if family is not None:

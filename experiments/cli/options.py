@@ -67,14 +67,14 @@ algorithm = stack(click.argument("algorithm", required=False), parameters, progr
 
 def player(options: dict[str, Any]) -> Any:
     """Take the algorithm's options out of `options`, and load it."""
-    from experiments.loading import PROGRAM_PREFIX, load_algorithm, with_parameters
+    from experiments.plugins.loading import PROGRAM_PREFIX, load_algorithm, with_parameters
 
     named, command = options.pop("algorithm"), options.pop("program")
     if (named is None) == (command is None):
         raise click.UsageError("name one algorithm, or one program with --exec")
     reference = with_parameters(named or PROGRAM_PREFIX + (command or ""), options.pop("param"))
     if options["isolate"] or options["timeout"] is not None or options["memory"] is not None:
-        from experiments.entrants import enter
+        from experiments.plugins.preparation import enter
 
         return enter(reference, isolate=True).player
     return quietly(load_algorithm, reference)

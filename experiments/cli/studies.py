@@ -44,9 +44,9 @@ def verify(claims: tuple[str, ...], as_json: bool) -> int:
 @shared.as_json
 def catalogue(as_json: bool) -> None:
     """List the algorithms and the families."""
-    from adversary.catalog import FAMILIES
-    from experiments.loading import built_in, installed
-    from oracles.display import text_table
+    from adversary.families.catalog import FAMILIES
+    from experiments.plugins.loading import built_in, installed
+    from oracles.numbers.printing import text_table
 
     def headline(documented: object) -> str:
         return (documented.__doc__ or "").partition("\n")[0]

@@ -52,9 +52,9 @@ _execution = shared.stack(
 
 def _make_plan(options: dict[str, Any]) -> Any:
     """Take the plan's options out of `options`."""
-    from experiments.entrants import name_of
-    from experiments.loading import PROGRAM_PREFIX, with_parameters
-    from oracles.numerals import parse_whole
+    from experiments.plugins.loading import PROGRAM_PREFIX, with_parameters
+    from experiments.plugins.preparation import name_of
+    from oracles.numbers.parsing import parse_whole
 
     file, names, assignments = (options.pop(key) for key in ("plan", "names", "param"))
     references = list(options.pop("algorithms"))

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from adversary.catalog import build
+from adversary.families.catalog import build
 from experiments.files.documents import Document
 from experiments.files.graphs import inline_graphs
 from experiments.files.spreadsheets import read_table

@@ -10,7 +10,7 @@ from typing import Any
 
 from experiments.files.text import fault, read_text
 from oracles import InputError
-from oracles.description import DescriptionError
+from oracles.formats.reader import DescriptionError
 
 _TOKEN = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'|#.*|[\w+-]+|[][{},:=]""")
 _MAX_INT_DIGITS = 4000

@@ -7,7 +7,7 @@ from typing import Any
 from experiments.files.documents import Document
 from experiments.files.text import fault, read_bytes, read_text
 from oracles import InputError
-from oracles.description import at, read_number
+from oracles.formats.reader import at, read_number
 
 _NETWORKX_DATA = re.compile(r"\{(?:'weight': ([^,}]+))?\}$")  # as `write_edgelist` adds it
 _OTHER_ENCODING = re.compile(rb"<\?xml[^>]*encoding=.(?!utf-)", re.IGNORECASE)

@@ -11,9 +11,9 @@ from gmpy2 import mpq
 from experiments.files.text import fault, read_text
 from oracles import InputError, Instance, Table
 from oracles.errors import brief
-from oracles.numerals import as_nonnegative
+from oracles.functions.tabulation import check_table_size
+from oracles.numbers.parsing import as_nonnegative
 from oracles.sets import mask_of, set_label, split_set
-from oracles.tabulation import check_table_size
 
 COLUMNS = ("set", "reward", "cost")
 

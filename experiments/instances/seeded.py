@@ -8,9 +8,9 @@ from gmpy2 import mpq
 
 from oracles import XOS, Additive, Coverage, Cut, InputError, Instance, Pairwise, Table
 from oracles.errors import brief
-from oracles.functions import SetFunction
-from oracles.numerals import as_nonnegative, as_whole
-from oracles.tabulation import check_table_size
+from oracles.functions.set_functions import SetFunction
+from oracles.functions.tabulation import check_table_size
+from oracles.numbers.parsing import as_nonnegative, as_whole
 
 STYLES = ("plain", "ties", "zeros", "spread", "no-welfare")
 

@@ -5,7 +5,7 @@ from itertools import accumulate, combinations, pairwise
 from gmpy2 import mpq
 
 from oracles import Additive, InputError, Instance, Menu, Pairwise
-from oracles.numerals import as_nonnegative, as_whole
+from oracles.numbers.parsing import as_nonnegative, as_whole
 
 
 def tight_bracket(m: int, eta: object = "1/2") -> Instance:

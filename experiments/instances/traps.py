@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 from gmpy2 import mpq
 
 from oracles import Additive, Coverage, Instance, Menu, Pairwise
-from oracles.functions import SetFunction
-from oracles.rounding import round_up
+from oracles.functions.set_functions import SetFunction
+from oracles.numbers.rounding import round_up
 from oracles.sets import members
 
 _MAX_RUNGS = 2000

@@ -15,11 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from adversary import EqualRevenue
-from adversary.bounds import win_ceiling
-from adversary.catalog import make_family
-from experiments import drawing
+from adversary.families.catalog import make_family
+from adversary.games.floors import win_ceiling
+from experiments.output import drawing
 from experiments.sweeps.summary import Row, Summary
-from oracles.display import decimal
+from oracles.numbers.printing import decimal
 
 Place = Callable[[Any], float]
 Panels = list[tuple[Axes, list[Row]]]

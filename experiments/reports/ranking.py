@@ -5,7 +5,7 @@ from collections import defaultdict
 from gmpy2 import mpq
 
 from experiments.sweeps.summary import NO_VERDICT, Row
-from oracles.display import decimal, interval, readable
+from oracles.numbers.printing import decimal, interval, readable
 
 HEADINGS = ("Rank", "Algorithm", "Cells", "Mean failure rate", "Mean charged queries", "No verdict")
 

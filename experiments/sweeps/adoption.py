@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
 
-from experiments.revisions import call_in
+from experiments.plugins.revisions import call_in
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.plan import Entry
 from experiments.sweeps.store import Store

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from adversary import duel, play
-from adversary.catalog import make_family
-from adversary.certificate import Verdict
-from adversary.family import Family
+from adversary.families.catalog import make_family
+from adversary.families.family import Family
+from adversary.games.duel import Verdict
 from adversary.result import Result, optional_text
 from adversary.seeds import derive
-from experiments.revisions import call_in, call_named
-from oracles.display import full
-from oracles.numerals import parse_whole
+from experiments.plugins.revisions import call_in, call_named
+from oracles.numbers.parsing import parse_whole
+from oracles.numbers.printing import full
 from oracles.oracle import Algorithm
 
 

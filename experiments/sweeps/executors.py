@@ -16,10 +16,10 @@ from tqdm import tqdm
 from adversary.isolation.spawn import require_posix
 from adversary.referee import RefereeError
 from experiments.sweeps import envoy
-from experiments.sweeps.crew import dismiss, play_batch
 from experiments.sweeps.worker import Batch, Played
+from experiments.sweeps.worker_pool import dismiss, play_batch
 from oracles import InputError, Undecided
-from oracles.numerals import as_whole
+from oracles.numbers.parsing import as_whole
 
 _RESUBMISSIONS = 5
 

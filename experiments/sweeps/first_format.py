@@ -8,7 +8,7 @@ import re
 import shlex
 from collections.abc import Iterable, Mapping
 
-from experiments.revisions import call_named, standard_call
+from experiments.plugins.revisions import call_named, standard_call
 from experiments.sweeps.cell import Cell
 
 #: The built-ins of that time, all at revision 1. A later name could only have been a plug-in's.

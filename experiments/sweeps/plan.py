@@ -9,20 +9,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adversary.catalog import default_epsilon, make_family
+from adversary.families.catalog import default_epsilon, make_family
 from adversary.isolation.player import check_limits
 from adversary.result import optional_text
 from adversary.rules import as_cap, make_rules
-from experiments.entrants import Entrant, enter, name_of
 from experiments.files.documents import Document
-from experiments.loading import PROGRAM_PREFIX, relative_to
-from experiments.revisions import built_in_name
+from experiments.plugins.loading import PROGRAM_PREFIX, relative_to
+from experiments.plugins.preparation import Entrant, enter, name_of
+from experiments.plugins.revisions import built_in_name
 from experiments.sweeps.cell import Cell
 from oracles import InputError
-from oracles.description import DescriptionError, check_keys, check_version
-from oracles.display import decimal, full
 from oracles.errors import brief
-from oracles.numerals import as_nonnegative, as_whole
+from oracles.formats.reader import DescriptionError, check_keys, check_version
+from oracles.numbers.parsing import as_nonnegative, as_whole
+from oracles.numbers.printing import decimal, full
 from oracles.oracle import Algorithm
 
 VERSION = 1

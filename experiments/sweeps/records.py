@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experiments.csv_output import write_csv
-from experiments.entrants import enter
-from experiments.revisions import call_in, standard_call
+from experiments.output.csv_files import write_csv
+from experiments.plugins.preparation import enter
+from experiments.plugins.revisions import call_in, standard_call
 from experiments.sweeps.cell import Trial
 from experiments.sweeps.executors import Local
 from experiments.sweeps.store import StoredPlan, reading
@@ -17,9 +17,9 @@ from experiments.sweeps.summary import Summary, summarize
 from experiments.sweeps.tally import take_stock
 from experiments.sweeps.worker import Batch
 from oracles import InputError
-from oracles.display import Tabular
 from oracles.errors import brief
-from oracles.numerals import as_whole
+from oracles.numbers.parsing import as_whole
+from oracles.numbers.printing import Tabular
 from oracles.oracle import Algorithm
 
 _CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_oracle", "duel")

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from experiments.revisions import call_in
+from experiments.plugins.revisions import call_in
 from experiments.sweeps import first_format, schema
 from experiments.sweeps.cell import Cell, Trial
 from experiments.sweeps.locking import locked

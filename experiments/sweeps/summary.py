@@ -8,16 +8,16 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.bounds import any_contract_wins, win_ceiling
+from adversary.games.floors import any_contract_wins, win_ceiling
 from adversary.result import Outcome
 from adversary.rules import make_rules
-from experiments.csv_output import write_csv
-from experiments.float_bounds import float_bound, nearest_float, readings
+from experiments.output.csv_files import write_csv
+from experiments.output.float_bounds import float_bound, nearest_float, readings
 from experiments.statistics import clopper_pearson, is_unlikely
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.plan import Entry
 from experiments.sweeps.tally import UNJUDGED, UNREPEATABLE, Blank, Tally
-from oracles.display import Tabular, decimal, full, interval, readable
+from oracles.numbers.printing import Tabular, decimal, full, interval, readable
 
 #: The chance that an honest sweep raises any alarm at all.
 FALSE_ALARM = mpq(1, 1000)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from adversary import Isolated, Program
 from adversary.isolation.delivery import Delivered
-from adversary.isolation.parcel import Parcel
+from adversary.isolation.packing import Parcel
 from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
 from experiments.sweeps.cell import Cell, as_trial

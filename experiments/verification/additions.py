@@ -6,11 +6,11 @@ from itertools import pairwise, product
 from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
-from adversary.bounds import win_ceiling
-from adversary.family import Family
+from adversary.families.family import Family
+from adversary.games.floors import win_ceiling
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.observations import Observation, at_most, equal, true
-from experiments.verification.specimens import EPSILONS, hard_prices, specimens, tabulated
+from experiments.verification.sample_instances import EPSILONS, hard_prices, specimens, tabulated
 from oracles import Budget
 from oracles.oracle import Algorithm
 

@@ -9,9 +9,9 @@ from adversary import play
 from experiments.algorithms import reward_anchored, reward_anchored_supply, robust
 from experiments.instances import tight_bracket, tight_welfare
 from experiments.verification.observations import Observation, at_most, equal, true
-from experiments.verification.specimens import EPSILONS, specimens, tables
+from experiments.verification.sample_instances import EPSILONS, specimens, tables
 from oracles import Instance, Table, is_monotone, is_supermodular
-from oracles.approximate import TAU_ORACLES
+from oracles.instances.inexact_agent import TAU_ORACLES
 from oracles.sets import members
 
 

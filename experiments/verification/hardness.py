@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.verification.approximation import has_unique_optimum
 from experiments.verification.observations import Observation, at_most, below, equal, true
-from experiments.verification.specimens import hard_prices, surpluses, tables, tabulated
+from experiments.verification.sample_instances import hard_prices, surpluses, tables, tabulated
 from oracles import Instance, Oracle, Table, harmonic, is_monotone, is_supermodular
 
 

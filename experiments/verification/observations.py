@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from oracles.display import interval, readable
-from oracles.rounding import approximate
-from oracles.symbolic import Exact
+from oracles.numbers.printing import interval, readable
+from oracles.numbers.rounding import approximate
+from oracles.numbers.symbolic import Exact
 
 
 @dataclass(frozen=True)

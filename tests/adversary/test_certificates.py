@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from adversary import EqualRevenue, Ladder, duel
 from experiments.algorithms import guess, scan
 from oracles import InputError, Oracle, exact, harmonic
-from oracles.display import interval
+from oracles.numbers.printing import interval
 
 
 def shuffling(ask):

@@ -12,11 +12,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Ladder, duel, play
-from adversary.bounds import query_floor, win_ceiling
-from adversary.exposure import Exposure
+from adversary.games.exposure import Exposure
+from adversary.games.floors import query_floor, win_ceiling
 from adversary.result import Forfeit, Outcome
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
-from experiments.verification.specimens import hard_prices
+from experiments.verification.sample_instances import hard_prices
 from oracles import Budget, InputError, Instance, exact
 from tests import brute
 

@@ -12,7 +12,7 @@ import time
 import pytest
 
 from adversary import EqualRevenue, Isolated, Ladder, Program, duel, play, simulate_supply
-from adversary.family import Member
+from adversary.families.family import Member
 from experiments.algorithms import (
     breakpoints,
     probe,

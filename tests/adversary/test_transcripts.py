@@ -3,7 +3,7 @@ import json
 import pytest
 
 from adversary import EqualRevenue, Ladder, play, replay
-from adversary.transcript import seal
+from adversary.transcripts.record import seal
 from experiments.algorithms import probe, pruned, reward_anchored, robust, scan, supply_scan
 from experiments.instances import random_instance
 from oracles import InputError

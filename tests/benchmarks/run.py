@@ -15,9 +15,9 @@ import numpy as np
 from adversary import EqualRevenue, Isolated, Ladder, duel, play
 from experiments import Plan, sweep
 from experiments.algorithms import guess, pruned, supply_scan
-from experiments.verification.specimens import hard_prices
+from experiments.verification.sample_instances import hard_prices
 from oracles import Oracle
-from oracles.harmonic_sums import scaled_harmonic
+from oracles.numbers.harmonic_sums import scaled_harmonic
 from tests.benchmarks.timing import peak_megabytes, race
 
 FIRST = 2**63

@@ -23,7 +23,7 @@ from experiments.algorithms.cells import split, tying_prices
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
 from experiments.instances import cost_anchor_trap, random_instance, uniform_grid_trap
 from oracles import Budget, Instance, exact
-from oracles.rounding import round_up
+from oracles.numbers.rounding import round_up
 from tests import brute
 from tests.brute import Brute, fraction
 

@@ -18,7 +18,7 @@ from experiments.algorithms import (
 )
 from experiments.algorithms.geometric_grid import steps_to_shrink
 from oracles import InputError
-from oracles.rounding import approximate
+from oracles.numbers.rounding import approximate
 from tests.brute import Brute
 
 QUICK = {"epsilon": "0.2", "trials": 30, "n": 16}

@@ -17,9 +17,9 @@ from adversary import EqualRevenue, Ladder, simulate_supply
 from adversary.isolation.imports import OUR_PACKAGES
 from experiments import Plan, algorithms, sweep
 from experiments.algorithms import probe, scan
-from experiments.entrants import enter
-from experiments.fingerprint import fingerprint
-from experiments.revisions import REVISIONS
+from experiments.plugins.fingerprint import fingerprint
+from experiments.plugins.preparation import enter
+from experiments.plugins.revisions import REVISIONS
 from oracles import XOS, Additive, Budget, Coverage, Cut, Instance, Menu, Pairwise, Table, harmonic
 from tests.support import ROOT
 

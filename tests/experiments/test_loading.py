@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from experiments import load_algorithm
-from experiments.entrants import enter
+from experiments.plugins.preparation import enter
 from oracles import InputError
 from tests.support import COMMAND
 
@@ -142,7 +142,7 @@ def test_an_edited_program_has_another_fingerprint(cli, tmp_path, arguments):
 def test_an_installed_package_is_fingerprinted_by_its_code_or_version(cli, tmp_path, monkeypatch):
     site = tmp_path / "site"
     monkeypatch.setattr("adversary.isolation.imports._LIBRARY_FOLDERS", (str(site), sys.prefix))
-    monkeypatch.setattr("experiments.fingerprint._distributions", lambda: {"lib": ["lib"]})
+    monkeypatch.setattr("experiments.plugins.fingerprint._distributions", lambda: {"lib": ["lib"]})
     monkeypatch.syspath_prepend(site)
     write(tmp_path, {"a.py": "import lib.core\ndef f(oracle): return lib.core.go()"})
     write(site, {"lib/api.py": "from lib.core import go\ndef f(oracle): return go()"})

@@ -12,14 +12,14 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue
-from adversary.bounds import query_floor
+from adversary.games.floors import query_floor
 from experiments import Plan
-from experiments.float_bounds import float_bound
+from experiments.output.float_bounds import float_bound
 from experiments.reports.figures import _short_rate
 from experiments.reports.ranking import rank
-from experiments.separation_study.measurements import Measurement
-from experiments.separation_study.narrative import _shown
 from experiments.statistics import clopper_pearson, is_unlikely, mean_interval
+from experiments.studies.separation.measurements import Measurement
+from experiments.studies.separation.narrative import _shown
 from experiments.sweeps.cell import Trial
 from experiments.sweeps.summary import rate_text, summarize
 from experiments.sweeps.tally import Tally

@@ -7,9 +7,9 @@ import pytest
 
 from experiments import Plan, load_algorithm
 from experiments.algorithms import uniform_grid
-from experiments.entrants import enter
-from experiments.loading import built_in
-from experiments.revisions import REVISIONS
+from experiments.plugins.loading import built_in
+from experiments.plugins.preparation import enter
+from experiments.plugins.revisions import REVISIONS
 from tests.query_streams import query_digest
 
 #: Never change a pin. If the queries must change, raise the revision and pin the new one.

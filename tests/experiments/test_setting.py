@@ -13,7 +13,7 @@ import pytest
 import experiments
 from adversary import EqualRevenue, Isolated, Program, play
 from adversary.isolation import delivery
-from adversary.isolation.parcel import Parcel, pack
+from adversary.isolation.packing import Parcel, pack
 from adversary.referee import RefereeError
 from experiments.algorithms import scan
 from tests.experiments.test_sweeps import table

@@ -9,8 +9,8 @@ from scipy.stats import binomtest, linregress, t
 from experiments import Plan, threshold
 from experiments.algorithms import scan
 from experiments.growth import fit_growth
-from experiments.sweeps.threshold_search import _is_rarely_so_few, _may_reach, _surely_reaches
-from experiments.sweeps.thresholds import Threshold, with_fits
+from experiments.sweeps.threshold import _is_rarely_so_few, _may_reach, _surely_reaches
+from experiments.sweeps.threshold_results import Threshold, with_fits
 
 
 @pytest.mark.parametrize("needed", [0, 1, 31, 1001, 1024, 1025])

@@ -17,7 +17,7 @@ from gmpy2 import mpz
 from adversary import simulate_supply
 from experiments import Plan, export, replay_trial, sweep, threshold
 from experiments.algorithms import probe, scan, supply_scan, uniform_grid
-from experiments.revisions import REVISIONS
+from experiments.plugins.revisions import REVISIONS
 from experiments.sweeps import schema
 from experiments.sweeps.adoption import FingerprintWarning
 from experiments.sweeps.cell import Cell, Trial
@@ -59,7 +59,7 @@ def format_version():
 
 @pytest.fixture
 def no_games(monkeypatch):
-    monkeypatch.setattr("experiments.sweeps.runner.Runner._play", lambda *_: pytest.fail("played"))
+    monkeypatch.setattr("experiments.sweeps.sweep.Runner._play", lambda *_: pytest.fail("played"))
 
 
 def test_the_commands_of_a_released_store_play_nothing(cli, no_games):

@@ -2,15 +2,16 @@
 
 import pytest
 
-from adversary import EqualRevenue, Ladder, certificate
-from adversary.sparse_supply import SparseSupply
+from adversary import EqualRevenue, Ladder
+from adversary.families.sparse_supply import SparseSupply
+from adversary.games.exposure import Exposure
 from experiments import verify
 from experiments.algorithms import anchored, pruning, supply_attack
 from experiments.instances import tight_bracket, tight_welfare
 from experiments.verification import additions, approximation
-from experiments.verification.claims import CLAIMS
+from experiments.verification.verify import CLAIMS
 from oracles import InputError, Instance
-from oracles.composed import Composed
+from oracles.instances.composed import Composed
 
 
 def scaled(owner, name, factor):
@@ -58,7 +59,7 @@ BREAKAGES = {
     "tight-welfare": (approximation, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
     "linear-sparsity": near_sets(lambda near: [*near, 0]),
     "ceiling": (additions, "probe", peeks),
-    "certificate": (certificate.Exposure, "add", lambda *_: None),
+    "certificate": (Exposure, "add", lambda *_: None),
     "ladder": scaled(Ladder, "discount", 3),
     "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
     "pruned": first_anchor(pruning),

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from experiments.algorithms import cost_anchored, pruned, uniform_grid
 from experiments.algorithms.geometric_grid import steps_to_shrink
 from oracles import BudgetExhausted
-from oracles.rounding import approximate, round_up
+from oracles.numbers.rounding import approximate, round_up
 
 
 def grid(

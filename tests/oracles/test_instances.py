@@ -24,8 +24,8 @@ from oracles import (
     exact,
     harmonic,
 )
-from oracles.describe import describe_instance
-from oracles.description import build_instance
+from oracles.formats.reader import build_instance
+from oracles.formats.writer import describe_instance
 from tests.brute import Brute, fraction
 from tests.support import answers
 

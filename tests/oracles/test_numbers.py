@@ -12,11 +12,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from oracles import InputError, Undecided, exact, harmonic
-from oracles.display import decimal, full, readable
-from oracles.harmonic_sums import SCALED_ERROR, scaled_harmonic
-from oracles.numerals import as_typed
-from oracles.rounding import inverse_retained_share, round_down, round_up
-from oracles.symbolic import index_less_harmonic
+from oracles.numbers.harmonic_sums import SCALED_ERROR, scaled_harmonic
+from oracles.numbers.parsing import as_typed
+from oracles.numbers.printing import decimal, full, readable
+from oracles.numbers.rounding import inverse_retained_share, round_down, round_up
+from oracles.numbers.symbolic import index_less_harmonic
 
 RELATIONS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
 rationals = st.fractions(-20, 20, max_denominator=50)
@@ -86,7 +86,7 @@ def test_huge_indices_are_compared_without_expansion():
 
 def test_a_comparison_past_the_limits_raises_and_never_guesses(monkeypatch):
     close = harmonic(2**64).approximate(1000)
-    monkeypatch.setattr("oracles.symbolic.MAX_PRECISION", 256)
+    monkeypatch.setattr("oracles.numbers.symbolic.MAX_PRECISION", 256)
     with pytest.raises(Undecided, match="cannot decide"):
         operator.lt(harmonic(2**64), close)
 

@@ -58,7 +58,7 @@ def test_an_instance_outside_the_theorems_is_reported():
 
 
 def test_a_check_that_is_too_long_is_never_taken_for_a_pass(monkeypatch):
-    monkeypatch.setattr("oracles.properties._MAX_PAIRS", 10)
+    monkeypatch.setattr("oracles.functions.properties._MAX_PAIRS", 10)
     table = Table((s.bit_count() + 1) // 2 for s in range(32))
     with pytest.raises(InputError, match="too many pairs"):
         is_subadditive(table)

@@ -1,0 +1,1 @@
+"""Hidden families: the protocol, and the built-in ones."""

@@ -1,0 +1,1 @@
+"""Games and duels, and what no algorithm can beat in them."""

@@ -1,0 +1,1 @@
+"""Recording a game, checking it again, and explaining it."""

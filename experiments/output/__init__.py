@@ -1,0 +1,1 @@
+"""What all commands write alike: CSV files, figures and progress bars."""

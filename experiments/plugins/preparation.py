@@ -1,0 +1,71 @@
+"""An algorithm made ready for other processes: named, packed and fingerprinted."""
+
+import shlex
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+
+from adversary import Program
+from adversary.isolation.packing import Parcel, pack
+from adversary.isolation.spawn import kill_session, spawn
+from adversary.signature import check_algorithm
+from experiments.plugins.fingerprint import fingerprint
+from experiments.plugins.loading import PROGRAM_PREFIX, built_in, is_built_in, load_algorithm
+from oracles import InputError
+from oracles.oracle import Algorithm
+
+_LOAD_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Entrant:
+    player: Parcel | Program
+    fingerprint: str
+
+
+def enter(algorithm: Algorithm | str, *, isolate: bool = False) -> Entrant:
+    """With `isolate`, a reference is imported in a child, so that none of its code runs here."""
+    if isinstance(algorithm, str):
+        if isolate and not algorithm.startswith(PROGRAM_PREFIX) and not is_built_in(algorithm):
+            return _enter_apart(algorithm)
+        algorithm = load_algorithm(algorithm)
+    check_algorithm(algorithm)
+    player = algorithm if isinstance(algorithm, Program) else pack(algorithm)
+    return Entrant(player, fingerprint(algorithm))
+
+
+def name_of(algorithm: Algorithm | str) -> str:
+    if isinstance(algorithm, str):
+        return (
+            algorithm.replace("_", "-") if algorithm.replace("_", "-") in built_in() else algorithm
+        )
+    if isinstance(algorithm, Program):
+        return PROGRAM_PREFIX + shlex.join(algorithm.command)
+    if hasattr(algorithm, "func") and hasattr(algorithm, "keywords"):
+        parameters = ", ".join(f"{key}={value!r}" for key, value in algorithm.keywords.items())
+        return f"{name_of(algorithm.func)}({parameters})"
+    name = str(getattr(algorithm, "__name__", type(algorithm).__name__))
+    return name.replace("_", "-") if algorithm in built_in().values() else name
+
+
+def _enter_apart(reference: str) -> Entrant:
+    process, connection = spawn(_load_and_pack)
+    try:
+        connection.send(reference)
+        if not connection.poll(_LOAD_SECONDS):
+            raise InputError(f"cannot load {reference}: its import takes over {_LOAD_SECONDS} s")
+        answer: Entrant | InputError = connection.recv()
+    except EOFError:
+        raise InputError(f"cannot load {reference}: its import ended the process") from None
+    finally:
+        connection.close()
+        kill_session(process)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def _load_and_pack(parent: Connection) -> None:
+    try:
+        parent.send(enter(parent.recv()))
+    except InputError as error:
+        parent.send(error)

@@ -1,0 +1,88 @@
+"""What identifies a built-in algorithm in a store: its name, parameters and revision."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from functools import cache, partial
+from numbers import Integral, Rational
+
+from experiments.plugins.loading import built_in, is_built_in, split_parameters
+from oracles import InputError
+
+#: Raise a revision whenever the algorithm's queries or its contract change, on any input. Its
+#: stored cells then start anew. tests/experiments/test_revisions.py pins what each revision asks.
+REVISIONS = {
+    "breakpoints": 1,
+    "cost-anchored": 1,
+    "guess": 1,
+    "probe": 1,
+    "pruned": 1,
+    "reward-anchored": 1,
+    "reward-anchored-supply": 1,
+    "robust": 1,
+    "scan": 1,
+    "supply-scan": 1,
+    "uniform-grid": 1,
+}
+
+
+def built_in_name(thing: object) -> str | None:
+    return next((name for name, function in built_in().items() if function is thing), None)
+
+
+def built_in_fingerprint(algorithm: object) -> str | None:
+    """Return text such as `uniform-grid(points=50)@1`, or None for all but a plain built-in."""
+    parameters: dict[str, object] = {}
+    while type(algorithm) is partial and not algorithm.args:
+        parameters = algorithm.keywords | parameters
+        algorithm = algorithm.func
+    name = built_in_name(algorithm)
+    call = name and _call(name, parameters)
+    return f"{call}@{REVISIONS[name]}" if name and call else None
+
+
+def call_in(fingerprint: str) -> str | None:
+    """Return the reference to the built-in that has this fingerprint, if it is a built-in's."""
+    return fingerprint.rpartition("@")[0] or None
+
+
+@cache
+def standard_call(reference: str) -> str | None:
+    """Return the one spelling of a reference to a built-in, or None for any other text.
+
+    >>> standard_call("uniform_grid( points = 0x10 )"), standard_call("uniform-grid(points=None)")
+    ('uniform-grid(points=16)', 'uniform-grid')
+    """
+    try:
+        target, parameters = split_parameters(reference)
+    except InputError:
+        return None
+    name = target.replace("_", "-")
+    return _call(name, parameters) if is_built_in(name) and "(" not in name else None
+
+
+def call_named(name: str) -> str | None:
+    """Return the call that a name spells. That of a `partial` shows each parameter's `repr`."""
+    return standard_call(re.sub(r"(?<==)(?:np\.u?int\d+|mpz)\((-?\d+)\)", r"\1", name))
+
+
+def _call(name: str, parameters: Mapping[str, object]) -> str | None:
+    declared = inspect.signature(built_in()[name]).parameters
+    given = []
+    for key in sorted(parameters):
+        if key not in declared or (text := _literal(parameters[key])) is None:
+            return None
+        if text != _literal(declared[key].default):
+            given.append(f"{key}={text}")
+    return f"{name}({', '.join(given)})" if given else name
+
+
+def _literal(value: object) -> str | None:
+    """Write a value as a reference would, if one can."""
+    if value is None or type(value) in (bool, float, str):
+        return repr(value)
+    if isinstance(value, Integral):
+        return str(int(value)) if int(value).bit_length() < 10_000 else hex(int(value))
+    if isinstance(value, Rational):
+        return f"{value.numerator}/{value.denominator}"
+    return None

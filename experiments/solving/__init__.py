@@ -1,0 +1,1 @@
+"""Finding a contract for one's own instance, and drawing it."""

@@ -1,0 +1,108 @@
+"""Finding a contract for one's own instance."""
+
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from adversary.isolation import seated
+from adversary.referee import run
+from adversary.result import Result, last_line
+from adversary.rules import make_rules
+from experiments.algorithms import breakpoints, pruned, reward_anchored_supply, robust
+from oracles import Additive, Budget, Instance
+from oracles.numbers.printing import Direction, decimal, readable, with_decimal
+from oracles.numbers.symbolic import Exact
+from oracles.oracle import Algorithm
+from oracles.sets import members, set_label
+
+_MAX_ENUMERATED = 2**16
+_OUTWARD: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Result):
+    """A `Result` that knows the names of the actions."""
+
+    names: tuple[str, ...]
+
+    @property
+    def actions(self) -> list[str]:
+        """The names of the actions in the response."""
+        return [self.names[action] for action in members(self.response or 0)]
+
+    def to_json(self) -> dict[str, Any]:
+        numbers = {"alpha": self.alpha, "utility": self.utility}
+        decimals = {key: decimal(value, 15) for key, value in numbers.items() if value is not None}
+        return {**super().to_json(), "actions": self.actions, "decimals": decimals}
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        rows: list[tuple[str, ...]] = [(self.outcome.value, last_line(self.error or ""))]
+        if self.response is not None:
+            rows = [
+                ("alpha", with_decimal(self.alpha)),
+                ("response", set_label(self.response, self.names)),
+                ("utility", with_decimal(self.utility)),
+                ("quality", self._quality()),
+            ]
+        if self.target <= 0 < self.optimum:
+            rows.append(("target", "tau is so large that any contract meets it"))
+        rows.append(("queries", str(self.queries)))
+        for name, value in self.notes.items():
+            shown = with_decimal(value, _OUTWARD.get(name, "nearest"))
+            rows.append((name.replace("_", " "), shown))
+        return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
+
+    def _quality(self) -> str:
+        if self.utility == self.optimum:
+            share = "the optimum"
+        elif self.optimum:
+            share = f"{readable(self.utility / self.optimum, 'down')} of the optimum"
+        else:  # an inexact agent may work at a loss
+            share = "above the optimum of 0"
+        verdict = "" if self.won else ": it MISSES epsilon"
+        return f"{share}, checked exactly{verdict}"
+
+
+def solve(
+    instance: Instance,
+    *,
+    epsilon: object = 0,
+    algorithm: Algorithm | None = None,
+    budget: Budget | int | None = None,
+    seed: int = 0,
+    tau: object = 0,
+    tau_oracle: str = "worst",
+    plot: str | PathLike[str] | None = None,
+) -> Solution:
+    """Find a contract: the optimum by `breakpoints`, or with `epsilon` by `pruned`.
+
+    With `tau` the default is `robust`. `plot` names a PNG, PDF or SVG file.
+
+    >>> solve(Instance.from_tables([0, 4, 6, 10], [0, 1, 3, 6])).actions
+    ['0']
+    """
+    rules = make_rules(instance.family, epsilon, budget, seed, tau, tau_oracle)
+    if algorithm is None:
+        algorithm = robust if rules.tau else pruned if rules.epsilon else breakpoints
+        if algorithm is breakpoints and instance.family and instance.family.size > _MAX_ENUMERATED:
+            algorithm = lambda oracle: instance.optimum().alpha  # noqa: E731
+    asked: list[Exact] = []
+
+    def observe(op: str, argument: Any, answer: object) -> None:
+        if op == "best_response":
+            asked.append(argument)
+
+    with seated(algorithm, False, None, None) as player:
+        result = run(player, instance, rules, observe if plot else None).judge(instance)
+    reward = getattr(instance, "reward_function", Additive([0]))
+    if algorithm is reward_anchored_supply and not isinstance(reward, Additive):
+        reason = "the reward is not declared additive, which the supply form needs"
+        result = replace(result, unmet_assumptions=(*result.unmet_assumptions, reason))
+    if result.unmet_assumptions:  # the bound rests on those
+        result.notes.pop("upper_bound", None)
+    if plot is not None:
+        from experiments.solving.plot import draw_solution
+
+        draw_solution(instance, result, asked, Path(plot))
+    return Solution(**vars(result), names=instance.actions)

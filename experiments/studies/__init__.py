@@ -1,0 +1,1 @@
+"""Studies that run with one command, from games to a figure."""

@@ -1,0 +1,101 @@
+"""The separation figure."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from experiments.output import drawing
+from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement, select
+
+_ORDER = ("reward-anchored", "scan", "supply-scan", "pruned", "breakpoints", "probe")
+_FLOORS = ("floor", "supply floor")
+
+
+def draw(rows: list[Measurement], stem: Path) -> None:
+    with drawing.figure(drawing.png_and_pdf(stem), 10.5, 8) as drawn:
+        (accuracy, ladder), (budget, large) = drawn.subplots(2, 2)
+        _accuracy(accuracy, select(rows, quantity="most queries", family="equal-revenue"))
+        _ladder(ladder, select(rows, family="ladder"))
+        _budget(budget, select(rows, quantity="failure rate"))
+        _large(large, select(rows, quantity="failure at the coarse budget"))
+
+
+def _style(name: str) -> dict[str, Any]:
+    if name in _FLOORS:
+        return drawing.formula_style(_FLOORS.index(name)) | {"zorder": 3}
+    return drawing.series_style(_ORDER.index(name))
+
+
+def _against_n(panel: Axes, rows: list[Measurement], label: str, **style: Any) -> None:
+    if rows:
+        points = [row.n for row in rows], [float(row.value) for row in rows]
+        panel.plot(*points, label=label, **_style(rows[0].algorithm) | style)
+
+
+def _accuracy(panel: Axes, rows: list[Measurement]) -> None:
+    for name, epsilon, label in (
+        ("breakpoints", "exact", "breakpoints, exact"),
+        ("scan", "gamma", "scan, ε = γ"),
+        ("scan", "exact", "scan, exact"),
+        ("floor", "gamma", r"floor $2^{n-1}-1$ (formula)"),
+        ("supply-scan", "gamma", "supply-scan, ε = γ"),
+        ("supply floor", "gamma", "supply floor, that over n (formula)"),
+        ("reward-anchored", COARSE, f"Algorithm 1, ε = {COARSE}"),
+        ("pruned", COARSE, f"pruned, ε = {COARSE}"),
+    ):
+        crosses = {"marker": "x", "linestyle": "", "ms": 8} if label == "scan, exact" else {}
+        _against_n(panel, select(rows, algorithm=name, epsilon=epsilon), label, **crosses)
+    panel.set(yscale="log", ylim=(1, 1e8), xlabel="actions n", ylabel="charged queries to win")
+    panel.set_title("(a) Equal revenue: high accuracy is exponential")
+    panel.legend(loc="upper right")
+
+
+def _ladder(panel: Axes, rows: list[Measurement]) -> None:
+    for name, label in (
+        ("reward-anchored", "Algorithm 1"),
+        ("pruned", "pruned"),
+        ("floor", "floor without supply queries, about n/(7ε) (formula)"),
+    ):
+        _against_n(panel, select(rows, algorithm=name), label)
+    panel.set(yscale="log", xlabel="actions n", ylabel="charged queries to win")
+    panel.set_title(f"(b) Ladder: approximation at ε = {COARSE} costs about n/ε")
+    panel.legend(loc="lower right")
+
+
+def _budget(panel: Axes, rows: list[Measurement]) -> None:
+    for name, label in (
+        ("scan", "scan (sampled, 95% band)"),
+        ("probe", "probe (sampled, 95% band)"),
+        ("supply-scan", "supply-scan (sampled, 95% band)"),
+        ("reward-anchored", "Algorithm 1 (certified, at least)"),
+        ("floor", "1 − ceiling (formula)"),
+        ("supply floor", "1 − supply ceiling (formula)"),
+    ):
+        series, style = select(rows, algorithm=name), _style(name)
+        budgets = [row.budget or 0 for row in series]
+        panel.plot(budgets, [float(row.value) for row in series], label=label, **style)
+        if series[0].evidence == "sampled":
+            band = [row.low or 0 for row in series], [row.high or 0 for row in series]
+            panel.fill_between(budgets, *band, color=style["color"], alpha=0.18, linewidth=0)
+    panel.set(xlabel="budget (charged queries)", ylabel="failure rate at ε = γ")
+    panel.set_ylim(-0.03, 1.33)
+    panel.set_yticks([0, 0.25, 0.5, 0.75, 1])
+    panel.set_title(f"(c) Failure against budget, equal revenue at n = {BUDGET_N}")
+    panel.legend(loc="upper left", ncols=2, columnspacing=1)
+
+
+def _large(panel: Axes, rows: list[Measurement]) -> None:
+    for name, label in (
+        ("supply floor", "ceiling with supply queries (formula)"),
+        ("floor", "ceiling without them (formula)"),
+        ("scan", "scan (certified)"),
+        ("reward-anchored", "Algorithm 1 (certified)"),
+    ):
+        series = select(rows, algorithm=name)
+        # A certified zero has no place on a logarithmic axis; one candidate's share bounds it.
+        chances = [max(float(1 - row.value), 2.0 ** (1 - row.n)) for row in series]
+        panel.plot([row.n for row in series], chances, label=label, **_style(name))
+    panel.set(yscale="log", xlabel="actions n", ylabel="chance to win at ε = γ, at most")
+    panel.set_title(f"(d) At ε = γ, with the budget that sufficed at ε = {COARSE}")
+    panel.legend(loc="upper right")

@@ -1,0 +1,72 @@
+"""Running the separation study, and telling its result."""
+
+import textwrap
+from dataclasses import astuple, dataclass, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from adversary.rules import as_seed
+from experiments.output.csv_files import write_csv
+from experiments.output.progress import progress_bar
+from experiments.studies.separation.measurements import (
+    CERTIFIED_FROM,
+    SIZES,
+    Measurement,
+    tasks,
+)
+from experiments.studies.separation.narrative import narrate
+from oracles.numbers.parsing import as_whole
+from oracles.numbers.printing import full, html_table, text_table
+
+_COLUMNS = [field.name for field in fields(Measurement)]
+
+
+@dataclass(frozen=True, repr=False)
+class Separation:
+    """`rows` are those of separation.csv."""
+
+    rows: list[Measurement]
+    files: list[Path]
+
+    def to_json(self) -> dict[str, Any]:
+        rows = [dict(zip(_COLUMNS, _plain(row), strict=True)) for row in self.rows]
+        return {"rows": rows, "files": list(map(str, self.files))}
+
+    def __repr__(self) -> str:
+        parts = [
+            textwrap.fill(" ".join(part.split()), 100)
+            if isinstance(part, str)
+            else text_table(part)
+            for part in narrate(self.rows)
+        ]
+        return "\n\n".join([*parts, "\n".join(f"wrote {file}" for file in self.files)])
+
+    def _repr_html_(self) -> str:
+        parts = narrate(self.rows)
+        return "".join(html_table([[part]] if isinstance(part, str) else part) for part in parts)
+
+
+def separation(
+    out: str | PathLike[str] = "results/separation",
+    *,
+    n: int = 64,
+    seed: int = 0,
+    progress: bool = False,
+) -> Separation:
+    """Play the games that show the separation, up to `n` actions, and write the CSV and figure."""
+    from experiments.studies.separation.figure import draw
+
+    largest, folder = as_whole(n, "n", CERTIFIED_FROM, 256), Path(out)
+    sizes = tuple(sorted({largest, *(size for size in (*SIZES, 96, 128) if size < largest)}))
+    work = tasks(sizes, as_seed(seed))
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = [row for task in progress_bar(progress, work, desc="playing") for row in task()]
+    write_csv(folder / "separation.csv", _COLUMNS, map(_plain, rows))
+    draw(rows, folder / "separation")
+    return Separation(rows, [folder / f"separation.{kind}" for kind in ("csv", "png", "pdf")])
+
+
+def _plain(row: Measurement) -> list[object]:
+    """Counts and floats stay numbers; exact rationals become text."""
+    return [v if v is None or type(v) in (str, int, float) else full(v) for v in astuple(row)]

@@ -1,0 +1,143 @@
+"""What a threshold search found."""
+
+import html
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from itertools import groupby
+from typing import Any
+
+from experiments.growth import Growth, fit_growth, omissions
+from oracles.numbers.printing import Direction, Tabular, decimal, full
+
+_COUNTS = ("budget", "low", "high")
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The least budget at which one algorithm reaches the success rate, at one epsilon and n.
+
+    Attributes
+    ----------
+    algorithm, epsilon, n
+        The point of the plan.
+    budget : int or None
+        The least budget tried at which the sampled games reach the rate, if there is one.
+    low, high : int or None
+        A 95% interval for the true threshold. `high` is None if no budget surely reaches the rate,
+        and `low` too if even the largest surely does not.
+    any_contract_wins : bool
+        Whether tau is so large that the target asks for nothing.
+    """
+
+    algorithm: str
+    epsilon: str
+    n: int
+    budget: int | None
+    low: int | None
+    high: int | None
+    any_contract_wins: bool = False
+
+
+@dataclass(frozen=True)
+class ThresholdFit(Growth):
+    """The growth of one algorithm's threshold at one epsilon.
+
+    Attributes
+    ----------
+    algorithm, epsilon : str
+        The series that was fitted. The other attributes are those of `Growth`.
+    """
+
+    algorithm: str
+    epsilon: str
+
+
+@dataclass(frozen=True, repr=False)
+class Thresholds(Tabular):
+    """The result of `threshold`.
+
+    Attributes
+    ----------
+    thresholds : list of Threshold
+        One for each algorithm, epsilon and n.
+    fits : list of ThresholdFit
+        One for each algorithm and epsilon that has two values of n to fit.
+    alarms : list of str
+        A sentence for each cell that won more often than is possible.
+    notes : list of str
+        What the fits left out or could not decide.
+    """
+
+    thresholds: list[Threshold]
+    fits: list[ThresholdFit]
+    alarms: list[str]
+    notes: list[str]
+
+    def to_json(self) -> dict[str, Any]:
+        found = [
+            asdict(t) | {k: v and full(v) for k, v in asdict(t).items() if k in _COUNTS}
+            for t in self.thresholds
+        ]
+        fits = [*map(asdict, self.fits)]
+        return {"thresholds": found, "fits": fits, "alarms": self.alarms, "notes": self.notes}
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        rows: list[tuple[str, ...]] = [("algorithm", "epsilon", "n", "budget", "95% interval")]
+        for t in self.thresholds:
+            budget = "not reached" if t.budget is None else _count(t.budget, "up")
+            if t.any_contract_wins:
+                budget += " (τ is so large that any contract wins)"
+            rows.append((t.algorithm, t.epsilon, str(t.n), budget, _interval(t)))
+        for fit in self.fits:
+            for label, (law, interval) in zip(("fit", "or"), fit.laws(), strict=False):
+                rows.append((fit.algorithm, fit.epsilon, label, f"c·{law}", interval))
+        return rows
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(f"<p>{html.escape(n)}</p>" for n in self.notes)
+
+
+def with_fits(results: list[Threshold], alarms: list[str]) -> Thresholds:
+    """Fit each algorithm's thresholds at each epsilon."""
+    fits, notes = [], []
+    for (algorithm, epsilon), series in _series(results):
+        left_out = {t.n: reason for t in series if (reason := _why_left_out(t))}
+        counts = {t.n: t.budget for t in series if t.budget and t.n not in left_out}
+        remarks = []
+        if growth := fit_growth(counts, left_out):
+            fits.append(ThresholdFit(**asdict(growth), algorithm=algorithm, epsilon=epsilon))
+            remarks = growth.caveats()
+        elif len(series) > 1:
+            remarks = [*omissions(left_out), "too few points are left for a fit"]
+        notes += [f"{algorithm} at epsilon = {epsilon}: {remark}" for remark in remarks]
+    return Thresholds(results, fits, alarms, notes)
+
+
+def _series(results: list[Threshold]) -> Iterator[tuple[tuple[str, str], list[Threshold]]]:
+    def name(result: Threshold) -> tuple[str, str]:
+        return result.algorithm, result.epsilon
+
+    return ((key, list(group)) for key, group in groupby(sorted(results, key=name), key=name))
+
+
+def _why_left_out(result: Threshold) -> str | None:
+    if result.any_contract_wins:
+        return "any contract wins"
+    if result.budget is None:
+        return "the rate was not reached"
+    return None if result.budget else "a budget of 0 has no logarithm"
+
+
+def _interval(result: Threshold) -> str:
+    if result.low is None:
+        return ""
+    if result.high is None:
+        return f"at least {_count(result.low, 'down')}"
+    return f"{_count(result.low, 'down')} to {_count(result.high, 'up')}"
+
+
+def _count(count: int, toward: Direction) -> str:
+    return decimal(count, 12, toward)

@@ -1,0 +1,56 @@
+"""The instances that claims are computed on, and brute force to compare them with."""
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from gmpy2 import mpq
+
+from adversary import EqualRevenue
+from experiments.algorithms.cells import split, tying_prices
+from experiments.instances import random_instance, tight_bracket, tight_welfare, traps
+from oracles import Instance
+from oracles.numbers.parsing import as_typed
+from oracles.sets import members
+
+EPSILONS = (mpq(1, 2), mpq(1, 10))
+
+
+@cache
+def specimens(additive: bool = False) -> list[tuple[str, Instance]]:
+    """Return named instances within the assumptions of Theorem 2."""
+    reward = "additive" if additive else None
+    return [
+        *((f"random {seed}", random_instance(seed, reward=reward)) for seed in range(120)),
+        *((f"tight_welfare({n})", tight_welfare(n)) for n in (2, 5, 8)),
+        *((f"tight_bracket({m})", tight_bracket(m)) for m in (2, 4)),
+        *((f"equal revenue, n = {n}", EqualRevenue(n).instance(2**n - 2)) for n in (2, 4, 6)),
+        ("uniform_grid_trap", traps.uniform_grid_trap()),
+        ("cost_anchor_trap", traps.cost_anchor_trap(3)),
+        ("short_grid_trap", traps.short_grid_trap(8, mpq(1, 10))),
+    ]
+
+
+def tables(instance: Instance) -> tuple[list[mpq], list[mpq]]:
+    sets = range(1 << instance.n)
+    return [instance.reward(s) for s in sets], [as_typed(instance.cost(s)) for s in sets]
+
+
+def tabulated(instance: Instance) -> Instance:
+    """Return the same instance, solved from its tables and with no closed form."""
+    return Instance.from_tables(*tables(instance))
+
+
+def surpluses(prices: Sequence[mpq], costs: Sequence[mpq]) -> list[mpq]:
+    return [sum(prices[i] for i in members(s)) - cost for s, cost in enumerate(costs)]
+
+
+def hard_prices(family: EqualRevenue, count: int) -> Iterator[list[mpq]]:
+    """Yield prices that tie n + 1 sets, some of them shaken by a few zeta."""
+    rng = random.Random(family.n)
+    for index in range(count):
+        cell = [0]
+        for level in reversed(range(family.n)):
+            cell = split(cell, rng.randrange(len(cell)), 1 << level)
+        shake = family.zeta * (index % 3)
+        yield [price + shake * mpq(rng.randint(-4, 4), 4) for price in tying_prices(cell)]

@@ -1,0 +1,95 @@
+"""The list of claims, and their verdicts."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+from experiments.output.progress import progress_bar
+from experiments.verification import additions, approximation, hardness
+from experiments.verification.observations import Observation
+from oracles import InputError
+from oracles.errors import brief
+from oracles.numbers.printing import Tabular
+
+OURS = "ours"
+
+
+class Claim(NamedTuple):
+    source: str
+    statement: str
+    observe: Callable[[], Iterator[Observation]]
+
+
+CLAIMS = {
+    "monotonicity": Claim("Lemma 4", "reward rises with α", approximation.reward_monotonicity),
+    "welfare": Claim("Lemma 5", "OPT ≤ W ≤ n·OPT", approximation.welfare_gap),
+    "bracket": Claim("Lemma 6", "an anchor brackets 1 − α*", approximation.scale_bracket),
+    "general": Claim("Theorem 2", "(1−ε)·OPT, with its counts", approximation.general_theorem),
+    "supply": Claim("Theorem 1", "the same on supply queries", approximation.supply_theorem),
+    "robustness": Claim("Theorem 7", "(1−ε)·OPT − 3τ/ε", approximation.robustness),
+    "anatomy": Claim("Prop. 10", "OPT = 1, W = H_N, scales", hardness.anatomy),
+    "perturbation": Claim("Theorem 8", "supermodular, unique optimum", hardness.perturbation),
+    "identification": Claim("Theorem 8", "γ forces the hidden set", hardness.identification),
+    "sparse-supply": Claim("Theorem 8", "few sets near the supply", hardness.sparse_supply),
+    "simulation": Claim("Theorem 8", "cost queries simulate supply", hardness.simulation),
+    "tight-bracket": Claim("Prop. 9(i)", "m(1+η+m/2)/(1+η)", approximation.bracket_tightness),
+    "tight-welfare": Claim("Prop. 9(ii)", "n − (n−1)/r", approximation.welfare_tightness),
+    "linear-sparsity": Claim(OURS, "at most n + 1 near sets", additions.linear_sparsity),
+    "ceiling": Claim(OURS, "wins ≤ (mB + 1)/candidates", additions.ceiling),
+    "certificate": Claim(OURS, "a duel bounds the true rate", additions.certificate),
+    "ladder": Claim(OURS, "Ω(n/ε) rungs, one a query", additions.ladder),
+    "supply-scan": Claim(OURS, "n candidates a supply query", additions.supply_attack),
+    "pruned": Claim(OURS, "(1−ε)·OPT and an upper bound", additions.pruned_guarantee),
+}
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    claim: str
+    source: str
+    statement: str
+    cases: int
+    #: The first case that fails, or else the one closest to failing.
+    tightest: str
+    passed: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Tabular):
+    """True if every claim held."""
+
+    claims: tuple[ClaimResult, ...]
+
+    def __bool__(self) -> bool:
+        return all(claim.passed for claim in self.claims)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"passed": bool(self), "claims": [asdict(claim) for claim in self.claims]}
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        rows: list[tuple[str, ...]] = []
+        for heading, ours in (("THE PAPER'S CLAIMS", False), ("ADDED HERE", True)):
+            if claims := [claim for claim in self.claims if (claim.source == OURS) == ours]:
+                rows += [("",) * 5] * bool(rows)
+                rows.append((heading, "statement", "cases", "result", "tightest case seen"))
+            for c in claims:
+                name = c.claim if ours else f"{c.claim} ({c.source})"
+                result = "pass" if c.passed else "FAIL"
+                rows.append((name, c.statement, f"{c.cases:,}", result, c.tightest))
+        return rows
+
+
+def verify(claims: Iterable[str] = (), *, progress: bool = False) -> Verification:
+    """Compute the named claims, or all of them, exactly on real instances."""
+    names = list(claims) or list(CLAIMS)
+    if unknown := [name for name in names if name not in CLAIMS]:
+        raise InputError(f"unknown claim {brief(unknown[0])}; choose from {', '.join(CLAIMS)}")
+    return Verification(tuple(map(_compute, progress_bar(progress, names, unit="claim"))))
+
+
+def _compute(name: str) -> ClaimResult:
+    source, statement, observe = CLAIMS[name]
+    seen = list(observe())
+    failed = next((observation for observation in seen if not observation.holds), None)
+    tightest = failed or max(seen, key=lambda observation: observation.tightness)
+    return ClaimResult(name, source, statement, len(seen), str(tightest), failed is None)

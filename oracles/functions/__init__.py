@@ -1,0 +1,1 @@
+"""Set functions to use as rewards and costs, and their properties."""

@@ -1,0 +1,1 @@
+"""Instances: what the agent does about a reward and a cost."""

@@ -1,0 +1,1 @@
+"""Exact numbers: symbolic sums, and how numbers are read, rounded and printed."""

@@ -1,0 +1,260 @@
+"""Numbers of the form r + q_1*H(t_1) + ... + q_k*H(t_k), with certified comparison."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NoReturn, TypeAlias
+
+import numpy as np
+from gmpy2 import mpfr, mpq, mpz
+
+from oracles.errors import InputError, Undecided, brief
+from oracles.numbers.harmonic_sums import SCALED_ERROR, harmonic_gap, scaled_harmonic
+
+#: Enclosures are refined up to this many bits.
+MAX_PRECISION = 2**14
+#: Harmonic terms are written out as fractions up to about this many bits.
+MAX_EXPANSION = 2**27
+_SHORT_GAP = 16
+
+Terms: TypeAlias = tuple[tuple[int, mpq], ...]
+FLOATS = (float, np.floating, mpfr)
+
+
+class Symbolic:
+    """A rational plus rational multiples of harmonic numbers. Make one with `harmonic`.
+
+    Sums, rational multiples and comparisons are exact. A comparison that cannot be certified within
+    the limits raises `Undecided`. The type is unhashable, since equal values can differ in form.
+
+    >>> harmonic(2**64) - harmonic(2**64 - 1) == mpq(1, 2**64)
+    True
+    >>> 1 - harmonic(255) / 8
+    1 - 1/8*H(255)
+    """
+
+    __slots__ = ("_rational", "_terms")
+    __hash__ = None  # type: ignore[assignment]
+
+    _rational: mpq
+    _terms: Terms  # by rising index, with no zero coefficient
+
+    def approximate(self, bits: int = 64) -> mpq:
+        """Return a rational whose relative error is at most 2**-bits."""
+        return next(mid for mid, radius in self._refine(bits) if radius * 2**bits * 2 <= abs(mid))
+
+    def enclose(self, bits: int = 64) -> tuple[mpq, mpq]:
+        """Return rationals low <= self <= high that are at most 2**-bits apart."""
+        scale = 1 << (bits + 2)
+        mid = next(mid for mid, radius in self._refine(bits) if radius * scale <= 1) * scale
+        floor = mid.numerator // mid.denominator
+        return mpq(floor - 1, scale), mpq(floor + 2, scale)
+
+    def expand(self) -> mpq:
+        """Return the value as one fraction, or raise `Undecided` if that would be too long."""
+        if self._expansion_bits() > MAX_EXPANSION:
+            raise Undecided(
+                f"cannot decide {brief(self)} within {MAX_PRECISION:,} bits of precision "
+                f"or {MAX_EXPANSION:,} bits of expansion"
+            )
+        return self._rational + sum(q * harmonic_gap(low, high) for low, high, q in self._gaps())
+
+    def _gaps(self) -> Iterator[tuple[int, int, mpq]]:
+        """Rewrite the terms as weighted runs of consecutive reciprocals, less those that cancel."""
+        weight = sum(q for _, q in self._terms)
+        low = 0
+        for high, q in self._terms:
+            if weight:
+                yield low, high, weight
+            low, weight = high, weight - q
+
+    def _expansion_bits(self) -> int:
+        return sum((high - low) * high.bit_length() for low, high, _ in self._gaps())
+
+    def _refine(self, wanted: int = 0) -> Iterator[tuple[mpq, mpq]]:
+        """Yield ever tighter (midpoint, radius) pairs, the last with radius zero."""
+        weight = SCALED_ERROR * sum(abs(q) for _, q in self._terms)
+        # Gaps of 1/t**2 are ordinary here. Whole words let the callers share cached values.
+        bits = (max(2 * self._terms[-1][0].bit_length(), wanted) + 127) // 64 * 64
+        bits = min(bits, MAX_PRECISION)
+        while True:
+            total = sum(q * scaled_harmonic(t, bits) for t, q in self._terms)
+            yield self._rational + mpq(total, 1 << bits), mpq(weight, 1 << bits)
+            if bits == MAX_PRECISION or self._expansion_bits() <= min(bits**2, MAX_EXPANSION):
+                break
+            bits = min(2 * bits, MAX_PRECISION)
+        yield self.expand(), mpq(0)
+
+    def _sign(self) -> int:
+        mid = next(mid for mid, radius in self._refine() if abs(mid) > radius or not radius)
+        return int(mid > 0) - int(mid < 0)
+
+    def _compare(self, other: object, holds: Callable[[Any, Any], bool]) -> bool:
+        if type(other) is Symbolic and self._terms == other._terms:
+            return holds(self._rational, other._rational)
+        if isinstance(other, FLOATS) and not -math.inf < other < math.inf:
+            return bool(holds(0, other))
+        difference = self.__sub__(other)
+        if difference is NotImplemented:
+            return NotImplemented  # type: ignore[no-any-return]
+        return holds(difference._sign() if type(difference) is Symbolic else difference, 0)
+
+    def __eq__(self, other: object) -> bool:
+        return self._compare(other, operator.eq)
+
+    def __lt__(self, other: object) -> bool:
+        return self._compare(other, operator.lt)
+
+    def __le__(self, other: object) -> bool:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: object) -> bool:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: object) -> bool:
+        return self._compare(other, operator.ge)
+
+    def __add__(self, other: object) -> Exact:
+        if type(other) is Symbolic:
+            return combine(self._rational + other._rational, self._terms + other._terms)
+        value = as_rational(other)
+        return NotImplemented if value is None else _make(self._rational + value, self._terms)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: object) -> Exact:
+        value = other if type(other) is Symbolic else as_rational(other)
+        return NotImplemented if value is None else self + -value
+
+    def __rsub__(self, other: object) -> Exact:
+        return (-self).__add__(other)
+
+    def __mul__(self, other: object) -> Exact:
+        if type(other) is Symbolic:
+            _refuse_nonlinear("multiply two symbolic numbers")
+        value = as_rational(other)
+        if value is None:
+            return NotImplemented
+        if not value:
+            return value
+        return _make(self._rational * value, tuple([(t, q * value) for t, q in self._terms]))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: object) -> Exact:
+        if type(other) is Symbolic:
+            return other.__rtruediv__(self)
+        value = as_rational(other)
+        return NotImplemented if value is None else self * (1 / value)
+
+    def __rtruediv__(self, other: object) -> NoReturn:
+        _refuse_nonlinear("divide by a symbolic number")
+
+    def __neg__(self) -> Symbolic:
+        return _make(-self._rational, tuple([(t, -q) for t, q in self._terms]))
+
+    def __pos__(self) -> Symbolic:
+        return self
+
+    def __abs__(self) -> Symbolic:
+        return -self if self._sign() < 0 else self
+
+    def __bool__(self) -> bool:
+        return self._sign() != 0
+
+    def __float__(self) -> float:
+        return float(self.approximate())
+
+    def __floor__(self) -> int:
+        high = int(math.floor(self.enclose(1)[1]))  # noqa: RUF046 (an mpz otherwise)
+        return high if self >= high else high - 1
+
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else repr(self)
+
+    def __repr__(self) -> str:
+        shown = str(mpq(self._rational)) if self._rational else ""
+        for t, q in self._terms:
+            _, minus, size = str(q).rpartition("-")
+            shown += f" {minus or '+'} " if shown else minus
+            shown += f"H({mpz(t)!s})" if size == "1" else f"{size}*H({mpz(t)!s})"
+        return shown
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _make, (self._rational, self._terms)
+
+
+Exact: TypeAlias = mpq | Symbolic
+
+_MINUS_ONE = mpq(-1)
+
+
+def _make(rational: mpq, terms: Terms) -> Symbolic:
+    number = Symbolic()
+    number._rational, number._terms = rational, terms
+    return number
+
+
+def _refuse_nonlinear(what: str) -> NoReturn:
+    raise TypeError(f"cannot {what} exactly; take a rational with .approximate(bits) first")
+
+
+def combine(rational: mpq, terms: Iterable[tuple[int, mpq]]) -> Exact:
+    """Return rational + sum(q * H_t), as a plain rational if the terms (nearly) cancel."""
+    merged: dict[int, mpq] = {}
+    for t, q in terms:
+        if t > 1:
+            merged[t] = merged[t] + q if t in merged else q
+        else:
+            rational += t * q
+    kept = tuple(sorted([term for term in merged.items() if term[1]]))
+    if not kept:
+        return mpq(rational)
+    number = _make(rational, kept)
+    if kept[-1][0] - kept[0][0] <= _SHORT_GAP and not sum(merged.values()):
+        return number.expand()
+    return number
+
+
+def harmonic(t: int) -> Exact:
+    """Return H_t = 1 + 1/2 + ... + 1/t as an exact number, for any t >= 0.
+
+    >>> harmonic(3) == Fraction(11, 6)
+    True
+    """
+    if not hasattr(t, "__index__") or t < 0:
+        raise InputError(f"a harmonic number needs a whole index of 0 or more, not {brief(t)}")
+    return combine(mpq(0), [(operator.index(t), mpq(1))])
+
+
+def index_less_harmonic(t: int) -> Exact:
+    """Return t - H_t. This is the hot path of a cost query, so it builds the number in place."""
+    if t < 2:
+        return mpq(0)
+    number = Symbolic()
+    number._rational = t  # an int will do: every operation meets it with an mpq
+    number._terms = ((t, _MINUS_ONE),)
+    return number
+
+
+def as_rational(value: Any) -> mpq | None:
+    """Return the exact value of a finite non-symbolic number, or None for anything else."""
+    if type(value) is mpq:
+        return value
+    if isinstance(value, (int, mpz, np.integer)):
+        return mpq(int(value))
+    if isinstance(value, Fraction):  # its parts may be numpy or gmpy2 integers
+        return mpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, (*FLOATS, Decimal)):
+        try:
+            return mpq(*value.as_integer_ratio())
+        except (OverflowError, ValueError):
+            raise InputError(f"{value} is not a finite number") from None
+    return None
