@@ -6,7 +6,7 @@ from typing import Any
 
 import orjson
 
-from adversary.families.catalog import describe_family
+from adversary.families.catalog import write_family
 from adversary.result import optional_text
 from oracles.budget import Budget
 from oracles.errors import IllegalQuery, InputError, brief
@@ -52,7 +52,7 @@ def _brackets(line: bytes) -> int:
 
 def opening(oracle: Oracle) -> Message:
     """Return the first message of a game: all that is public."""
-    family = oracle.family and describe_family(oracle.family)
+    family = oracle.family and write_family(oracle.family)
     if family:
         family["candidates"] = _write_sets(oracle.family.candidates)
     return {

@@ -6,8 +6,8 @@ from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family, Member
 from adversary.families.ladder import Ladder
 from oracles.errors import InputError, brief
-from oracles.formats.reader import VERSION, at, build_instance, check_keys, check_version, expect
-from oracles.formats.writer import describe_instance
+from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
+from oracles.formats.writer import write_instance
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import parse_whole
 from oracles.numbers.printing import full
@@ -25,24 +25,24 @@ def default_epsilon(name: object) -> str:
     return "gamma" if name == EqualRevenue.name else "0.1"
 
 
-def describe_family(family: Family) -> dict[str, Any]:
+def write_family(family: Family) -> dict[str, Any]:
     return {"name": family.name, "n": family.n, **family.parameters()}
 
 
-def describe(instance: Instance) -> dict[str, Any]:
+def to_data(instance: Instance) -> dict[str, Any]:
     """Return plain data for any instance. A family's base instance has no hidden index."""
     if instance.family is None:
-        return describe_instance(instance)
-    family = describe_family(instance.family)
+        return write_instance(instance)
+    family = write_family(instance.family)
     if isinstance(instance, Member):
         family["hidden"] = full(instance.hidden)
     return {"version": VERSION, "family": family}
 
 
-def build(description: Any) -> Instance:
-    """The inverse of `describe`."""
+def from_data(description: Any) -> Instance:
+    """The inverse of `to_data`."""
     if "family" not in expect(description, dict):
-        return build_instance(description)
+        return read_instance(description)
     check_version(description, VERSION)
     check_keys(description, {"version", "family"})
     with at("family"):

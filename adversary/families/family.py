@@ -32,7 +32,7 @@ class BaseInstance(Instance):
     def responses_reaching(self, alpha: Exact, floor: Exact) -> Sequence[int]:
         """Return the empty set and the responses that give the agent `floor` or more, in order."""
 
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         floor = self._utility_floor(alpha, tau)
         allowed = self.responses_reaching(alpha, floor)
         return allowed[ticket % size_of(allowed)]
@@ -166,7 +166,7 @@ class Member(Instance):
     def find_deviation(self, sets: Sequence[int]) -> int | None:
         return position_of(self.hidden, sets)
 
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         floor = self._utility_floor(alpha, tau)
         allowed = self._base.responses_reaching(alpha, floor)
         if self.hidden in allowed or self.agent_utility(alpha, self.hidden) < floor:

@@ -10,7 +10,7 @@ from adversary.families.family import Family
 from adversary.games.exposure import Exposure, exposed_by_contract
 from adversary.games.floors import any_contract_wins
 from adversary.games.repetition import Dialogue, QueryLog
-from adversary.isolation import seated
+from adversary.isolation import isolated_if_asked
 from adversary.referee import Run, run
 from adversary.result import ANY_CONTRACT_WINS, Outcome, last_line, optional_text
 from adversary.rules import make_rules
@@ -117,7 +117,7 @@ def duel(
         if exhaustive:
             dialogue.observe(kind, argument, answer)
 
-    with seated(algorithm, isolate, timeout, memory) as player:
+    with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
         base_run = run(player, family.base, rules, observe)
         exposure.add_cost_queries(log.entries)
         wins, loser = _settle_unexposed(base_run, family, exposure)

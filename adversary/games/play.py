@@ -3,7 +3,7 @@
 from os import PathLike
 
 from adversary.families.family import Family
-from adversary.isolation import seated
+from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import Result
 from adversary.rules import make_rules
@@ -54,7 +54,7 @@ def play(
         instance = against
     else:
         raise InputError("a hidden index needs a family, not a single instance")
-    with seated(algorithm, isolate, timeout, memory) as player:
+    with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
         if transcript is not None:
             return record(player, instance, rules, transcript)
         return run(player, instance, rules).judge(instance)

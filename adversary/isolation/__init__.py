@@ -1,5 +1,5 @@
 """Playing an algorithm in another process, which never learns the hidden index."""
 
-from adversary.isolation.player import Isolated, Program, seated
+from adversary.isolation.player import Isolated, Program, isolated_if_asked
 
-__all__ = ["Isolated", "Program", "seated"]
+__all__ = ["Isolated", "Program", "isolated_if_asked"]

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 
 from adversary.ending import conclude
 from adversary.families.family import Family
-from adversary.isolation.packing import Parcel
+from adversary.isolation.packing import Packed
 from adversary.protocol import Message, from_line, read_budget, to_line, write_query
 from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.seeds import seed_global_generators
@@ -28,7 +28,7 @@ from oracles.oracle import Oracle
 _SETS_PER_LINE = 10_000
 
 
-def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests: int) -> None:
+def play_remotely(packed: Packed, family: Family | None, replies: int, requests: int) -> None:
     referee = _Referee(family, replies, requests)
     terms = referee.terms
     ledger = Ledger(referee, read_budget(terms["budget"]))
@@ -42,7 +42,7 @@ def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests:
 
     def algorithm(oracle: Oracle) -> object:
         try:
-            return parcel(oracle)
+            return packed(oracle)
         except MemoryError:
             ceiling = resource.getrlimit(resource.RLIMIT_DATA)[1]
             resource.setrlimit(resource.RLIMIT_DATA, (ceiling, ceiling))
@@ -50,7 +50,7 @@ def play_remotely(parcel: Parcel, family: Family | None, replies: int, requests:
         except Undecided as error:
             raise Forfeit(Outcome.CRASHED, str(error)) from None
 
-    if parcel.is_foreign:
+    if packed.is_foreign:
         seed_global_generators(oracle.seed)
     warnings.simplefilter("ignore", FloatWarning)  # the referee gives it, where the user sees it
     try:

@@ -1,17 +1,17 @@
-"""A parcel at its destination, which may lack something that the sender had."""
+"""A packed algorithm at its destination, which may lack something that the sender had."""
 
 import importlib
 
-from adversary.isolation.packing import Parcel
+from adversary.isolation.packing import Packed
 from adversary.referee import RefereeError
 from oracles.oracle import Algorithm, Oracle
 
 
-class Delivered(Parcel):
+class Delivered(Packed):
     """Raises `RefereeError` for what this process lacks, so that the algorithm is not blamed."""
 
-    def __init__(self, parcel: Parcel) -> None:
-        vars(self).update(vars(parcel))
+    def __init__(self, packed: Packed) -> None:
+        vars(self).update(vars(packed))
 
     def unpack(self) -> Algorithm:
         try:

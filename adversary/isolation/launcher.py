@@ -22,7 +22,7 @@ import psutil
 from adversary.isolation.client import play_remotely
 from adversary.isolation.delivery import Delivered
 from adversary.isolation.memory import pause_for, room_left
-from adversary.isolation.packing import Parcel
+from adversary.isolation.packing import Packed
 from adversary.protocol import to_line
 
 _PR_SET_CHILD_SUBREAPER = 36
@@ -41,7 +41,7 @@ def main(referee: Connection) -> None:
     with suppress(EOFError, ConnectionError):  # the referee is gone
         player, megabytes = referee.recv()
         allocated = resident = megabytes * 2**20
-        if isinstance(player, Parcel):
+        if isinstance(player, Packed):
             player.import_libraries()
             player, held = Delivered(player), psutil.Process().memory_info()
             allocated += getattr(held, "data", 0)
@@ -103,21 +103,21 @@ def _supervise(child: int, referee: Connection, woken: int, memory: int) -> tupl
 
 
 def _become_player(
-    player: Parcel | list[str], family: bytes, pipes: list[int], memory: int
+    player: Packed | list[str], family: bytes, pipes: list[int], memory: int
 ) -> NoReturn:
     replies, requests, output = pipes
     try:
         try:
             public_family = pickle.loads(family)
             _settle_in(pipes, memory)
-            if not isinstance(player, Parcel):
+            if not isinstance(player, Packed):
                 os.dup2(replies, 0)
                 os.dup2(requests, 1)
                 signal.signal(signal.SIGPIPE, signal.SIG_DFL)
                 os.execvp(player[0], player)
             os.dup2(output, 1)
         except Exception as error:
-            name = "the isolated process" if isinstance(player, Parcel) else player[0]
+            name = "the isolated process" if isinstance(player, Packed) else player[0]
             _excuse(pipes, f"cannot start {name}: {error}")
         else:
             sys.stdout = sys.stderr  # line-buffered, so a crash loses no line

@@ -28,7 +28,7 @@ _LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threa
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Packed:
     """Each `unpack` gives a new copy, with the state that the algorithm had when it was packed."""
 
     payload: bytes
@@ -61,9 +61,9 @@ class Parcel:
                 importlib.import_module(name)
 
 
-def pack(algorithm: Algorithm) -> Parcel:
+def pack(algorithm: Algorithm) -> Packed:
     """Pack an algorithm. Its own module and the user's other modules travel by value."""
-    if isinstance(algorithm, Parcel):
+    if isinstance(algorithm, Packed):
         return algorithm
     home = home_module(algorithm)
     try:
@@ -101,7 +101,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self._definitions: dict[str, dict[str, object]] = {}
         self._imported_later: dict[str, ModuleType] = {}
 
-    def pack(self, algorithm: Algorithm) -> Parcel:
+    def pack(self, algorithm: Algorithm) -> Packed:
         try:
             self.dump(algorithm)
             while self._imported_later:
@@ -113,7 +113,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             for module in self._registered:
                 cloudpickle.unregister_pickle_by_value(module)
         is_foreign = home_module(algorithm) is not None
-        return Parcel(self._buffer.getvalue(), tuple(sorted(self._libraries)), is_foreign)
+        return Packed(self._buffer.getvalue(), tuple(sorted(self._libraries)), is_foreign)
 
     def reducer_override(self, thing: Any) -> Any:
         if recipe := recipe_for(thing):

@@ -169,7 +169,7 @@ def check_limits(timeout: float | None, memory: int | None) -> None:
 
 
 @contextmanager
-def seated(
+def isolated_if_asked(
     algorithm: Algorithm, isolate: bool, timeout: float | None, memory: int | None
 ) -> Iterator[Algorithm]:
     """Yield the algorithm itself, or its isolated stand-in if any option asks for that."""

@@ -15,7 +15,7 @@ from oracles.sets import size_of
 _MAX_LISTED = 8
 
 
-class Storyteller:
+class Explainer:
     def __init__(self, instance: Instance, tau: mpq) -> None:
         self._instance, self._tau = instance, tau
         self._lines: list[str] = []

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.families.catalog import FAMILIES, describe
+from adversary.families.catalog import FAMILIES, to_data
 from adversary.protocol import Message, write_answer, write_budget, write_query
 from adversary.referee import RefereeError, run
 from adversary.result import Result
@@ -36,7 +36,7 @@ def record(
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "instance": describe(instance),
+        "instance": to_data(instance),
         "epsilon": full(rules.epsilon),
         "budget": write_budget(rules.budget),
         "seed": full(rules.seed),

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from adversary.families.catalog import build
+from adversary.families.catalog import from_data
 from adversary.protocol import Message, put_query, read_budget, read_number
 from adversary.referee import run
 from adversary.result import Forfeit, Outcome, Result
 from adversary.rules import Rules, make_rules
-from adversary.transcripts.explain import Storyteller
+from adversary.transcripts.explain import Explainer
 from adversary.transcripts.record import FORMAT, VERSION, seal
 from oracles.errors import BudgetExhausted, InputError, brief
 from oracles.instances.instance import Instance
@@ -67,14 +67,14 @@ def replay(path: str | PathLike[str], *, explain: bool = False) -> Replay:
     try:
         with closing(_sealed_lines(path)) as lines:
             instance, rules = _read_header(next(lines)[1])
-            script, teller = _Script(lines), Storyteller(instance, rules.tau)
-            result = run(script, instance, rules, teller.observe if explain else None).judge(
+            script, explainer = _Script(lines), Explainer(instance, rules.tau)
+            result = run(script, instance, rules, explainer.observe if explain else None).judge(
                 instance
             )
             script.confirm(result)
     except _Violation as violation:
         return Replay(line=violation.line, problem=violation.problem)
-    return Replay(result, story=teller.finish(result) if explain else ())
+    return Replay(result, story=explainer.finish(result) if explain else ())
 
 
 def _sealed_lines(path: str | PathLike[str]) -> Any:
@@ -107,7 +107,7 @@ def _read_header(header: Message) -> tuple[Instance, Rules]:
         found = brief(header.get("version"))
         raise InputError(f"the transcript has version {found}; this release reads {VERSION}")
     try:
-        instance = build(header["instance"])
+        instance = from_data(header["instance"])
         budget = read_budget(header["budget"])
         seed = parse_whole(header["seed"], "the seed")
         return instance, make_rules(

@@ -6,9 +6,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.families.catalog import describe
+from adversary.families.catalog import to_data
 from adversary.families.family import Family
-from adversary.isolation import seated
+from adversary.isolation import isolated_if_asked
 from adversary.result import Outcome, Result
 from adversary.rules import make_rules
 from experiments.checking.cases import Case, fixed_cases, random_cases
@@ -91,7 +91,7 @@ def check(
         cases, drawn = fixed_cases(rules.epsilon, rewards, costs, largest), trials
     all_cases = chain(cases, random_cases(rewards, costs, largest, drawn, rules.seed))
     tally = Tally()
-    with seated(algorithm, isolate, timeout, memory) as player:
+    with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
         examiner = Examiner(player, rules, costs == "arbitrary", draws=trials if family else 2)
         with progress_bar(progress, all_cases, total=len(cases) + drawn, unit="case") as shown:
             for game in chain.from_iterable(map(examiner.games, shown)):
@@ -103,7 +103,7 @@ def check(
     if counterexample and out is not None:
         out = _free_name(Path(out))
         with replacing(out) as scratch:
-            scratch.write_text(json.dumps(describe(counterexample), indent=2) + "\n")
+            scratch.write_text(json.dumps(to_data(counterexample), indent=2) + "\n")
     assert tally.worst is not None
     return CheckReport(
         games=tally.games,

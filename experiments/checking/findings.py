@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from adversary.families.catalog import describe
+from adversary.families.catalog import to_data
 from adversary.result import Result, last_line
 from experiments.growth import Growth
 from oracles import Instance
@@ -104,7 +104,7 @@ class CheckReport(Tabular):
             "worst_case": self.worst_case,
             "queries": {str(n): count for n, count in self.queries.items()},
             "growth": self.growth and self.growth.to_json(),
-            "counterexample": self.counterexample and describe(self.counterexample),
+            "counterexample": self.counterexample and to_data(self.counterexample),
             "result": self.result and self.result.to_json(),
             "file": self.file,
         }
@@ -126,6 +126,6 @@ class CheckReport(Tabular):
             if self.result.utility is not None:
                 how = f"it earns {readable(self.result.utility)} of {readable(self.result.optimum)}"
             rows.append(("counterexample", f"n = {self.counterexample.n}; {how}"))
-            instance = json.dumps(describe(self.counterexample))
+            instance = json.dumps(to_data(self.counterexample))
             rows.append(("saved as", self.file) if self.file else ("instance", instance))
         return rows

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from oracles import InputError, Instance, exact
-from oracles.formats.reader import build_instance
-from oracles.formats.writer import describe_instance
+from oracles.formats.reader import read_instance
+from oracles.formats.writer import write_instance
 from oracles.numbers.printing import decimal
 
 Description = dict[str, Any]
@@ -13,7 +13,7 @@ Description = dict[str, Any]
 
 def shrink(instance: Instance, fails: Callable[[Instance], bool], attempts: int) -> Instance:
     """Drop actions, and then shorten numbers, for as long as the failure stays."""
-    description = describe_instance(instance)
+    description = write_instance(instance)
 
     def accept(candidate: Description) -> bool:
         nonlocal attempts, description, instance
@@ -21,7 +21,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool], attempts: int)
             return False
         attempts -= 1
         try:
-            simpler = build_instance(candidate)
+            simpler = read_instance(candidate)
         except InputError:
             return False
         if simpler.unmet_assumptions() or not fails(simpler):

@@ -74,9 +74,9 @@ def player(options: dict[str, Any]) -> Any:
         raise click.UsageError("name one algorithm, or one program with --exec")
     reference = with_parameters(named or PROGRAM_PREFIX + (command or ""), options.pop("param"))
     if options["isolate"] or options["timeout"] is not None or options["memory"] is not None:
-        from experiments.plugins.preparation import enter
+        from experiments.plugins.preparation import prepare
 
-        return enter(reference, isolate=True).player
+        return prepare(reference, isolate=True).player
     return quietly(load_algorithm, reference)
 
 

@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from adversary.families.catalog import build
+from adversary.families.catalog import from_data
 from experiments.files.documents import Document
 from experiments.files.graphs import inline_graphs
 from experiments.files.spreadsheets import read_table
@@ -22,4 +22,4 @@ def load_instance(path: str | PathLike[str]) -> Instance:
     document = Document(path)
     with document.locating():
         inline_graphs(document)
-        return build(document.data)
+        return from_data(document.data)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection
 
 from adversary import Program
-from adversary.isolation.packing import Parcel, pack
+from adversary.isolation.packing import Packed, pack
 from adversary.isolation.spawn import kill_session, spawn
 from adversary.signature import check_algorithm
 from experiments.plugins.fingerprint import fingerprint
@@ -17,20 +17,20 @@ _LOAD_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Entrant:
-    player: Parcel | Program
+class Prepared:
+    player: Packed | Program
     fingerprint: str
 
 
-def enter(algorithm: Algorithm | str, *, isolate: bool = False) -> Entrant:
+def prepare(algorithm: Algorithm | str, *, isolate: bool = False) -> Prepared:
     """With `isolate`, a reference is imported in a child, so that none of its code runs here."""
     if isinstance(algorithm, str):
         if isolate and not algorithm.startswith(PROGRAM_PREFIX) and not is_built_in(algorithm):
-            return _enter_apart(algorithm)
+            return _prepare_apart(algorithm)
         algorithm = load_algorithm(algorithm)
     check_algorithm(algorithm)
     player = algorithm if isinstance(algorithm, Program) else pack(algorithm)
-    return Entrant(player, fingerprint(algorithm))
+    return Prepared(player, fingerprint(algorithm))
 
 
 def name_of(algorithm: Algorithm | str) -> str:
@@ -47,13 +47,13 @@ def name_of(algorithm: Algorithm | str) -> str:
     return name.replace("_", "-") if algorithm in built_in().values() else name
 
 
-def _enter_apart(reference: str) -> Entrant:
+def _prepare_apart(reference: str) -> Prepared:
     process, connection = spawn(_load_and_pack)
     try:
         connection.send(reference)
         if not connection.poll(_LOAD_SECONDS):
             raise InputError(f"cannot load {reference}: its import takes over {_LOAD_SECONDS} s")
-        answer: Entrant | InputError = connection.recv()
+        answer: Prepared | InputError = connection.recv()
     except EOFError:
         raise InputError(f"cannot load {reference}: its import ended the process") from None
     finally:
@@ -66,6 +66,6 @@ def _enter_apart(reference: str) -> Entrant:
 
 def _load_and_pack(parent: Connection) -> None:
     try:
-        parent.send(enter(parent.recv()))
+        parent.send(prepare(parent.recv()))
     except InputError as error:
         parent.send(error)

@@ -12,7 +12,7 @@ from typing import Any
 
 from adversary.families.family import Family
 from adversary.isolation.imports import OUR_PACKAGES
-from adversary.isolation.packing import Parcel
+from adversary.isolation.packing import Packed
 from oracles import XOS, Additive, Coverage, Cut, Function, Instance, Menu, Pairwise, Table
 from oracles.instances.composed import Composed
 from oracles.numbers.symbolic import Symbolic
@@ -47,8 +47,8 @@ def public_value(thing: Any) -> list[object] | None:
         return ["Instance", thing.reward_function, thing.cost_function, thing.actions]
     if isinstance(thing, Instance) and thing.family is not None:
         return ["Instance", thing.family, getattr(thing, "hidden", None)]
-    if isinstance(thing, Parcel):
-        return ["Parcel", thing.contents()[0]]
+    if isinstance(thing, Packed):
+        return ["Packed", thing.contents()[0]]
     if not is_ours(type(thing).__module__):
         return None
     if isinstance(thing, Enum):

@@ -18,11 +18,11 @@ from adversary import EqualRevenue
 from adversary.families.catalog import make_family
 from adversary.games.floors import win_ceiling
 from experiments.output import drawing
-from experiments.sweeps.summary import Row, Summary
+from experiments.sweeps.summary import Summary, SummaryRow
 from oracles.numbers.printing import decimal
 
 Place = Callable[[Any], float]
-Panels = list[tuple[Axes, list[Row]]]
+Panels = list[tuple[Axes, list[SummaryRow]]]
 
 
 class Figures:
@@ -68,7 +68,7 @@ class Figures:
                 drawing.label_magnitudes(panel.yaxis, top)
 
     def cliff(self, stem: Path) -> None:
-        def title(row: Row) -> str:
+        def title(row: SummaryRow) -> str:
             return f"{drawing.literal(row['algorithm'], 26)}, n = {row['n']}"
 
         with self._grid(stem, title, "algorithm") as (drawn, panels):
@@ -79,7 +79,7 @@ class Figures:
                 drawn.colorbar(images[0], ax=[p for p, _ in panels], label=label, shrink=shrink)
 
     def _failure_series(
-        self, panel: Axes, name: str, rows: list[Row], place: Place, log: bool
+        self, panel: Axes, name: str, rows: list[SummaryRow], place: Place, log: bool
     ) -> None:
         style = self._styles[name]
         label = drawing.literal(name)
@@ -104,7 +104,7 @@ class Figures:
 
     @contextmanager
     def _grid(
-        self, stem: Path, title: Callable[[Row], str], first: str
+        self, stem: Path, title: Callable[[SummaryRow], str], first: str
     ) -> Iterator[tuple[Figure, Panels]]:
         """Yield a panel for each title. `first` is the column that orders the panels."""
         by_algorithm = first == "algorithm"
@@ -138,19 +138,21 @@ def _heading(summary: Summary) -> str:
     return heading
 
 
-def _height(row: Row, column: str) -> float:
+def _height(row: SummaryRow, column: str) -> float:
     """Return a rate to draw, or a gap where the cell has no verdict."""
     return np.nan if row["evidence"] == "none" else float(row[column])
 
 
-def _grouped(rows: list[Row], key: Callable[[Row], Hashable]) -> dict[Any, list[Row]]:
+def _grouped(
+    rows: list[SummaryRow], key: Callable[[SummaryRow], Hashable]
+) -> dict[Any, list[SummaryRow]]:
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)
     return groups
 
 
-def _epsilon(row: Row) -> str:
+def _epsilon(row: SummaryRow) -> str:
     label = str(row["epsilon_label"]).replace("gamma", "γ").replace("exact", "0")
     return f"{label}*" if row["any_contract_wins"] else label
 
@@ -159,7 +161,7 @@ def _budget(budget: int | None) -> str:
     return "no cap" if budget is None else decimal(budget, 5 if budget < 10**5 else 2)
 
 
-def _budget_axis(panel: Axes, rows: list[Row]) -> Place:
+def _budget_axis(panel: Axes, rows: list[SummaryRow]) -> Place:
     """Label an axis that is linear, or logarithmic if the budgets lie far apart."""
     caps = sorted({row["budget"] for row in rows} - {None})
     linear = bool(caps) and 4 < caps[-1] <= min(20 * min(filter(None, caps)), 10**4)
@@ -178,7 +180,7 @@ def _budget_axis(panel: Axes, rows: list[Row]) -> Place:
     return lambda budget: beyond if budget is None else scale(budget)
 
 
-def _floors(panel: Axes, rows: list[Row], place: Place, log: bool) -> None:
+def _floors(panel: Axes, rows: list[SummaryRow], place: Place, log: bool) -> None:
     bounded = [row for row in rows if row["failure_floor"] is not None]
     for supply, group in _grouped(bounded, lambda row: bool(row["mean_supply"])).items():
         epsilon, caps = group[0]["epsilon"], sorted({row["budget"] for row in group})
@@ -193,7 +195,7 @@ def _floors(panel: Axes, rows: list[Row], place: Place, log: bool) -> None:
         panel.plot(list(map(place, budgets)), heights, label=label, **style)
 
 
-def _heat_map(panel: Axes, rows: list[Row]) -> Any:
+def _heat_map(panel: Axes, rows: list[SummaryRow]) -> Any:
     labels = {row["epsilon"]: _epsilon(row) for row in rows}
     epsilons = sorted(labels)
     budgets = sorted({row["budget"] for row in rows}, key=lambda cap: (cap is None, cap))
@@ -223,7 +225,7 @@ def _heat_map(panel: Axes, rows: list[Row]) -> Any:
     return image
 
 
-def _short_rate(row: Row) -> str:
+def _short_rate(row: SummaryRow) -> str:
     """Two digits. A duel's lower bound rounds down, and a rate is shown as 1 only if it is."""
     rate = row["failure_rate"]
     if rate is None:

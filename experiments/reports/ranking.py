@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from gmpy2 import mpq
 
-from experiments.sweeps.summary import NO_VERDICT, Row
+from experiments.sweeps.summary import NO_VERDICT, SummaryRow
 from oracles.numbers.printing import decimal, interval, readable
 
 HEADINGS = ("Rank", "Algorithm", "Cells", "Mean failure rate", "Mean charged queries", "No verdict")
@@ -25,9 +25,9 @@ _LATEX: dict[str, str | int | None] = {
 }
 
 
-def rank(rows: list[Row]) -> list[tuple[str, ...]]:
+def rank(rows: list[SummaryRow]) -> list[tuple[str, ...]]:
     """Return the table's lines. An algorithm with a cell that has no verdict is last, unranked."""
-    played: dict[str, dict[tuple[object, ...], Row]] = defaultdict(dict)
+    played: dict[str, dict[tuple[object, ...], SummaryRow]] = defaultdict(dict)
     for row in rows:
         if row["trials"]:
             played[row["algorithm"]][row["n"], row["epsilon"], row["budget"]] = row
@@ -48,21 +48,21 @@ def rank(rows: list[Row]) -> list[tuple[str, ...]]:
     return ranked + unranked
 
 
-def _mean(rows: list[Row], column: str) -> mpq:
+def _mean(rows: list[SummaryRow], column: str) -> mpq:
     return mpq(sum(row[column] for row in rows), len(rows))
 
 
-def _score(rows: list[Row]) -> tuple[mpq, ...]:
+def _score(rows: list[SummaryRow]) -> tuple[mpq, ...]:
     upper = "failure_high" if rows[0]["evidence"] == "certified" else "failure_rate"
     return tuple(_mean(rows, column) for column in ("failure_rate", upper, "mean_charged"))
 
 
-def _failure_text(rows: list[Row]) -> str:
+def _failure_text(rows: list[SummaryRow]) -> str:
     low, high, _ = _score(rows)
     return " to ".join(interval(low, high)) if rows[0]["evidence"] == "certified" else readable(low)
 
 
-def _line(name: str, rows: list[Row], failure: str) -> tuple[str, ...]:
+def _line(name: str, rows: list[SummaryRow], failure: str) -> tuple[str, ...]:
     unjudged = sum(row[column] for row in rows for column in NO_VERDICT)
     return name, str(len(rows)), failure, decimal(_mean(rows, "mean_charged")), str(unjudged)
 

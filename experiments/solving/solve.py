@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.isolation import seated
+from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import Result, last_line
 from adversary.rules import make_rules
@@ -93,7 +93,7 @@ def solve(
         if op == "best_response":
             asked.append(argument)
 
-    with seated(algorithm, False, None, None) as player:
+    with isolated_if_asked(algorithm, False, None, None) as player:
         result = run(player, instance, rules, observe if plot else None).judge(instance)
     reward = getattr(instance, "reward_function", Additive([0]))
     if algorithm is reward_anchored_supply and not isinstance(reward, Additive):

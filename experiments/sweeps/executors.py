@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from adversary.isolation.spawn import require_posix
 from adversary.referee import RefereeError
-from experiments.sweeps import envoy
+from experiments.sweeps import dask_bootstrap
 from experiments.sweeps.worker import Batch, Played
 from experiments.sweeps.worker_pool import dismiss, play_batch
 from oracles import InputError, Undecided
@@ -111,13 +111,13 @@ class Cluster:
 def _errand(function: Callable[..., object], *arguments: object) -> Callable[[], bytes | str]:
     """Wrap a call so that any Python can unpickle it, with or without our packages."""
     call = pickle.dumps(partial(function, *arguments))
-    names = {"source": _envoy_source(), "senders_edition": envoy.edition(), "call": call}
+    names = {"source": _envoy_source(), "senders_edition": dask_bootstrap.edition(), "call": call}
     return partial(eval, "exec(source, globals()) or run(senders_edition, call)", names)
 
 
 @cache
 def _envoy_source() -> str:
-    return inspect.getsource(envoy)
+    return inspect.getsource(dask_bootstrap)
 
 
 def _opened(reply: bytes | str) -> Played:

@@ -15,7 +15,7 @@ from adversary.result import optional_text
 from adversary.rules import as_cap, make_rules
 from experiments.files.documents import Document
 from experiments.plugins.loading import PROGRAM_PREFIX, relative_to
-from experiments.plugins.preparation import Entrant, enter, name_of
+from experiments.plugins.preparation import Prepared, name_of, prepare
 from experiments.plugins.revisions import built_in_name
 from experiments.sweeps.cell import Cell
 from oracles import InputError
@@ -115,8 +115,8 @@ class Plan:
     def isolated(self) -> bool:
         return self.isolate or self.timeout is not None or self.memory is not None
 
-    def entrants(self) -> dict[str, Entrant]:
-        return {name: enter(found, isolate=self.isolated) for name, found in self._named.items()}
+    def prepared(self) -> dict[str, Prepared]:
+        return {name: prepare(found, isolate=self.isolated) for name, found in self._named.items()}
 
     def entries(self, fingerprints: Mapping[str, str]) -> list[Entry]:
         """Return each distinct cell once, in an order that the plan's own order does not affect."""

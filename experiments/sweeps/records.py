@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.output.csv_files import write_csv
-from experiments.plugins.preparation import enter
+from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import call_in, standard_call
 from experiments.sweeps.cell import Trial
 from experiments.sweeps.executors import Local
@@ -119,7 +119,7 @@ def replay_trial(
         algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
     batch = Batch(
         found,
-        enter(algorithm, isolate=found.isolate).player,
+        prepare(algorithm, isolate=found.isolate).player,
         range(number, number + 1),
         found.isolate,
     )
@@ -132,6 +132,6 @@ def _built_in_to_replay(fingerprint: str | None, name: str) -> str:
     call = fingerprint and call_in(fingerprint)
     if not call or standard_call(call) != call:
         raise InputError(f"name the algorithm to replay with; it was {brief(name, 200)}")
-    if (current := enter(call).fingerprint) != fingerprint:
+    if (current := prepare(call).fingerprint) != fingerprint:
         raise InputError(f"the trial was played by {fingerprint}, and this release has {current}")
     return call

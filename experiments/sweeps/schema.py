@@ -32,14 +32,14 @@ CREATE TABLE successors (
 )
 """
 
-Row = tuple[Any, ...]
+StoredTrial = tuple[Any, ...]
 
 
 def checksum(*values: object) -> int:
     return zlib.crc32("\0".join(map(str, values)).encode())
 
 
-def as_row(key: str, trial: Trial) -> Row:
+def as_row(key: str, trial: Trial) -> StoredTrial:
     """Add the checksum by which a damaged value is noticed; SQLite checks only its structure.
 
     A field that has a default counts only where it differs from it. So a row keeps its checksum
@@ -55,7 +55,7 @@ def as_row(key: str, trial: Trial) -> Row:
     return key, *trial, checksum(key, *trial[:first], *later)
 
 
-def as_stored_trial(values: Row) -> Trial:
+def as_stored_trial(values: StoredTrial) -> Trial:
     """Build a trial from its columns. One that is younger than the row gives its default."""
     defaults = Trial._field_defaults
     first = len(values) - len(defaults)

@@ -16,7 +16,7 @@ from experiments.sweeps.cell import Cell, Trial
 from experiments.sweeps.locking import locked
 from experiments.sweeps.plan import Entry
 from experiments.sweeps.schema import FORMAT_VERSION, checksum
-from experiments.sweeps.schema import Row as Row
+from experiments.sweeps.schema import StoredTrial as StoredTrial
 from experiments.sweeps.schema import as_row as as_row
 from oracles import InputError
 from oracles.saving import replacing
@@ -175,7 +175,7 @@ class Store:
                 row = release, text, checksum(release, text)
                 self._connection.execute("INSERT INTO plans VALUES (NULL, ?, ?, ?)", row)
 
-    def add_trials(self, rows: Iterable[Row]) -> None:
+    def add_trials(self, rows: Iterable[StoredTrial]) -> None:
         columns = ("cell", *Trial._fields, "checksum")
         blanks = ", ".join("?" for _ in columns)
         with self._connection:

@@ -35,7 +35,7 @@ COLUMNS = (
 NO_VERDICT = (*UNJUDGED, UNREPEATABLE)
 _EXACT_COLUMNS = ("epsilon", "budget", "failure_low", "failure_high", "tau", "seed")
 
-Row = dict[str, Any]
+SummaryRow = dict[str, Any]
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +53,7 @@ class Summary(Tabular):
         One sentence for each cell that wins more often than is possible.
     """
 
-    rows: list[Row]
+    rows: list[SummaryRow]
 
     @property
     def partial(self) -> bool:
@@ -99,7 +99,7 @@ def summarize(entries: list[Entry], tallies: Mapping[str, Tally], planned: int) 
     return Summary([_row(entry, tallies[entry.cell.key], planned, level) for entry in entries])
 
 
-def rate_text(row: Row) -> str:
+def rate_text(row: SummaryRow) -> str:
     if not row["trials"]:
         return "no trial yet"
     if row["evidence"] == "none":
@@ -113,14 +113,14 @@ def rate_text(row: Row) -> str:
     return f"{rate} [{decimal(low, 5, 'down')}, {decimal(high, 5, 'up')}]"
 
 
-def _row(entry: Entry, tally: Tally, planned: int, level: mpq) -> Row:
+def _row(entry: Entry, tally: Tally, planned: int, level: mpq) -> SummaryRow:
     cell, trials = entry.cell, tally.trials
     ceiling = None
     if cell.cap is not None and cell.tau == "0":
         ceiling = win_ceiling(
             cell.make_family(), cell.accuracy, cell.cap, supply=tally.supplies > 0
         )
-    row: Row = dict.fromkeys(COLUMNS) | {
+    row: SummaryRow = dict.fromkeys(COLUMNS) | {
         **{name: getattr(cell, name) for name in ("algorithm", "family", "n", "tau", "seed")},
         "epsilon": cell.accuracy,
         "epsilon_label": entry.epsilon_label,
@@ -153,13 +153,13 @@ def _row(entry: Entry, tally: Tally, planned: int, level: mpq) -> Row:
     return row
 
 
-def _duel_columns(cell: Cell, tally: Tally) -> Row:
+def _duel_columns(cell: Cell, tally: Tally) -> SummaryRow:
     outcomes = tally.outcomes.copy()
     for blank, count in tally.blanks.items():
         if not _could_expose_all(cell, blank):
             outcomes[blank.outcome] -= count
             outcomes[UNREPEATABLE] += count
-    row: Row = {"won": None, "lost": None} | {name: outcomes[name] for name in NO_VERDICT}
+    row: SummaryRow = {"won": None, "lost": None} | {name: outcomes[name] for name in NO_VERDICT}
     if outcomes[UNREPEATABLE] or tally.blanks:
         # The cell's other duels may have repeated themselves by luck, so they prove nothing either.
         low, high = mpq(0), mpq(1)
@@ -183,7 +183,7 @@ def _any_contract_wins(cell: Cell) -> bool:
     return any_contract_wins(family, make_rules(family, cell.accuracy, tau=cell.tau))
 
 
-def _plain(row: Row, column: str) -> object:
+def _plain(row: SummaryRow, column: str) -> object:
     """Return a value for CSV and JSON. Bounds round outward, so 1 - 1e-74 never becomes 1."""
     value = row[column]
     if column in _EXACT_COLUMNS:
@@ -200,14 +200,14 @@ def _plain(row: Row, column: str) -> object:
     return nearest_float(value)
 
 
-def _tau_text(row: Row) -> str:
+def _tau_text(row: SummaryRow) -> str:
     if row["tau"] == "0":
         return ""
     remark = " (any contract wins)" if row["any_contract_wins"] else ""
     return f", τ = {decimal(mpq(row['tau']))}{remark}"
 
 
-def _line(row: Row) -> tuple[str, ...]:
+def _line(row: SummaryRow) -> tuple[str, ...]:
     progress = f" of {row['planned_trials']:,} (PARTIAL)" * (row["status"] == "partial")
     unjudged = [f"{row[outcome]:,} {outcome}" for outcome in NO_VERDICT if row[outcome]]
     return (

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.output.progress import progress_bar
-from experiments.plugins.preparation import Entrant
+from experiments.plugins.preparation import Prepared
 from experiments.sweeps.adoption import Matcher
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.executors import Cluster, Local
@@ -76,27 +76,27 @@ def open_runner(
 ) -> Iterator["Runner"]:
     if not isinstance(adopt, bool):
         raise InputError(f"adopt is true or false, not {brief(adopt)}")
-    entrants = plan.entrants()  # loads the algorithms before anything is written
+    prepared = plan.prepared()  # loads the algorithms before anything is written
     executor = Local(workers) if scheduler is None else Cluster(scheduler)
     with closing(executor), writing(out) as store:
-        yield Runner(entrants, plan.trials, store, executor, progress, adopt)
+        yield Runner(prepared, plan.trials, store, executor, progress, adopt)
 
 
 class Runner:
     def __init__(
         self,
-        entrants: dict[str, Entrant],
+        prepared: dict[str, Prepared],
         trials: int,
         store: Store,
         executor: Local | Cluster,
         progress: bool,
         adopt: bool,
     ) -> None:
-        self.fingerprints = {name: entrant.fingerprint for name, entrant in entrants.items()}
-        self._entrants, self._trials, self._progress = entrants, trials, progress
+        self.fingerprints = {name: ready.fingerprint for name, ready in prepared.items()}
+        self._prepared, self._trials, self._progress = prepared, trials, progress
         self._store, self._executor = store, executor
         self._matcher = Matcher(store, trials, adopt)
-        self._entrant_of: dict[str, Entrant] = {}
+        self._entrant_of: dict[str, Prepared] = {}
         self._tallies: dict[str, Tally] = {}
         self._batch_sizes: dict[str, int] = {}
 
@@ -107,7 +107,7 @@ class Runner:
         """
         entries, adopted = self._matcher.match(asked)
         for wanted, found in zip(asked, entries, strict=True):
-            self._entrant_of[found.cell.key] = self._entrants[wanted.cell.algorithm]
+            self._entrant_of[found.cell.key] = self._prepared[wanted.cell.algorithm]
         queue: deque[tuple[Cell, range]] = deque()
         for cell in (entry.cell for entry in entries if entry.cell.key not in self._tallies):
             self._tallies[cell.key], missing = take_stock(self._store, cell.key, self._trials)

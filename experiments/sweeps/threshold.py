@@ -14,7 +14,7 @@ from adversary.rules import make_rules
 from experiments.output.csv_files import write_csv
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.plan import Entry, Plan, in_order
-from experiments.sweeps.summary import Row
+from experiments.sweeps.summary import SummaryRow
 from experiments.sweeps.sweep import open_runner
 from experiments.sweeps.threshold_results import Threshold, Thresholds, with_fits
 from oracles import InputError
@@ -75,7 +75,7 @@ def threshold(
     command = plan.command("threshold", Path(out), "--success", str(success))
     with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
         series = plan.entries(runner.fingerprints)
-        rows: dict[str, Row] = {}
+        rows: dict[str, SummaryRow] = {}
         tried: list[Entry] = []
         while True:
             found = [[_search(entry, test, rate, rows) for test in _TESTS] for entry in series]
@@ -146,7 +146,7 @@ def _is_rarely_so_few(hits: int, trials: int, rate: mpq) -> bool:
 
 
 def _search(
-    entry: Entry, passes: Callable[[int, int, mpq], bool], rate: mpq, rows: dict[str, Row]
+    entry: Entry, passes: Callable[[int, int, mpq], bool], rate: mpq, rows: dict[str, SummaryRow]
 ) -> Entry | _Bracket:
     """Bracket the least budget that passes, or return the next cell to be played."""
     largest = entry.cell.cap
@@ -170,7 +170,7 @@ def _search(
             budget = (failing + passing) // 2
 
 
-def _is_hopeless(cell: Cell, budget: int, row: Row) -> bool:
+def _is_hopeless(cell: Cell, budget: int, row: SummaryRow) -> bool:
     if cell.cap is not None:
         return budget == cell.cap
     # Unspent budget alone proves nothing: an algorithm may wait until it can afford its plan.

@@ -18,7 +18,7 @@ _REMEMBERED = 1000
 Worker = tuple[subprocess.Popen[bytes], Connection]
 
 
-class _Crew:
+class _Pool:
     def __init__(self) -> None:
         self.idle: list[Worker] = []
         self.busy: list[Worker] = []
@@ -26,7 +26,7 @@ class _Crew:
 
 
 _lock = threading.Lock()
-_crews: dict[str, _Crew] = {}
+_pools: dict[str, _Pool] = {}
 
 
 def play_batch(sweep: str, batch: Batch) -> Played:
@@ -36,15 +36,15 @@ def play_batch(sweep: str, batch: Batch) -> Played:
     where a trial that kills its process is the only one to count as crashed.
     """
     for _ in range(_ATTEMPTS):
-        crew, (process, connection) = _hire(sweep)
+        pool, (process, connection) = _take_worker(sweep)
         answer: Played | Exception | None = None
         with suppress(EOFError, OSError):
             connection.send(batch)
             answer = connection.recv()
         with _lock:
-            crew.busy.remove((process, connection))
-            if isinstance(answer, Played) and not crew.dismissed:
-                crew.idle.append((process, connection))
+            pool.busy.remove((process, connection))
+            if isinstance(answer, Played) and not pool.dismissed:
+                pool.idle.append((process, connection))
                 return answer
             kill_session(process)
             connection.close()
@@ -57,20 +57,20 @@ def play_batch(sweep: str, batch: Batch) -> Played:
 def dismiss(sweep: str) -> None:
     """End a sweep's workers at once, busy or not."""
     with _lock:
-        crew = _crews.setdefault(sweep, _Crew())  # it stays, to turn away batches still on the way
-        crew.dismissed = True
-        for process, _ in crew.idle + crew.busy:
+        pool = _pools.setdefault(sweep, _Pool())  # it stays, to turn away batches still on the way
+        pool.dismissed = True
+        for process, _ in pool.idle + pool.busy:
             kill_session(process)
-        while crew.idle:
-            crew.idle.pop()[1].close()
-        if len(_crews) > _REMEMBERED:
-            del _crews[next(key for key, old in _crews.items() if old.dismissed)]
+        while pool.idle:
+            pool.idle.pop()[1].close()
+        if len(_pools) > _REMEMBERED:
+            del _pools[next(key for key, old in _pools.items() if old.dismissed)]
 
 
-def _hire(sweep: str) -> tuple[_Crew, Worker]:
+def _take_worker(sweep: str) -> tuple[_Pool, Worker]:
     with _lock:
-        crew = _crews.setdefault(sweep, _Crew())
-        if crew.dismissed:
+        pool = _pools.setdefault(sweep, _Pool())
+        if pool.dismissed:
             raise InputError("the sweep has ended")
-        crew.busy.append(crew.idle.pop() if crew.idle else spawn(worker.main, lifeline=True))
-        return crew, crew.busy[-1]
+        pool.busy.append(pool.idle.pop() if pool.idle else spawn(worker.main, lifeline=True))
+        return pool, pool.busy[-1]

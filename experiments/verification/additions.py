@@ -10,7 +10,12 @@ from adversary.families.family import Family
 from adversary.games.floors import win_ceiling
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.observations import Observation, at_most, equal, true
-from experiments.verification.sample_instances import EPSILONS, hard_prices, specimens, tabulated
+from experiments.verification.sample_instances import (
+    EPSILONS,
+    hard_prices,
+    sample_instances,
+    tabulated,
+)
 from oracles import Budget
 from oracles.oracle import Algorithm
 
@@ -75,7 +80,7 @@ def supply_attack() -> Iterator[Observation]:
 
 
 def pruned_guarantee() -> Iterator[Observation]:
-    for (name, instance), epsilon in product(specimens(), EPSILONS):
+    for (name, instance), epsilon in product(sample_instances(), EPSILONS):
         result = play(pruned, instance, epsilon=epsilon)
         yield at_most(f"{name}, ε = {epsilon}", result.target, result.utility or 0)
         stopped = (play(pruned, instance, epsilon=epsilon, budget=cap) for cap in (2, 3, 4, 6))

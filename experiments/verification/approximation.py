@@ -9,14 +9,14 @@ from adversary import play
 from experiments.algorithms import reward_anchored, reward_anchored_supply, robust
 from experiments.instances import tight_bracket, tight_welfare
 from experiments.verification.observations import Observation, at_most, equal, true
-from experiments.verification.sample_instances import EPSILONS, specimens, tables
+from experiments.verification.sample_instances import EPSILONS, sample_instances, tables
 from oracles import Instance, Table, is_monotone, is_supermodular
 from oracles.instances.inexact_agent import TAU_ORACLES
 from oracles.sets import members
 
 
 def reward_monotonicity() -> Iterator[Observation]:
-    for name, instance in specimens():
+    for name, instance in sample_instances():
         lines = list(zip(*tables(instance), strict=True))
         kinks = [alpha for alpha, _ in instance.response_curve()][:12]
         contracts = sorted({*kinks, *(mpq(step, 10) for step in range(11))})
@@ -29,7 +29,7 @@ def reward_monotonicity() -> Iterator[Observation]:
 
 
 def welfare_gap() -> Iterator[Observation]:
-    for name, instance in specimens():
+    for name, instance in sample_instances():
         optimum, welfare = instance.optimum().utility, instance.welfare()
         yield true(f"OPT ≤ W, {name}", optimum <= welfare)
         # One action makes all three equal, which would hide the telling cases.
@@ -38,7 +38,7 @@ def welfare_gap() -> Iterator[Observation]:
 
 
 def scale_bracket() -> Iterator[Observation]:
-    for name, instance in specimens():
+    for name, instance in sample_instances():
         if instance.optimum().utility > 0:
             share, top = 1 - instance.optimum().alpha, instance.welfare() / _anchor(instance)
             yield true(f"upper end, {name}", share <= min(1, top))
@@ -47,7 +47,7 @@ def scale_bracket() -> Iterator[Observation]:
 
 
 def general_theorem() -> Iterator[Observation]:
-    for (name, instance), epsilon in product(specimens(), EPSILONS):
+    for (name, instance), epsilon in product(sample_instances(), EPSILONS):
         result = play(reward_anchored, instance, epsilon=epsilon)
         asked = _grid_queries(instance, epsilon)
         yield at_most(f"{name}, ε = {epsilon}", result.target, result.utility or 0)
@@ -55,7 +55,7 @@ def general_theorem() -> Iterator[Observation]:
 
 
 def supply_theorem() -> Iterator[Observation]:
-    for (name, instance), epsilon in product(specimens(additive=True), EPSILONS):
+    for (name, instance), epsilon in product(sample_instances(additive=True), EPSILONS):
         result = play(reward_anchored_supply, instance, epsilon=epsilon)
         asked = _grid_queries(instance, epsilon)
         yield at_most(f"{name}, ε = {epsilon}", result.target, result.utility or 0)
@@ -63,7 +63,7 @@ def supply_theorem() -> Iterator[Observation]:
 
 
 def robustness() -> Iterator[Observation]:
-    for (name, instance), kind in product(specimens()[::2], TAU_ORACLES):
+    for (name, instance), kind in product(sample_instances()[::2], TAU_ORACLES):
         for epsilon, error in ((mpq(1, 2), mpq(1, 50)), (mpq(1, 5), mpq(1, 1000))):
             tau = (instance.optimum().utility or 1) * error
             result = play(robust, instance, epsilon=epsilon, tau=tau, tau_oracle=kind)

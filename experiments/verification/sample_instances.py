@@ -17,7 +17,7 @@ EPSILONS = (mpq(1, 2), mpq(1, 10))
 
 
 @cache
-def specimens(additive: bool = False) -> list[tuple[str, Instance]]:
+def sample_instances(additive: bool = False) -> list[tuple[str, Instance]]:
     """Return named instances within the assumptions of Theorem 2."""
     reward = "additive" if additive else None
     return [

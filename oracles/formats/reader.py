@@ -65,7 +65,7 @@ def check_version(description: Mapping[str, Any], known: int) -> None:
         raise DescriptionError(cause, ("version",))
 
 
-def build_instance(description: Any) -> Instance:
+def read_instance(description: Any) -> Instance:
     check_version(expect(description, Mapping), VERSION)
     check_keys(description, {"version", "actions", "reward", "cost"})
     mentioned: list[str] = []

@@ -1,4 +1,4 @@
-"""Writing an instance as the plain data that `build_instance` reads."""
+"""Writing an instance as the plain data that `read_instance` reads."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,7 @@ _PLAIN_NAME = re.compile(r"[\w.-]+")
 _MAX_NAMED_TABLE = 12
 
 
-def describe_instance(instance: Instance) -> dict[str, Any]:
+def write_instance(instance: Instance) -> dict[str, Any]:
     if not isinstance(instance, Composed):
         raise InputError(f"{instance!r} has no reward and cost functions to write down")
     names = list(instance.actions)

@@ -73,7 +73,7 @@ class TableInstance(Composed):
         close = np.flatnonzero(surplus >= surplus.max() - MARGIN)
         return best_supplied(prices, self.cost_of, close.tolist())
 
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         floor = self._utility_floor(alpha, tau)
         scale = max(self._largest_reward, self._costs[0], tau)
         if self._scaled is None or self._scaled[0] != scale:
@@ -113,7 +113,7 @@ class MenuInstance(Composed):
         unlisted = additive_supply(prices, self.cost_function.otherwise.values)
         return best_supplied(prices, self.cost_of, [unlisted, *self._sets])
 
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         # An unlisted set is allowed only if the empty set is, which is worse for the principal.
         floor = self._utility_floor(alpha, tau)
         allowed = [s for s in self._sets if self.agent_utility(alpha, s) >= floor]

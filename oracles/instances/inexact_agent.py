@@ -25,7 +25,7 @@ class ApproximateAgent(Source):
         self._random = random.Random(seed) if kind == "random" else None
         self._final_ticket = self._ticket()
         # An instance that cannot serve this agent must say so now, not in the algorithm's time.
-        instance.tolerate(mpq(1), tau, self._final_ticket)
+        instance.respond_within(mpq(1), tau, self._final_ticket)
         self._answers: dict[object, tuple[Exact, int]] = {}
 
     def reward_of(self, s: int) -> mpq:
@@ -41,7 +41,7 @@ class ApproximateAgent(Source):
         return self._instance.find_deviation(sets)
 
     def respond(self, alpha: Exact) -> int:
-        response = self._instance.tolerate(alpha, self.tau, self._ticket())
+        response = self._instance.respond_within(alpha, self.tau, self._ticket())
         key = repr(alpha) if isinstance(alpha, Symbolic) else alpha
         _, earlier = self._answers.get(key, (alpha, response))
         self._answers[key] = alpha, max(earlier, response, key=self.reward_of)
@@ -55,7 +55,7 @@ class ApproximateAgent(Source):
         recorded = [response for asked, response in self._answers.values() if asked == alpha]
         if recorded:
             return max(recorded, key=self.reward_of)
-        return instance.tolerate(alpha, self.tau, self._final_ticket)
+        return instance.respond_within(alpha, self.tau, self._final_ticket)
 
     def _ticket(self) -> int:
         return self._random.getrandbits(self.n + 64) if self._random else 0

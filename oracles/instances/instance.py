@@ -133,7 +133,7 @@ class Instance(Source):
         return alpha * self.reward_of(s) - self.cost_of(s)
 
     @abstractmethod
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         """Return a set within tau of the agent's best utility.
 
         Ticket 0 draws one of least reward; a random ticket draws a random one.

@@ -62,9 +62,9 @@ class CutInstance(Composed):
         rise = 1 / (_common_denominator(numbers) * (sum(map(abs, prices), mpq(0)) + 1))
         return self._largest_maximizer([p * (1 + rise) for p in prices], 0, self._everything)
 
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         if self.n <= MAX_TABLE_ACTIONS:
-            return self._tables.tolerate(alpha, tau, ticket)
+            return self._tables.respond_within(alpha, tau, ticket)
         floor = self._utility_floor(alpha, tau)
         if not ticket:
             if floor <= 0:

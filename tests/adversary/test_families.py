@@ -105,9 +105,11 @@ def test_approximate_responses_agree_with_brute_force(family, seed):
         gaps = [max(utilities) - utilities[s] for s in (k, rng.choice(reference.sets))]
         for tau in filter(lambda tau: tau > 0, [DUST, *gaps, gaps[0] - DUST]):
             allowed, instance = reference.allowed(alpha, tau), family.instance(k)
-            assert instance.tolerate(alpha, exact(tau), 0) == min(allowed)
-            assert instance.tolerate(alpha + ZERO, exact(tau), 0) == min(allowed)
-            assert {instance.tolerate(alpha, exact(tau), t) for t in (1, 2, seed, -1)} <= allowed
+            assert instance.respond_within(alpha, exact(tau), 0) == min(allowed)
+            assert instance.respond_within(alpha + ZERO, exact(tau), 0) == min(allowed)
+            assert {
+                instance.respond_within(alpha, exact(tau), t) for t in (1, 2, seed, -1)
+            } <= allowed
 
 
 @pytest.mark.parametrize("n", [64, 1024])
@@ -119,7 +121,7 @@ def test_large_members_answer_at_their_own_breakpoints(n):
     assert instance.supply([-harmonic(k)] * n) == 0
     assert instance.cost(k) == k - harmonic(k) - family.zeta
     alpha, tau = family.contract(k), exact("1/1000")
-    worst, floor = instance.tolerate(alpha, tau, 0), instance.agent_utility(alpha, k) - tau
+    worst, floor = instance.respond_within(alpha, tau, 0), instance.agent_utility(alpha, k) - tau
     assert instance.agent_utility(alpha, worst - 1) < floor <= instance.agent_utility(alpha, worst)
 
 

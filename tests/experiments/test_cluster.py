@@ -46,7 +46,7 @@ def lazily(oracle):
     return helper.search(oracle)
 
 plan = Plan({"a": closure(1), "b": lazily, "c": Searcher()}, n=4, budget=3, trials=20)
-plan.entrants()
+plan.prepared()
 os.remove("helper.py")  # no worker can read the user's files
 assert not any(row["crashed"] for row in sweep(plan, "out", scheduler=sys.argv[1]).rows)
 """

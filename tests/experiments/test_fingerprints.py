@@ -18,7 +18,7 @@ from adversary.isolation.imports import OUR_PACKAGES
 from experiments import Plan, algorithms, sweep
 from experiments.algorithms import probe, scan
 from experiments.plugins.fingerprint import fingerprint
-from experiments.plugins.preparation import enter
+from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import REVISIONS
 from oracles import XOS, Additive, Budget, Coverage, Cut, Instance, Menu, Pairwise, Table, harmonic
 from tests.support import ROOT
@@ -44,8 +44,8 @@ def mine(oracle):
 
 def fingerprints_apart(code, *references):
     """Fingerprint in a new process, which imports our packages from the folder `code`."""
-    script = f"from {enter.__module__} import enter\n"
-    script += f"for r in {references}: print(enter(r).fingerprint)"
+    script = f"from {prepare.__module__} import prepare\n"
+    script += f"for r in {references}: print(prepare(r).fingerprint)"
     environment = os.environ | {"PYTHONPATH": str(code)}
     return subprocess.check_output([sys.executable, "-c", script], env=environment).split()
 
@@ -70,7 +70,7 @@ def test_moving_and_rewriting_our_code_changes_no_fingerprint(cli, tmp_path):
         "from experiments.algorithms import scan\nassert scan.__module__.endswith('_moved')"
     )
     references = ["mine.py:mine", "mine.py:wrapped", "scan"]
-    here = [enter(reference).fingerprint.encode() for reference in references]
+    here = [prepare(reference).fingerprint.encode() for reference in references]
     assert fingerprints_apart(tmp_path / "next", *references, "moved.py:scan")[:3] == here
 
 
@@ -168,5 +168,5 @@ def test_numba_helpers_are_stable_and_reach_the_workers(cli):
     seen = set()
     for old, new in [("", ""), ("SHIFT = 0", "SHIFT = 1"), ("* 1", "* 2"), ("2 * x", "3 * x")]:
         Path("mine.py").write_text(COMPILED.replace(old, new))
-        seen.add(enter("mine.py:mine").fingerprint)
+        seen.add(prepare("mine.py:mine").fingerprint)
     assert len(seen) == 4

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from experiments import load_algorithm
-from experiments.plugins.preparation import enter
+from experiments.plugins.preparation import prepare
 from oracles import InputError
 from tests.support import COMMAND
 
@@ -109,17 +109,17 @@ def test_a_fault_is_reported_before_any_game(cli, tmp_path, source, reference, c
 def test_an_isolated_algorithm_is_not_imported_by_the_referee(cli, tmp_path):
     write(tmp_path, {"a.py": "import os\nos._exit(0)"})
     with pytest.raises(InputError, match="ended the process"):
-        enter("a.py:f", isolate=True)
+        prepare("a.py:f", isolate=True)
 
 
 def test_the_fingerprint_follows_the_code_and_not_its_layout(cli, tmp_path):
     def fingerprint(folder, old="", new=""):
         write(tmp_path / folder, {name: text.replace(old, new) for name, text in FILES.items()})
-        return enter(f"{folder}/mine.py:mine").fingerprint
+        return prepare(f"{folder}/mine.py:mine").fingerprint
 
     original = fingerprint("first")
     assert fingerprint("moved", "def ", "# a comment\ndef ") == original
-    assert enter("first/mine.py:mine", isolate=True).fingerprint == original
+    assert prepare("first/mine.py:mine", isolate=True).fingerprint == original
     edits = [
         *(("- 5", "- 6"), ("offset=0", "offset=1"), ("[1, 2]", "[1, 3]"), ("size = 1", "size = 2")),
         *(("return 3", "return 4"), ("OTHER = 0", "OTHER = 1"), ("[-1]", "[-2]")),
@@ -135,7 +135,7 @@ def test_an_edited_program_has_another_fingerprint(cli, tmp_path, arguments):
     edits = [{"client.py": "import plan"}, {"plan.py": "1"}, {"plan.py": "2"}, {"other.py": ""}]
     for files in edits:
         write(tmp_path, files)
-        seen.append(enter(f"exec:{sys.executable} {arguments}").fingerprint)
+        seen.append(prepare(f"exec:{sys.executable} {arguments}").fingerprint)
     assert len(set(seen[:3])) == len(set(seen)) == 3
 
 
@@ -150,7 +150,7 @@ def test_an_installed_package_is_fingerprinted_by_its_code_or_version(cli, tmp_p
     for answer, release in ((0, 1), (1, 1), (1, 2)):
         write(site, {"lib/core.py": f"def go(): return {answer}", "lib/__init__.py": ""})
         write(site, {"lib.dist-info/METADATA": f"Name: lib\nVersion: {release}"})
-        seen.append([enter(reference).fingerprint for reference in ("lib.api:f", "a.py:f")])
+        seen.append([prepare(reference).fingerprint for reference in ("lib.api:f", "a.py:f")])
         del sys.modules["lib"], sys.modules["lib.api"], sys.modules["lib.core"]
     assert seen[0][0] != seen[1][0]
     assert seen[1][1] != seen[2][1]

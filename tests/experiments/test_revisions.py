@@ -8,7 +8,7 @@ import pytest
 from experiments import Plan, load_algorithm
 from experiments.algorithms import uniform_grid
 from experiments.plugins.loading import built_in
-from experiments.plugins.preparation import enter
+from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import REVISIONS
 from tests.query_streams import query_digest
 
@@ -37,17 +37,17 @@ def test_every_built_in_has_a_revision():
 @pytest.mark.parametrize("call", [*built_in(), "uniform-grid(points=7)", "supply-scan(width=2)"])
 def test_a_revision_keeps_its_queries(tmp_path, call):
     digest = query_digest(load_algorithm(call), tmp_path / "game.jsonl")
-    assert PINS.get(enter(call).fingerprint) == digest
+    assert PINS.get(prepare(call).fingerprint) == digest
 
 
 def test_equal_parameters_ask_the_same_queries(tmp_path):
     algorithm = partial(uniform_grid, points=np.int64(7))
-    assert PINS[enter(algorithm).fingerprint] == query_digest(algorithm, tmp_path / "game.jsonl")
+    assert PINS[prepare(algorithm).fingerprint] == query_digest(algorithm, tmp_path / "game.jsonl")
 
 
 def key_of(algorithm):
     plan = Plan(algorithm, n=5)
-    (entry,) = plan.entries({name: found.fingerprint for name, found in plan.entrants().items()})
+    (entry,) = plan.entries({name: found.fingerprint for name, found in plan.prepared().items()})
     return entry.cell.key
 
 

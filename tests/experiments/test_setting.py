@@ -13,7 +13,7 @@ import pytest
 import experiments
 from adversary import EqualRevenue, Isolated, Program, play
 from adversary.isolation import delivery
-from adversary.isolation.packing import Parcel, pack
+from adversary.isolation.packing import Packed, pack
 from adversary.referee import RefereeError
 from experiments.algorithms import scan
 from tests.experiments.test_sweeps import table
@@ -134,7 +134,7 @@ def test_a_machine_without_room_for_a_process_blames_nobody(tmp_path, monkeypatc
     )
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(RefereeError, match=r"cannot start another process.*no process left"):
-        play(Parcel(pack(scan).payload, ("full",), False), FAMILY, epsilon=0, isolate=True)
+        play(Packed(pack(scan).payload, ("full",), False), FAMILY, epsilon=0, isolate=True)
 
 
 @pytest.mark.parametrize("text", ["no program", "#!/no/such/shell", "#!/usr/bin/env no-such-shell"])

@@ -24,8 +24,8 @@ from oracles import (
     exact,
     harmonic,
 )
-from oracles.formats.reader import build_instance
-from oracles.formats.writer import describe_instance
+from oracles.formats.reader import read_instance
+from oracles.formats.writer import write_instance
 from tests.brute import Brute, fraction
 from tests.support import answers
 
@@ -80,7 +80,9 @@ def agrees(instance, brute, rng):
         tau = rng.choice(brute.utilities(alpha)) - max(brute.utilities(alpha))
         tau = exact(-tau or Fraction(1, 3))
         allowed = brute.allowed(alpha, tau)
-        worst, drawn = (instance.tolerate(exact(alpha), tau, t) for t in (0, rng.getrandbits(70)))
+        worst, drawn = (
+            instance.respond_within(exact(alpha), tau, t) for t in (0, rng.getrandbits(70))
+        )
         assert {worst, drawn} <= allowed
         assert brute.rewards[worst] == min(brute.rewards[s] for s in allowed)
     for _ in range(4):
@@ -105,7 +107,7 @@ def test_any_reward_with_any_cost_agrees_with_brute_force(kinds, n, data, seed):
         assert [function.table[s] for s in range(2**n)] == values
     instance = Instance.from_functions(reward, cost)
     agrees(instance, Brute(rewards, costs), random.Random(seed))
-    written = Brute.of(build_instance(describe_instance(instance)))
+    written = Brute.of(read_instance(write_instance(instance)))
     assert (written.rewards, written.costs) == (rewards, costs)
 
 
@@ -177,7 +179,7 @@ def test_large_graphs_agree_with_a_linear_program(graph):
         best = -linprog(losses, constraints, [0] * len(constraints), bounds=(0, 1)).fun
         s = instance.best_response(alpha)
         assert exact(alpha) * instance.reward(s) - instance.cost(s) == pytest.approx(best)
-        drawn = instance.tolerate(exact(alpha), exact(9), 5)
+        drawn = instance.respond_within(exact(alpha), exact(9), 5)
         assert exact(alpha) * instance.reward(drawn) - instance.cost(drawn) >= best - 9.001
     assert play(reward_anchored, instance, epsilon="0.5").won
     assert play(breakpoints, instance, epsilon=0).won

@@ -6,7 +6,7 @@ from experiments.output.float_bounds import readings
 from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement, select
 from oracles.numbers.printing import decimal, readable
 
-Table = list[list[str]]
+TextRows = list[list[str]]
 #: Two lines of heading, and the measurements below them.
 Column = tuple[str, str, list[Measurement]]
 
@@ -26,7 +26,7 @@ On this family a coarse ε can be won with no query at all, since α = 0 is near
 """
 
 
-def narrate(rows: list[Measurement]) -> list[str | Table]:
+def narrate(rows: list[Measurement]) -> list[str | TextRows]:
     unbounded = [row for row in rows if row.games and row.budget is None]
     games, wins = (sum(getattr(row, key) for row in unbounded) for key in ("games", "wins"))
     return [
@@ -48,7 +48,7 @@ def narrate(rows: list[Measurement]) -> list[str | Table]:
     ]
 
 
-def _equal_revenue(rows: list[Measurement]) -> Table:
+def _equal_revenue(rows: list[Measurement]) -> TextRows:
     def most(algorithm: str, epsilon: str) -> list[Measurement]:
         return select(rows, quantity="most queries", algorithm=algorithm, epsilon=epsilon)
 
@@ -66,13 +66,13 @@ def _equal_revenue(rows: list[Measurement]) -> Table:
     )
 
 
-def _ladder(rows: list[Measurement]) -> Table:
+def _ladder(rows: list[Measurement]) -> TextRows:
     names = {"Algorithm 1": "reward-anchored", "pruned": "pruned", "floor": "floor"}
     _, *lines = _table("n", *(("", h, select(rows, algorithm=a)) for h, a in names.items()))
     return [list(line) for line in zip(*lines, strict=True)]
 
 
-def _by_budget(rows: list[Measurement]) -> Table:
+def _by_budget(rows: list[Measurement]) -> TextRows:
     return _table(
         "budget",
         ("scan", "sampled [95%]", select(rows, algorithm="scan")),
@@ -84,7 +84,7 @@ def _by_budget(rows: list[Measurement]) -> Table:
     )
 
 
-def _large_n(rows: list[Measurement]) -> Table:
+def _large_n(rows: list[Measurement]) -> TextRows:
     table = _table(
         "n",
         ("Algorithm 1", "certified", select(rows, algorithm="reward-anchored")),
@@ -109,7 +109,7 @@ def _small_n(rows: list[Measurement]) -> str:
     )
 
 
-def _table(index: str, *columns: Column) -> Table:
+def _table(index: str, *columns: Column) -> TextRows:
     keys = sorted({getattr(row, index) for _, _, rows in columns for row in rows})
     table = [["", index, *map(str, keys)]]
     for above, heading, rows in columns:
