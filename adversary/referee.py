@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from adversary.ending import Ending, conclude
 from adversary.families.family import Member
 from adversary.result import Outcome, Result
-from adversary.result import RefereeError as RefereeError
 from adversary.rules import Rules
 from adversary.seeds import algorithm_seed, derive
 from oracles.budget import Queries

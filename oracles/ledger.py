@@ -13,7 +13,7 @@ from typing import NoReturn
 from oracles.arguments import Arguments
 from oracles.budget import Budget, Queries
 from oracles.errors import BudgetExhausted, GameOver, IllegalQuery
-from oracles.instances.instance import Source
+from oracles.instances.source import Source
 from oracles.numbers.symbolic import Exact
 
 #: An algorithm that is refused this often in a row is taken to ask for ever.

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from oracles.budget import Budget, Queries, as_budget
 from oracles.errors import IllegalQuery, InputError, Undecided, brief
-from oracles.instances.instance import Source
+from oracles.instances.source import Source
 from oracles.ledger import OTHER_PROCESS, Ledger
 from oracles.numbers.parsing import as_nonnegative, exact
 from oracles.numbers.symbolic import Exact

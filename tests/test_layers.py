@@ -1,11 +1,13 @@
 import ast
+import graphlib
 import importlib
 import subprocess
 import sys
 
 import pytest
 
-from tests.support import ROOT
+from oracles import exact
+from tests.support import EXAMPLES, ROOT
 
 FLOORS = ["oracles", "adversary", "experiments"]
 #: Every released name. A name may be added here, and never taken away.
@@ -36,6 +38,32 @@ def test_a_package_imports_only_downward(floor):
     files = list((ROOT / FLOORS[floor]).rglob("*.py"))
     used = {package for file in files for package in imported_packages(file)}
     assert used & {*FLOORS, "tests"} == set(FLOORS[: floor + 1])
+
+
+def test_no_import_runs_in_a_circle():
+    """Imports inside functions count too. A package's own list of exports does not."""
+    files = (file for floor in FLOORS for file in (ROOT / floor).rglob("*.py"))
+    modules = {".".join(file.relative_to(ROOT).with_suffix("").parts): file for file in files}
+    graph = {name: set() for name in modules}
+    for name, file in modules.items():
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                graph[name] |= {node.module, *(f"{node.module}.{a.name}" for a in node.names)}
+    assert "oracles.ledger" in graph["oracles.oracle"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises on a circle
+
+
+def test_names_that_were_renamed_still_work():
+    from adversary.isolation import isolated_if_asked, seated
+    from experiments.files import load_instance
+    from oracles import Instance
+
+    class Lenient(type(load_instance(EXAMPLES / "table.csv"))):
+        def tolerate(self, alpha, tau, ticket):
+            return 3
+
+    assert (seated, Lenient.respond_within(None, 1, 0, 0)) == (isolated_if_asked, 3)
+    assert Instance.from_tables([0, 4], [0, 1]).tolerate(exact(1), exact(9), 0) == 0
 
 
 @pytest.mark.parametrize("name", PUBLIC)

@@ -16,9 +16,10 @@ from adversary.result import ANY_CONTRACT_WINS, Outcome, last_line, optional_tex
 from adversary.rules import make_rules
 from oracles.budget import Budget, Queries
 from oracles.errors import InputError, brief
-from oracles.numbers.printing import Tabular, full, interval, with_decimal
+from oracles.numbers.printing import full, interval, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
+from oracles.tabular import Tabular
 
 MAX_EXHAUSTIVE = 2**22
 _REPEATED_GAMES = 32

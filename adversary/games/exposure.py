@@ -11,7 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.family import Family
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from oracles.instances.prices import best_supplied
 from oracles.numbers.symbolic import Exact
 from oracles.sets import size_of

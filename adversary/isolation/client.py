@@ -19,7 +19,7 @@ from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
 from oracles.errors import FloatWarning, Undecided
-from oracles.instances.instance import Source
+from oracles.instances.source import Source
 from oracles.ledger import Ledger
 from oracles.numbers.parsing import parse
 from oracles.numbers.symbolic import Exact

@@ -3,7 +3,7 @@
 import importlib
 
 from adversary.isolation.packing import Packed
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from oracles.oracle import Algorithm, Oracle
 
 

@@ -18,8 +18,7 @@ from adversary.isolation.output import forgiving, forgiving_output
 from adversary.isolation.pipes import Pipes
 from adversary.isolation.server import serve
 from adversary.isolation.spawn import require_posix, spawn
-from adversary.referee import RefereeError
-from adversary.result import Forfeit, Outcome
+from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.signature import check_algorithm
 from oracles.errors import BudgetExhausted, InputError, Undecided, brief
 from oracles.numbers.parsing import as_whole

@@ -11,8 +11,8 @@ from adversary.protocol import (
     read_number,
     to_line,
 )
-from adversary.referee import RefereeError
-from adversary.result import Forfeit, Outcome
+from adversary.result import Forfeit, Outcome, RefereeError
+from oracles.arguments import Arguments
 from oracles.errors import BudgetExhausted, IllegalQuery, Undecided, brief
 from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.oracle import Oracle
@@ -42,12 +42,13 @@ def serve(oracle: Oracle, pipes: Pipes) -> Exact | None:
 
 
 def _last_word(oracle: Oracle, message: Message) -> Exact | None:
+    arguments = Arguments(oracle.n, oracle.family and oracle.family.resolution)
     if message.get("coarse_floats") is True:
-        oracle._arguments.warn_of_floats()
+        arguments.warn_of_floats()
     if message["op"] == "answer":
         if message.get("alpha", "") is None:
             return None
-        return oracle._arguments.contract(read_number(field(message, "alpha")))
+        return arguments.contract(read_number(field(message, "alpha")))
     if (outcome := message.get("outcome", Outcome.CRASHED)) not in _ADMISSIONS:
         raise ProtocolError(f"malformed message: a player cannot fail as {brief(outcome)}")
     cause = field(message, "message").encode(errors="backslashreplace").decode()

@@ -15,7 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 
 # Our own packages come first and the parent's other folders last, so that a user's file cannot
 # take the place of either ours or the standard library's.

@@ -8,8 +8,8 @@ from typing import Any
 
 from adversary.families.catalog import FAMILIES, to_data
 from adversary.protocol import Message, write_answer, write_budget, write_query
-from adversary.referee import RefereeError, run
-from adversary.result import Result
+from adversary.referee import run
+from adversary.result import RefereeError, Result
 from adversary.rules import Rules
 from oracles.errors import InputError
 from oracles.instances.instance import Instance

@@ -17,8 +17,8 @@ from adversary.transcripts.record import FORMAT, VERSION, seal
 from oracles.errors import BudgetExhausted, InputError, brief
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import parse_whole
-from oracles.numbers.printing import Tabular
 from oracles.oracle import Oracle
+from oracles.tabular import Tabular
 
 #: What reading a line can raise once somebody has edited it.
 _GARBLED = (ValueError, KeyError, TypeError, AttributeError, BudgetExhausted)

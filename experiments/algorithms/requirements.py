@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from adversary.families.family import Family
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from oracles import InputError, Oracle
 from oracles.numbers.parsing import as_whole
 

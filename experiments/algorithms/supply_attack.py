@@ -3,7 +3,7 @@
 from gmpy2 import mpq
 
 from adversary import EqualRevenue
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from experiments.algorithms.cells import Cover, tying_prices
 from experiments.algorithms.requirements import whole_parameter
 from oracles import Oracle

@@ -9,8 +9,9 @@ from adversary.families.catalog import to_data
 from adversary.result import Result, last_line
 from experiments.growth import Growth
 from oracles import Instance
-from oracles.numbers.printing import Tabular, full, readable
+from oracles.numbers.printing import full, readable
 from oracles.numbers.symbolic import Exact
+from oracles.tabular import Tabular
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def catalogue(as_json: bool) -> None:
     """List the algorithms and the families."""
     from adversary.families.catalog import FAMILIES
     from experiments.plugins.loading import built_in, installed
-    from oracles.numbers.printing import text_table
+    from oracles.tabular import text_table
 
     def headline(documented: object) -> str:
         return (documented.__doc__ or "").partition("\n")[0]

@@ -41,7 +41,7 @@ def run(senders_edition: str, call: bytes) -> bytes | str:
                 f"has {senders_edition}; {remedy}"
             )
         work = pickle.loads(call)
-        from adversary.referee import RefereeError
+        from adversary.result import RefereeError
     except Exception as error:
         return f"{worker} cannot import contract-games ({error}); {remedy}"
     try:

@@ -14,7 +14,7 @@ from typing import Any
 from tqdm import tqdm
 
 from adversary.isolation.spawn import require_posix
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from experiments.sweeps import dask_bootstrap
 from experiments.sweeps.worker import Batch, Played
 from experiments.sweeps.worker_pool import dismiss, play_batch

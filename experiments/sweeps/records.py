@@ -19,8 +19,8 @@ from experiments.sweeps.worker import Batch
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.parsing import as_whole
-from oracles.numbers.printing import Tabular
 from oracles.oracle import Algorithm
+from oracles.tabular import Tabular
 
 _CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_oracle", "duel")
 

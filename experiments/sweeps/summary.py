@@ -17,7 +17,8 @@ from experiments.statistics import clopper_pearson, is_unlikely
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.plan import Entry
 from experiments.sweeps.tally import UNJUDGED, UNREPEATABLE, Blank, Tally
-from oracles.numbers.printing import Tabular, decimal, full, interval, readable
+from oracles.numbers.printing import decimal, full, interval, readable
+from oracles.tabular import Tabular
 
 #: The chance that an honest sweep raises any alarm at all.
 FALSE_ALARM = mpq(1, 1000)

@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import Any
 
 from experiments.growth import Growth, fit_growth, omissions
-from oracles.numbers.printing import Direction, Tabular, decimal, full
+from oracles.numbers.printing import Direction, decimal, full
+from oracles.tabular import Tabular
 
 _COUNTS = ("budget", "low", "high")
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 
 from adversary.isolation.spawn import kill_session, spawn
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from experiments.sweeps import worker
 from experiments.sweeps.worker import Batch, Played
 from oracles import InputError

@@ -9,7 +9,7 @@ from experiments.verification import additions, approximation, hardness
 from experiments.verification.observations import Observation
 from oracles import InputError
 from oracles.errors import brief
-from oracles.numbers.printing import Tabular
+from oracles.tabular import Tabular
 
 OURS = "ours"
 

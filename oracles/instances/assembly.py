@@ -4,8 +4,11 @@ from collections.abc import Iterable
 
 from oracles.errors import InputError, brief
 from oracles.functions.set_functions import SetFunction
-from oracles.instances.composed import Composed, MenuInstance, TableInstance
+from oracles.instances.composed import Composed
+from oracles.instances.instance import BUILDERS
+from oracles.instances.menus import MenuInstance
 from oracles.instances.min_cut import CutInstance
+from oracles.instances.tables import TableInstance
 
 
 def assemble(reward: SetFunction, cost: SetFunction, actions: Iterable[object] | None) -> Composed:
@@ -27,3 +30,6 @@ def assemble(reward: SetFunction, cost: SetFunction, actions: Iterable[object] |
     instance = kind(reward, cost)
     instance.actions = names
     return instance
+
+
+BUILDERS["from_functions"] = assemble

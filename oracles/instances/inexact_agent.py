@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from gmpy2 import mpq
 
-from oracles.instances.instance import Instance, Source
+from oracles.instances.instance import Instance
+from oracles.instances.source import Source
 from oracles.numbers.symbolic import Exact, Symbolic
 
 TAU_ORACLES = ("worst", "random")

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
 from oracles.arguments import Arguments
-from oracles.numbers.printing import Tabular, full, with_decimal
+from oracles.functions.set_functions import SetFunction, Table
+from oracles.instances.source import Source
+from oracles.numbers.printing import full, with_decimal
 from oracles.numbers.symbolic import Exact
+from oracles.tabular import Tabular
 
-if TYPE_CHECKING:
-    from oracles.functions.set_functions import SetFunction
+#: How `Instance` builds its own subclasses. Their modules import this one, so they fill this in.
+BUILDERS: dict[str, Callable[..., Instance]] = {}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,38 +36,6 @@ class Optimum(Tabular):
         ]
 
 
-class Source(ABC):
-    """Whatever answers an `Oracle`. Its arguments have been checked already."""
-
-    n: int
-    #: The hidden family that this is a member of.
-    family: Any = None
-    #: The finest feature that a contract may have to hit.
-    resolution: mpq | None = None
-    #: How far below the agent's best utility a response may be.
-    tau: mpq = mpq(0)
-
-    @abstractmethod
-    def reward_of(self, s: int) -> mpq: ...
-
-    @abstractmethod
-    def cost_of(self, s: int) -> Exact: ...
-
-    @abstractmethod
-    def respond(self, alpha: Exact) -> int: ...
-
-    @abstractmethod
-    def supply_at(self, prices: Sequence[Exact]) -> int: ...
-
-    def respond_to_ratio(self, top: int, bottom: int) -> int:
-        """Respond to the contract top/bottom. A closed form can do so without building it."""
-        return self.respond(mpq(top, bottom))
-
-    def find_deviation(self, sets: Sequence[int]) -> int | None:
-        """Return the position of the first set whose cost is not the family's base cost."""
-        return None
-
-
 class Instance(Source):
     """A reward and a cost on the subsets of n actions, with unmetered exact answers.
 
@@ -81,8 +51,6 @@ class Instance(Source):
     @staticmethod
     def from_tables(rewards: Iterable[object], costs: Iterable[object]) -> Instance:
         """Build an instance from 2**n rewards and costs, indexed by bitmask."""
-        from oracles.functions.set_functions import Table
-
         return Instance.from_functions(Table(rewards, what="reward"), Table(costs, what="cost"))
 
     @staticmethod
@@ -90,9 +58,11 @@ class Instance(Source):
         reward: SetFunction, cost: SetFunction, *, actions: Iterable[object] | None = None
     ) -> Instance:
         """Build an instance from any reward and any cost, with optional names for the actions."""
-        from oracles.instances.assembly import assemble
+        return BUILDERS["from_functions"](reward, cost, actions)
 
-        return assemble(reward, cost, actions)
+    def __init_subclass__(cls) -> None:
+        if "tolerate" in vars(cls):
+            cls.respond_within = vars(cls)["tolerate"]  # type: ignore[method-assign]
 
     def reward(self, s: object) -> mpq:
         return self.reward_of(self._arguments.set(s))
@@ -138,6 +108,10 @@ class Instance(Source):
 
         Ticket 0 draws one of least reward; a random ticket draws a random one.
         """
+
+    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+        """Another name of `respond_within`, which version 1.0 used."""
+        return self.respond_within(alpha, tau, ticket)
 
     def _utility_floor(self, alpha: Exact, tau: mpq) -> Exact:
         return self.agent_utility(alpha, self.respond(alpha)) - tau

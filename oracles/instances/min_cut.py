@@ -11,8 +11,9 @@ from oracles.errors import InputError
 from oracles.functions.graph_costs import Cut
 from oracles.functions.set_functions import Additive, SetFunction
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.composed import Composed, TableInstance
+from oracles.instances.composed import Composed
 from oracles.instances.envelope import Curve
+from oracles.instances.tables import TableInstance
 from oracles.numbers.rounding import fixed_point
 from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.sets import mask_of, members

@@ -1,7 +1,5 @@
 """Exact numbers as text: in full for files, and rounded for reading."""
 
-import html
-from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
@@ -77,28 +75,3 @@ def _whole(number: mpq, toward: Direction) -> int:
         twice = 2 * rest - number.denominator
         return floor + int(twice > 0 or (twice == 0 and floor % 2 == 1))
     return floor + int(toward == "up" and rest > 0)
-
-
-def text_table(rows: Iterable[Sequence[str]]) -> str:
-    """Align rows of text in columns."""
-    table = list(rows)
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
-
-
-def html_table(rows: Iterable[Sequence[str]]) -> str:
-    lines = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
-    return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"
-
-
-class Tabular:
-    """A result that shows as a table, in a terminal and in a notebook."""
-
-    def _rows(self) -> list[tuple[str, ...]]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return text_table(self._rows())
-
-    def _repr_html_(self) -> str:
-        return html_table(self._rows())

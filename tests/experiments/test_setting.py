@@ -14,7 +14,7 @@ import experiments
 from adversary import EqualRevenue, Isolated, Program, play
 from adversary.isolation import delivery
 from adversary.isolation.packing import Packed, pack
-from adversary.referee import RefereeError
+from adversary.result import RefereeError
 from experiments.algorithms import scan
 from tests.experiments.test_sweeps import table
 

@@ -17,7 +17,8 @@ from experiments.studies.separation.measurements import (
 )
 from experiments.studies.separation.narrative import narrate
 from oracles.numbers.parsing import as_whole
-from oracles.numbers.printing import full, html_table, text_table
+from oracles.numbers.printing import full
+from oracles.tabular import html_table, text_table
 
 _COLUMNS = [field.name for field in fields(Measurement)]
 
