@@ -13,6 +13,7 @@ from oracles.errors import IllegalQuery, InputError, brief
 from oracles.numbers.parsing import parse, parse_whole
 from oracles.numbers.printing import full
 from oracles.oracle import Oracle
+from oracles.queries import KINDS
 
 VERSION = 1
 MAX_LINE = 8 * 2**20
@@ -63,6 +64,7 @@ def opening(oracle: Oracle) -> Message:
         "seed": full(oracle.seed),
         "budget": write_budget(oracle.budget),
         "family": family,
+        "charges_rewards": oracle.queries.rewards_are_charged,
     }
 
 
@@ -75,46 +77,43 @@ def read_budget(caps: Message) -> Budget:
 
 
 def write_query(op: str, argument: Any) -> Message:
-    match op:
-        case "cost" | "reward":
-            return {"op": op, "set": str(argument)}
-        case "best_response" | "propose":
-            return {"op": op, "alpha": str(argument)}
-        case "supply":
-            return {"op": op, "prices": list(map(str, argument))}
-        case "first_deviation":
-            return {"op": op, **_write_sets(argument)}
-    name, value = argument
-    return {"op": "note", "name": name, "value": str(value)}
+    if op == "first_deviation":
+        return {"op": op, **_write_sets(argument)}
+    if op == "note":
+        return {"op": op, "name": argument[0], "value": str(argument[1])}
+    key = "alpha" if op == "propose" else KINDS[op].argument
+    return {"op": op, key: list(map(str, argument)) if key == "prices" else str(argument)}
 
 
 def write_answer(op: str, answer: Any) -> Message:
     if op in ("propose", "note"):
         return {}
-    return {"value" if op in ("cost", "reward") else "set": optional_text(answer)}
+    return {"set" if op == "first_deviation" else KINDS[op].answer: optional_text(answer)}
 
 
 def put_query(oracle: Oracle, message: Message, *, trusted: bool = False) -> Message:
     """Put the query that a message holds to the oracle, and return the answer as a message."""
-
-    def number(text: object) -> Any:
-        return read_number(text, trusted=trusted)
-
     answer: object = None
     match op := message.get("op"):
-        case "cost" | "reward":
-            answer = getattr(oracle, op)(_read_whole(field(message, "set")))
-        case "best_response" | "propose":
-            answer = getattr(oracle, op)(number(field(message, "alpha")))
-        case "supply":
-            answer = oracle.supply([number(price) for price in field(message, "prices", list)])
+        case str() if op in KINDS:
+            answer = getattr(oracle, op)(_read_argument(message, KINDS[op].argument, trusted))
         case "first_deviation":
             answer = oracle.first_deviation(_read_sets(message))
+        case "propose":
+            oracle.propose(_read_argument(message, "alpha", trusted))
         case "note":
-            oracle.note(field(message, "name"), number(field(message, "value")))
+            oracle.note(field(message, "name"), _read_argument(message, "value", trusted))
         case _:
             raise ProtocolError(f"malformed message: unknown op {brief(op)}")
     return write_answer(op, answer)
+
+
+def _read_argument(message: Message, key: str, trusted: bool) -> Any:
+    if key == "set":
+        return _read_whole(field(message, key))
+    if key == "prices":
+        return [read_number(price, trusted=trusted) for price in field(message, key, list)]
+    return read_number(field(message, key), trusted=trusted)
 
 
 def field(message: Message, key: str, kind: type = str) -> Any:

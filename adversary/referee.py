@@ -7,12 +7,12 @@ from adversary.families.family import Member
 from adversary.result import Outcome, Result
 from adversary.rules import Rules
 from adversary.seeds import algorithm_seed, derive
-from oracles.budget import Queries
 from oracles.instances.inexact_agent import ApproximateAgent
 from oracles.instances.instance import Instance
 from oracles.ledger import Ledger
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm, Observer, Oracle
+from oracles.queries import Queries
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from oracles.budget import Queries
 from oracles.errors import InputError
 from oracles.numbers.printing import full, with_decimal
 from oracles.numbers.symbolic import Exact
+from oracles.queries import Queries
 from oracles.tabular import Tabular
 
 ANY_CONTRACT_WINS = "tau is so large that any contract wins"

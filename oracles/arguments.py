@@ -52,7 +52,7 @@ class Arguments:
     def prices(self, values: Any) -> list[Exact]:
         prices = _as_list(values, "prices")
         if len(prices) != self.n:
-            raise IllegalQuery(f"a supply query needs {self.n} prices, not {len(prices)}")
+            raise IllegalQuery(f"the query needs {self.n} prices, not {len(prices)}")
         return [self._number(price, "price") for price in prices]
 
     def batch(self, sets: Any) -> tuple[Sequence[int], IllegalQuery | None]:

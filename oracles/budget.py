@@ -1,17 +1,26 @@
-"""How many queries an algorithm may make, and how many it made."""
+"""How many queries an algorithm may make."""
 
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import NamedTuple
 
 from oracles.numbers.parsing import as_whole
 
 
 @dataclass(frozen=True)
 class Budget:
-    """Caps on queries; None is no cap. `charged` caps cost, best-response and supply together.
+    """Caps on the queries of a game. None is no cap.
 
+    Parameters
+    ----------
+    charged : int, optional
+        The cap on all charged queries together. Reward queries are charged only in a family that
+        hides rewards.
+    reward, cost, best_response, supply, demand : int, optional
+        The cap on one kind of query.
+
+    Examples
+    --------
     >>> Budget(100, supply=0)
-    Budget(charged=100, reward=None, cost=None, best_response=None, supply=0)
+    Budget(charged=100, reward=None, cost=None, best_response=None, supply=0, demand=None)
     """
 
     charged: int | None = None
@@ -20,6 +29,7 @@ class Budget:
     cost: int | None = None
     best_response: int | None = None
     supply: int | None = None
+    demand: int | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -30,25 +40,3 @@ class Budget:
 
 def as_budget(budget: Budget | int | None) -> Budget:
     return budget if isinstance(budget, Budget) else Budget(budget)
-
-
-class Queries(NamedTuple):
-    """Answered queries, by kind."""
-
-    reward: int = 0
-    cost: int = 0
-    best_response: int = 0
-    supply: int = 0
-
-    @property
-    def charged(self) -> int:
-        return self.cost + self.best_response + self.supply
-
-    def to_json(self) -> dict[str, int]:
-        return {**self._asdict(), "charged": self.charged}
-
-    def __str__(self) -> str:
-        return (
-            f"{self.charged:,} charged ({self.cost:,} cost, {self.best_response:,} best-response, "
-            f"{self.supply:,} supply) and {self.reward:,} reward"
-        )

@@ -11,10 +11,11 @@ from contextlib import suppress
 from typing import NoReturn
 
 from oracles.arguments import Arguments
-from oracles.budget import Budget, Queries
+from oracles.budget import Budget
 from oracles.errors import BudgetExhausted, GameOver, IllegalQuery
 from oracles.instances.source import Source
 from oracles.numbers.symbolic import Exact
+from oracles.queries import KINDS, Queries
 
 #: An algorithm that is refused this often in a row is taken to ask for ever.
 MAX_REFUSALS = 100_000
@@ -33,7 +34,10 @@ class Ledger:
     def __init__(self, source: Source, budget: Budget) -> None:
         self.budget = budget
         self.arguments = Arguments(source.n, source.resolution)
-        self.reward = self.cost = self.best_response = self.supply = 0
+        self.rewards_are_charged = source.charges_rewards
+        #: The counts of the two kinds that the oracle enters in line, and of the others.
+        self.cost = self.best_response = 0
+        self._counts = dict.fromkeys(KINDS, 0)
         #: What the cap on charged queries has left. Here and below, None stands for no cap.
         self.room = budget.charged
         self.cost_cap, self.response_cap = budget.cost, budget.best_response
@@ -53,23 +57,29 @@ class Ledger:
 
     @property
     def queries(self) -> Queries:
-        return Queries(self.reward, self.cost, self.best_response, self.supply)
+        counts = self._counts | {"cost": self.cost, "best_response": self.best_response}
+        return Queries.of(counts, self.rewards_are_charged)
 
     @property
     def was_used_by_a_fork(self) -> bool:
         return self._alarm is not None and self._alarm[0] != _QUIET
 
-    def enter(self, kind: str, count: int = 1) -> None:
-        """Count queries of one kind, or refuse them."""
+    def enter(self, kind: str) -> None:
+        """Count a query, or refuse it."""
         self.check_process()
-        total, cap = getattr(self, kind) + count, getattr(self.budget, kind)
-        if cap is not None and total > cap:
+        if self._counts[kind] == getattr(self.budget, kind):
             self.refuse(kind)
-        if self.room is not None and kind != "reward":
-            if self.room < count:
+        if self.room is not None and (kind != "reward" or self.rewards_are_charged):
+            if not self.room:
                 self.refuse("charged")
+            self.room -= 1
+        self._counts[kind] += 1
+
+    def enter_costs(self, count: int) -> None:
+        """Count a batch of cost queries that fits the budget."""
+        self.cost += count
+        if self.room is not None:
             self.room -= count
-        setattr(self, kind, total)
 
     def refuse(self, kind: str) -> NoReturn:
         self.check_process()

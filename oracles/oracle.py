@@ -9,12 +9,13 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
-from oracles.budget import Budget, Queries, as_budget
+from oracles.budget import Budget, as_budget
 from oracles.errors import IllegalQuery, InputError, Undecided, brief
 from oracles.instances.source import Source
 from oracles.ledger import OTHER_PROCESS, Ledger
 from oracles.numbers.parsing import as_nonnegative, exact
 from oracles.numbers.symbolic import Exact
+from oracles.queries import Queries
 from oracles.sets import size_of
 
 #: Told the kind, the checked argument and the answer of every answered query, proposal and note.
@@ -82,7 +83,7 @@ class Oracle:
         return self._ledger.queries
 
     def reward(self, s: object) -> mpq:
-        """Return f(S). Reward queries are counted, but not charged."""
+        """Return f(S). It is charged only in a family that hides rewards."""
         mask = self._arguments.set(s)
         self._ledger.enter("reward")
         answer = self._source.reward_of(mask)
@@ -115,6 +116,8 @@ class Oracle:
     def best_response(self, alpha: Any) -> int:
         """Return the agent's response to the contract alpha."""
         # Turning a Fraction into an mpq takes longer than the answer, so ratios travel as integers.
+        top: Any
+        bottom: Any
         if type(alpha) is mpq:
             top, bottom, is_plain = alpha.numerator, alpha.denominator, _ZERO <= alpha <= _ONE
         else:
@@ -146,6 +149,18 @@ class Oracle:
         self._tell("supply", checked, answer)
         return answer
 
+    def demand(self, prices: Iterable[object]) -> int:
+        """Return the set that maximizes f(S) - p(S), given one price an action."""
+        checked = self._arguments.prices(prices)
+        self._ledger.enter("demand")
+        try:
+            answer = self._source.demand_at(checked)
+        except InputError as fault:  # the instance is too large for it
+            self._ledger.fault = fault
+            raise
+        self._tell("demand", checked, answer)
+        return answer
+
     def first_deviation(self, sets: Iterable[object]) -> int | None:
         """Return the first set whose cost is not the family's base cost, or None.
 
@@ -161,7 +176,7 @@ class Oracle:
         asked = legal[: ledger.room][:cost_room]
         position = self._source.find_deviation(asked)
         answered = asked if position is None else asked[: position + 1]
-        ledger.enter("cost", size_of(answered))
+        ledger.enter_costs(size_of(answered))
         found = None if position is None else int(asked[position])
         self._tell("first_deviation", answered, found)
         if found is None and size_of(asked) < size_of(legal):

@@ -14,11 +14,12 @@ from adversary.isolation import isolated_if_asked
 from adversary.referee import Run, run
 from adversary.result import ANY_CONTRACT_WINS, Outcome, last_line, optional_text
 from adversary.rules import make_rules
-from oracles.budget import Budget, Queries
+from oracles.budget import Budget
 from oracles.errors import InputError, brief
 from oracles.numbers.printing import full, interval, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
+from oracles.queries import Queries
 from oracles.tabular import Tabular
 
 MAX_EXHAUSTIVE = 2**22

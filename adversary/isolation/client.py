@@ -102,6 +102,13 @@ class _Referee(Source):
     def supply_at(self, prices: Sequence[Exact]) -> int:
         return int(self._ask("supply", prices)["set"])
 
+    def demand_at(self, prices: Sequence[Exact]) -> int:
+        return int(self._ask("demand", prices)["set"])
+
+    @property
+    def charges_rewards(self) -> bool:
+        return bool(self.terms["charges_rewards"])
+
     def find_deviation(self, sets: Sequence[int]) -> int | None:
         pieces = [sets]
         if not isinstance(sets, range):

@@ -1,3 +1,3 @@
 """Instances: what the agent does about a reward and a cost."""
 
-from oracles.instances import assembly  # noqa: F401 (fills in `instance.BUILDERS`)
+from oracles.instances import assembly, perturbed  # noqa: F401 (they fill in `instance.BUILDERS`)

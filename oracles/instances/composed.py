@@ -2,14 +2,15 @@
 
 from abc import abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from operator import itemgetter
 
 from gmpy2 import mpq
 
 from oracles.functions.properties import unmet_assumptions
-from oracles.functions.set_functions import SetFunction
+from oracles.functions.set_functions import XOS, Additive, SetFunction
+from oracles.instances.demand import additive_demand, best_demanded
 from oracles.instances.envelope import Curve
 from oracles.instances.instance import Instance
 from oracles.numbers.symbolic import Exact
@@ -34,6 +35,14 @@ class Composed(Instance):
 
     def respond(self, alpha: Exact) -> int:
         return self._curve[bisect_right(self._curve, alpha, key=itemgetter(0)) - 1][1]
+
+    def demand_at(self, prices: Sequence[Exact]) -> int:
+        reward = self.reward_function
+        if not isinstance(reward, (Additive, XOS)):
+            return super().demand_at(prices)
+        clauses = reward.clauses if isinstance(reward, XOS) else [reward]
+        answers = (additive_demand(prices, clause.values) for clause in clauses)
+        return best_demanded(prices, reward, answers)
 
     def response_curve(self) -> Iterator[tuple[mpq, int]]:
         return iter(self._curve)

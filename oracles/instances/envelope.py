@@ -26,7 +26,7 @@ def envelope_of_lines(lines: Iterable[Line], slope_unit: mpq | int = 1) -> Curve
     hull = _lower_hull([cheapest[reward] for reward in sorted(cheapest)])
     curve = [(mpq(0), hull[0][2])]
     for (reward, cost, _), (next_reward, next_cost, s) in pairwise(hull):
-        alpha = mpq(next_cost - cost, next_reward - reward) * slope_unit
+        alpha = (next_cost - cost) / mpq(next_reward - reward) * slope_unit
         if alpha <= 0:
             curve[0] = mpq(0), s
         elif alpha <= 1:

@@ -27,7 +27,7 @@ class ApproximateAgent(Source):
         self._final_ticket = self._ticket()
         # An instance that cannot serve this agent must say so now, not in the algorithm's time.
         instance.respond_within(mpq(1), tau, self._final_ticket)
-        self._answers: dict[object, tuple[Exact, int]] = {}
+        self._answers: dict[object, tuple[Exact, dict[int, None]]] = {}
 
     def reward_of(self, s: int) -> mpq:
         return self._instance.reward_of(s)
@@ -38,24 +38,29 @@ class ApproximateAgent(Source):
     def supply_at(self, prices: Sequence[Exact]) -> int:
         return self._instance.supply_at(prices)
 
+    def demand_at(self, prices: Sequence[Exact]) -> int:
+        return self._instance.demand_at(prices)
+
     def find_deviation(self, sets: Sequence[int]) -> int | None:
         return self._instance.find_deviation(sets)
 
     def respond(self, alpha: Exact) -> int:
         response = self._instance.respond_within(alpha, self.tau, self._ticket())
         key = repr(alpha) if isinstance(alpha, Symbolic) else alpha
-        _, earlier = self._answers.get(key, (alpha, response))
-        self._answers[key] = alpha, max(earlier, response, key=self.reward_of)
+        self._answers.setdefault(key, (alpha, {}))[1][response] = None
         return response
+
+    def recorded(self, alpha: Exact) -> list[int]:
+        """Return the responses that were given to a contract."""
+        return [s for asked, given in self._answers.values() if asked == alpha for s in given]
 
     def settle(self, alpha: Exact, instance: Instance) -> int:
         """Return the response by which the final contract is judged on `instance`.
 
         That is the best one recorded with it, or a fresh one if it was never queried.
         """
-        recorded = [response for asked, response in self._answers.values() if asked == alpha]
-        if recorded:
-            return max(recorded, key=self.reward_of)
+        if recorded := self.recorded(alpha):
+            return max(recorded, key=instance.reward_of)
         return instance.respond_within(alpha, self.tau, self._final_ticket)
 
     def _ticket(self) -> int:

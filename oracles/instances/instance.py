@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from oracles.arguments import Arguments
+from oracles.errors import InputError
 from oracles.functions.set_functions import SetFunction, Table
+from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.demand import best_demanded
+from oracles.instances.enumeration import Enumeration
+from oracles.instances.listed_curve import ListedCurve
 from oracles.instances.source import Source
 from oracles.numbers.printing import full, with_decimal
-from oracles.numbers.symbolic import Exact
+from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.tabular import Tabular
 
 #: How `Instance` builds its own subclasses. Their modules import this one, so they fill this in.
@@ -36,6 +42,14 @@ class Optimum(Tabular):
         ]
 
 
+class Perturbation(NamedTuple):
+    """An instance, written as another one and the changes to its rewards and costs."""
+
+    original: Instance
+    rewards: Mapping[int, mpq]
+    costs: Mapping[int, mpq]
+
+
 class Instance(Source):
     """A reward and a cost on the subsets of n actions, with unmetered exact answers.
 
@@ -48,6 +62,9 @@ class Instance(Source):
     utility   3
     """
 
+    #: Which member of its family this is. None for a base instance, and outside a family.
+    hidden: int | None = None
+
     @staticmethod
     def from_tables(rewards: Iterable[object], costs: Iterable[object]) -> Instance:
         """Build an instance from 2**n rewards and costs, indexed by bitmask."""
@@ -59,6 +76,38 @@ class Instance(Source):
     ) -> Instance:
         """Build an instance from any reward and any cost, with optional names for the actions."""
         return BUILDERS["from_functions"](reward, cost, actions)
+
+    def perturbed(
+        self,
+        *,
+        rewards: Mapping[Any, object] | None = None,
+        costs: Mapping[Any, object] | None = None,
+    ) -> Instance:
+        """Return this instance with the rewards or costs of some sets changed.
+
+        The new instance stores only the changes, so thousands of them are cheap. This one may have
+        up to 2**20 breakpoints. Raising a cost or lowering a reward needs n <= 22.
+
+        Parameters
+        ----------
+        rewards, costs : mapping from sets to numbers, optional
+            What to add to each set's value. A set is a bitmask or a frozenset of actions.
+
+        Returns
+        -------
+        Instance
+            It belongs to no family, even if this one does.
+
+        Examples
+        --------
+        >>> instance = Instance.from_tables(rewards=[0, 4, 6, 10], costs=[0, 1, 3, 6])
+        >>> print(instance.perturbed(costs={3: -4}).optimum().utility)
+        8
+        """
+        return BUILDERS["perturbed"](self, rewards, costs)
+
+    def as_perturbation(self) -> Perturbation:
+        return Perturbation(self, {}, {})
 
     def __init_subclass__(cls) -> None:
         if "tolerate" in vars(cls):
@@ -78,6 +127,17 @@ class Instance(Source):
         """Maximize p(S) - c(S). Ties go to the larger cost, then the larger bitmask."""
         return self.supply_at(self._arguments.prices(prices))
 
+    def demand(self, prices: Iterable[object]) -> int:
+        """Maximize f(S) - p(S). Ties go to the larger reward, then the larger bitmask."""
+        return self.demand_at(self._arguments.prices(prices))
+
+    def demand_at(self, prices: Sequence[Exact]) -> int:
+        if self.n > MAX_TABLE_ACTIONS:
+            raise InputError(
+                f"a demand query needs an additive or XOS reward, or n <= {MAX_TABLE_ACTIONS}"
+            )
+        return best_demanded(prices, self.reward_of, self.enumeration.near_demand(prices, mpq(0)))
+
     def welfare(self) -> Exact:
         """Return W, the largest f(S) - c(S)."""
         return self.agent_utility(mpq(1), self.respond(mpq(1)))
@@ -87,7 +147,7 @@ class Instance(Source):
         return self._optimum
 
     @abstractmethod
-    def response_curve(self) -> Iterator[tuple[mpq, int]]:
+    def response_curve(self) -> Iterator[tuple[Exact, int]]:
         """Yield each contract at which the response changes, and that response, from alpha = 0."""
 
     def unmet_assumptions(self) -> tuple[str, ...]:
@@ -102,12 +162,17 @@ class Instance(Source):
     def agent_utility(self, alpha: Exact, s: int) -> Exact:
         return alpha * self.reward_of(s) - self.cost_of(s)
 
-    @abstractmethod
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         """Return a set within tau of the agent's best utility.
 
         Ticket 0 draws one of least reward; a random ticket draws a random one.
         """
+        return self._draw_allowed(self.enumeration.near_response(alpha, tau), alpha, tau, ticket)
+
+    def _draw_allowed(self, near: Iterable[int], alpha: Exact, tau: mpq, ticket: int) -> int:
+        floor = self._utility_floor(alpha, tau)
+        allowed = [s for s in near if self.agent_utility(alpha, s) >= floor]
+        return allowed[ticket % len(allowed)] if ticket else min(allowed, key=self.reward_of)
 
     def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         """Another name of `respond_within`, which version 1.0 used."""
@@ -118,8 +183,20 @@ class Instance(Source):
 
     @cached_property
     def _optimum(self) -> Optimum:
-        offers = (Optimum(a, s, (1 - a) * self.reward_of(s)) for a, s in self.response_curve())
-        return max(offers, key=lambda offer: offer.utility)
+        return self._best_offer(self.response_curve())
+
+    def _best_offer(self, offers: Iterable[tuple[Exact, int]]) -> Optimum:
+        alpha, s = max(offers, key=lambda offer: (1 - offer[0]) * self.reward_of(offer[1]))
+        alpha = alpha.expand() if isinstance(alpha, Symbolic) else alpha
+        return Optimum(alpha, s, (1 - alpha) * self.reward_of(s))
+
+    @cached_property
+    def enumeration(self) -> Enumeration:
+        return Enumeration(self)
+
+    @cached_property
+    def listed_curve(self) -> ListedCurve:
+        return ListedCurve(self, self.response_curve())
 
     @cached_property
     def _arguments(self) -> Arguments:

@@ -32,6 +32,14 @@ class Source(ABC):
     @abstractmethod
     def supply_at(self, prices: Sequence[Exact]) -> int: ...
 
+    @abstractmethod
+    def demand_at(self, prices: Sequence[Exact]) -> int: ...
+
+    @property
+    def charges_rewards(self) -> bool:
+        """Whether reward queries count against the budget."""
+        return self.family is not None and bool(self.family.hides_rewards)
+
     def respond_to_ratio(self, top: int, bottom: int) -> int:
         """Respond to the contract top/bottom. A closed form can do so without building it."""
         return self.respond(mpq(top, bottom))
