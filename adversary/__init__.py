@@ -1,18 +1,28 @@
 """The referee: hidden families, games, duels, isolation and transcripts."""
 
 from adversary.families.equal_revenue import EqualRevenue
+from adversary.families.family import Family
+from adversary.families.finite import FiniteFamily
 from adversary.families.ladder import Ladder
+from adversary.families.limits import Limits
 from adversary.games.duel import duel
 from adversary.games.play import play
 from adversary.games.simulation import simulate_supply
+from adversary.games.verdict import Verdict
 from adversary.isolation import Isolated, Program
+from adversary.result import Result
 from adversary.transcripts.replay import replay
 
 __all__ = [
     "EqualRevenue",
+    "Family",
+    "FiniteFamily",
     "Isolated",
     "Ladder",
+    "Limits",
     "Program",
+    "Result",
+    "Verdict",
     "duel",
     "play",
     "replay",

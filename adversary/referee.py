@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from adversary.ending import Ending, conclude
-from adversary.families.family import Member
 from adversary.result import Outcome, Result
 from adversary.rules import Rules
 from adversary.seeds import algorithm_seed, derive
 from oracles.instances.inexact_agent import ApproximateAgent
 from oracles.instances.instance import Instance
+from oracles.instances.source import Source
 from oracles.ledger import Ledger
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm, Observer, Oracle
@@ -25,26 +25,27 @@ class Run:
     notes: dict[str, Exact]
     agent: ApproximateAgent | None
 
-    def response_on(self, instance: Instance) -> int:
-        alpha = self.ending.alpha
-        return self.agent.settle(alpha, instance) if self.agent else instance.respond(alpha)
+    def earnings_on(self, instance: Instance) -> tuple[int | None, Exact | None]:
+        """Return the response to the contract and the principal's utility, if there is one."""
+        if (alpha := self.ending.alpha) is None:
+            return None, None
+        response = self.agent.settle(alpha, instance) if self.agent else instance.respond(alpha)
+        return response, (1 - alpha) * instance.reward_of(response)
 
     def judge(self, instance: Instance) -> Result:
-        optimum = instance.optimum().utility
-        target = self.rules.target(optimum)
-        outcome, alpha, response, utility = self.ending.failure, self.ending.alpha, None, None
-        if outcome is None:
-            response = self.response_on(instance)
-            utility = instance.reward_of(response) * (1 - alpha)  # type: ignore[operator]
-            outcome = Outcome.WON if utility >= target else Outcome.LOST
+        best = instance.optimum()
+        target = self.rules.target(best.utility)
+        response, utility = self.earnings_on(instance)
+        won = utility is not None and utility >= target
         return Result(
-            outcome=outcome,
-            alpha=alpha,
+            outcome=self.ending.failure or (Outcome.WON if won else Outcome.LOST),
+            alpha=self.ending.alpha,
             response=response,
             utility=utility,
-            optimum=optimum,
+            optimum=best.utility,
+            optimal_response=best.response,
             target=target,
-            hidden=instance.hidden if isinstance(instance, Member) else None,
+            hidden=instance.hidden,
             queries=self.queries,
             error=self.ending.error,
             notes=self.notes,
@@ -52,13 +53,17 @@ class Run:
         )
 
 
+def answering(instance: Instance, rules: Rules) -> Source:
+    """Return what answers a game's queries: the instance, or an inexact agent on it."""
+    if not rules.tau:
+        return instance
+    return ApproximateAgent(instance, rules.tau, rules.tau_oracle, derive("tau", rules.seed))
+
+
 def run(
     algorithm: Algorithm, instance: Instance, rules: Rules, observer: Observer | None = None
 ) -> Run:
-    agent = None
-    if rules.tau:
-        agent = ApproximateAgent(instance, rules.tau, rules.tau_oracle, derive("tau", rules.seed))
-    source = agent or instance
+    source = answering(instance, rules)
     ledger = Ledger(source, rules.budget)
     oracle = Oracle(
         source,
@@ -70,4 +75,5 @@ def run(
     ending = conclude(algorithm, oracle, ledger)
     if ledger.fault:
         raise ledger.fault
+    agent = source if isinstance(source, ApproximateAgent) else None
     return Run(rules, ending, ledger.queries, ledger.notes, agent)

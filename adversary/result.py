@@ -1,18 +1,19 @@
 """How a game ended."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
 from gmpy2 import mpq
 
 from oracles.errors import InputError
-from oracles.numbers.printing import full, with_decimal
+from oracles.numbers.printing import Direction, full, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.queries import Queries
 from oracles.tabular import Tabular
 
 ANY_CONTRACT_WINS = "tau is so large that any contract wins"
+_BOUNDS: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
 
 
 class Outcome(StrEnum):
@@ -43,23 +44,54 @@ class RefereeError(InputError):
 
 @dataclass(frozen=True, repr=False)
 class Result(Tabular):
-    """One game. `alpha`, `response` and `utility` are None if no contract was judged."""
+    """One game.
+
+    Attributes
+    ----------
+    outcome : Outcome
+        How it ended. It equals its text, such as "won".
+    won : bool
+        Whether the contract earned the target.
+    identified : bool
+        Whether the contract induces the hidden member's optimal response. False outside a family.
+    alpha : exact number or None
+        The contract that was judged. It, `response` and `utility` are None if there was none.
+    response : int or None
+        The set that the agent takes under that contract, as a bitmask.
+    utility : exact number or None
+        What the principal earns.
+    optimum : mpq
+        OPT, the most that any contract earns.
+    optimal_response : int
+        The response to the smallest optimal contract.
+    target : mpq
+        The least utility that wins.
+    any_contract_wins : bool
+        Whether tau is so large that the target is not above zero.
+    hidden : int or None
+        The hidden index, in a family.
+    queries : Queries
+        The answered queries, by kind.
+    error : str or None
+        The cause or traceback, if no contract was judged.
+    notes : dict
+        What the algorithm left with `oracle.note`, unchecked.
+    unmet_assumptions : tuple of str
+        Why the approximation theorems do not apply to the instance.
+    """
 
     outcome: Outcome
     alpha: Exact | None
     response: int | None
     utility: Exact | None
-    #: The optimal utility, and the least one that wins.
     optimum: mpq
     target: mpq
     hidden: int | None
     queries: Queries
-    #: The cause or traceback, if no contract was judged.
     error: str | None
-    #: What the algorithm left with `oracle.note`, unchecked.
     notes: dict[str, Exact]
-    #: Why the approximation theorems do not apply to the instance.
     unmet_assumptions: tuple[str, ...]
+    optimal_response: int | None = field(default=None, kw_only=True)
 
     @property
     def won(self) -> bool:
@@ -67,8 +99,8 @@ class Result(Tabular):
 
     @property
     def identified(self) -> bool:
-        """Whether the contract induces the hidden set."""
-        return self.hidden is not None and self.response == self.hidden
+        """Whether the contract induces the hidden member's optimal response."""
+        return None not in (self.hidden, self.response) and self.response == self.optimal_response
 
     @property
     def any_contract_wins(self) -> bool:
@@ -93,7 +125,7 @@ class Result(Tabular):
         rows: list[tuple[str, ...]] = [("outcome", self.outcome.value)]
         if self.error:
             rows.append(("error", last_line(self.error)))
-        if self.response is not None:
+        if self.alpha is not None and self.response is not None and self.utility is not None:
             rows.append(("alpha", with_decimal(self.alpha)))
             rows.append(("response", full(self.response)))
             rows.append(("utility", with_decimal(self.utility)))
@@ -104,7 +136,8 @@ class Result(Tabular):
             rows.append(("hidden", full(self.hidden)))
             rows.append(("identified", "yes" if self.identified else "no"))
         rows.append(("queries", str(self.queries)))
-        rows += [(f"note {name}", with_decimal(value)) for name, value in self.notes.items()]
+        for name, value in self.notes.items():
+            rows.append((f"note {name}", with_decimal(value, _BOUNDS.get(name, "nearest"))))
         return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
 
 

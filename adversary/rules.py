@@ -10,6 +10,7 @@ from oracles.budget import Budget, as_budget
 from oracles.errors import InputError, brief
 from oracles.instances.inexact_agent import TAU_ORACLES
 from oracles.numbers.parsing import as_nonnegative, as_whole, parse_whole
+from oracles.numbers.symbolic import Exact
 
 _MULTIPLE_OF_GAMMA = re.compile(r"([^*]*)\*? *gamma")
 
@@ -24,8 +25,15 @@ class Rules:
 
     def target(self, optimum: mpq) -> mpq:
         """Return the least utility that wins."""
-        allowance = 3 * self.tau / self.epsilon if self.tau else 0
-        return (1 - self.epsilon) * optimum - allowance
+        return (1 - self.epsilon) * optimum - self._allowance
+
+    def optimum_met_by(self, utility: Exact) -> Exact:
+        """Return the largest optimum against which this utility wins."""
+        return (utility + self._allowance) / (1 - self.epsilon)
+
+    @property
+    def _allowance(self) -> mpq:
+        return 3 * self.tau / self.epsilon if self.tau else self.tau
 
 
 def make_rules(
@@ -63,8 +71,9 @@ def as_epsilon(value: object, family: object = None) -> mpq:
         return mpq(0)
     if multiple := _MULTIPLE_OF_GAMMA.fullmatch(word):
         if not hasattr(family, "gamma"):
-            raise InputError("epsilon = gamma is defined only on the equal-revenue family")
-        epsilon = as_nonnegative(multiple[1] or 1, "the multiple of gamma") * family.gamma
+            raise InputError("epsilon = gamma needs a family that has a gamma, unlike this one")
+        gamma = as_nonnegative(family.gamma, "the family's gamma")
+        epsilon = as_nonnegative(multiple[1] or 1, "the multiple of gamma") * gamma
     else:
         epsilon = as_nonnegative(value, "epsilon")
     if epsilon >= 1:

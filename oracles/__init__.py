@@ -3,11 +3,25 @@
 from oracles.budget import Budget
 from oracles.errors import BudgetExhausted, FloatWarning, IllegalQuery, InputError, Undecided
 from oracles.functions.graph_costs import Cut, Pairwise
-from oracles.functions.properties import is_monotone, is_normalized, is_subadditive, is_supermodular
-from oracles.functions.set_functions import XOS, Additive, Coverage, Function, Menu, Table
+from oracles.functions.properties import (
+    is_monotone,
+    is_normalized,
+    is_subadditive,
+    is_submodular,
+    is_supermodular,
+)
+from oracles.functions.set_functions import (
+    XOS,
+    Additive,
+    Coverage,
+    Function,
+    Menu,
+    SetFunction,
+    Table,
+)
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import exact
-from oracles.numbers.symbolic import harmonic
+from oracles.numbers.symbolic import Symbolic, harmonic
 from oracles.oracle import Oracle
 
 __all__ = [
@@ -25,6 +39,8 @@ __all__ = [
     "Menu",
     "Oracle",
     "Pairwise",
+    "SetFunction",
+    "Symbolic",
     "Table",
     "Undecided",
     "exact",
@@ -32,5 +48,6 @@ __all__ = [
     "is_monotone",
     "is_normalized",
     "is_subadditive",
+    "is_submodular",
     "is_supermodular",
 ]

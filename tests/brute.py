@@ -43,6 +43,10 @@ class Brute:
     def supply(self, prices):
         return max(zip(self.surpluses(prices), self.costs, self.sets, strict=True))[2]
 
+    def demand(self, prices):
+        paid = [surplus + c for surplus, c in zip(self.surpluses(prices), self.costs, strict=True)]
+        return max((f - p, f, s) for f, p, s in zip(self.rewards, paid, self.sets, strict=True))[2]
+
     def earns(self, alpha):
         return (1 - fraction(alpha)) * self.rewards[self.best_response(alpha)]
 

@@ -14,8 +14,10 @@ FLOORS = ["oracles", "adversary", "experiments"]
 PUBLIC = {
     "oracles": """XOS Additive Budget BudgetExhausted Coverage Cut FloatWarning Function
         IllegalQuery InputError Instance Menu Oracle Pairwise Table Undecided exact harmonic
-        is_monotone is_normalized is_subadditive is_supermodular""",
-    "adversary": "EqualRevenue Isolated Ladder Program duel play replay simulate_supply",
+        is_monotone is_normalized is_subadditive is_supermodular is_submodular SetFunction
+        Symbolic""",
+    "adversary": """EqualRevenue Isolated Ladder Program duel play replay simulate_supply
+        Family FiniteFamily Limits Result Verdict""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
         report separation solve sweep threshold verify""",
     "experiments.algorithms": """breakpoints cost_anchored guess probe pruned reward_anchored

@@ -3,7 +3,7 @@
 from typing import Any
 
 from adversary.families.equal_revenue import EqualRevenue
-from adversary.families.family import Family, Member
+from adversary.families.family import Family
 from adversary.families.ladder import Ladder
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
@@ -15,14 +15,14 @@ from oracles.numbers.printing import full
 FAMILIES: dict[str, type[Family]] = {family.name: family for family in (EqualRevenue, Ladder)}
 
 
-def make_family(name: object, n: int, epsilon: object = None) -> Family:
+def make_family(name: object, n: int, epsilon: object = None, **parameters: object) -> Family:
     if not isinstance(name, str) or name not in FAMILIES:
         raise InputError(f"unknown family {brief(name)}; choose from {', '.join(FAMILIES)}")
-    return FAMILIES[name].for_game(n, epsilon)
+    return FAMILIES[name].for_game(n, epsilon, **parameters)
 
 
 def default_epsilon(name: object) -> str:
-    return "gamma" if name == EqualRevenue.name else "0.1"
+    return FAMILIES.get(str(name), Family).default_epsilon
 
 
 def write_family(family: Family) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def to_data(instance: Instance) -> dict[str, Any]:
     if instance.family is None:
         return write_instance(instance)
     family = write_family(instance.family)
-    if isinstance(instance, Member):
+    if instance.hidden is not None:
         family["hidden"] = full(instance.hidden)
     return {"version": VERSION, "family": family}
 
@@ -46,8 +46,9 @@ def from_data(description: Any) -> Instance:
     check_version(description, VERSION)
     check_keys(description, {"version", "family"})
     with at("family"):
-        check_keys(found := description["family"], {"name", "n", "epsilon", "hidden"})
-        family = make_family(found.get("name"), found.get("n"), found.get("epsilon"))
+        check_keys(found := description["family"], {"name", "n", "epsilon", "zeta", "hidden"})
+        given = {"zeta": found["zeta"]} if "zeta" in found else {}
+        family = make_family(found.get("name"), found.get("n"), found.get("epsilon"), **given)
         if "hidden" not in found:
             return family.base
         return family.instance(parse_whole(found["hidden"], "the hidden index"))

@@ -4,21 +4,41 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gmpy2 import mpq
 
-from adversary.families.family import BaseInstance, Family
+from adversary.families.discounted import BaseInstance, DiscountedFamily
+from adversary.families.limits import Limits
 from adversary.families.sparse_supply import SparseSupply
 from oracles.arguments import Arguments
+from oracles.errors import InputError, brief
 from oracles.instances.instance import Optimum
 from oracles.numbers.harmonic_sums import scaled_harmonic
+from oracles.numbers.parsing import as_nonnegative
+from oracles.numbers.printing import decimal
 from oracles.numbers.rounding import fixed_point, inverse_retained_share
 from oracles.numbers.symbolic import Exact, index_less_harmonic
 
 
-class EqualRevenue(Family):
+class EqualRevenue(DiscountedFamily):
     """f(t) = t and c(t) = t - H_t, with one set of the upper half made cheaper by zeta.
 
-    With N = 2**n - 1, zeta is 1/(8 N**2). Every breakpoint of the base instance earns 1, and at
-    accuracy gamma = 1/(32 N) only a contract that induces the hidden set wins (Theorem 8).
+    Every breakpoint of the base instance earns 1. At accuracy gamma, only a contract that induces
+    the hidden set wins (Theorem 8).
 
+    Parameters
+    ----------
+    n : int
+        The number of actions, from 2 to 1024. Below, N is 2**n - 1.
+    zeta : number, optional
+        The discount. The default is the paper's 1/(8 N**2), and the proofs allow up to twice that.
+
+    Attributes
+    ----------
+    zeta : mpq
+        The discount.
+    gamma : mpq
+        The accuracy zeta*N/4, which is 1/(32 N) by default.
+
+    Examples
+    --------
     >>> family = EqualRevenue(3)
     >>> print(family.zeta, family.gamma, list(family.candidates))
     1/392 1/224 [4, 5, 6, 7]
@@ -27,15 +47,30 @@ class EqualRevenue(Family):
     """
 
     name = "equal-revenue"
+    default_epsilon = "gamma"
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, zeta: object = None) -> None:
         super().__init__(n)
         last = 2**self.n - 1
-        self.zeta = self.resolution = mpq(1, 8 * last**2)
-        self.gamma = mpq(1, 32 * last)
+        self._usual_zeta = mpq(1, 8 * last**2)
+        self.zeta = self._usual_zeta if zeta is None else as_nonnegative(zeta, "zeta")
+        if not 0 < self.zeta <= 2 * self._usual_zeta:
+            raise InputError(
+                f"at n = {self.n} the proofs need 0 < zeta <= 1/(4 N^2), about "
+                f"{decimal(2 * self._usual_zeta, 3, 'down')}, not {brief(zeta)}; for any other "
+                "discount build a FiniteFamily of base.perturbed(costs=...) members"
+            )
+        self.resolution = self.zeta
+        self.gamma = self.zeta * last / 4
         self.candidates = range(2 ** (self.n - 1), last + 1)
-        self.supply_exposure = self.n
         self.base = _Base(self, last)
+
+    def parameters(self) -> dict[str, str]:
+        return {} if self.zeta == self._usual_zeta else {"zeta": str(self.zeta)}
+
+    def limits(self, epsilon: mpq) -> list[Limits]:
+        exposure = {"reward": 0, "cost": 1, "best_response": 1, "supply": self.n, "demand": 0}
+        return [Limits(exposure, wins=self._most_wins(epsilon), identified=2)]
 
     def discount(self, hidden: int) -> mpq:
         return self.zeta
@@ -54,9 +89,6 @@ class _Base(BaseInstance):
     def __init__(self, family: EqualRevenue, last: int) -> None:
         super().__init__(family)
         self._last = last
-
-    def reward_of(self, s: int) -> mpq:
-        return mpq(s)
 
     cost_of = staticmethod(index_less_harmonic)  # type: ignore[assignment]
 

@@ -1,119 +1,193 @@
-"""What the referee needs to know about a hidden family."""
+"""The protocol of a hidden family: four things that it must have, and what it may add."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 from gmpy2 import mpq
 
-from oracles.arguments import position_of
+from adversary.families.limits import Limits
+from adversary.families.member import Member, differences
 from oracles.errors import InputError, brief
-from oracles.instances.instance import Instance, Optimum
-from oracles.instances.prices import best_supplied
+from oracles.instances.instance import Instance
 from oracles.numbers.parsing import as_whole
-from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact
 from oracles.sets import size_of
 
 MAX_ACTIONS = 1024
+#: The most members that the referee goes through one by one.
+MAX_ENUMERATED = 2**20
 
-
-class BaseInstance(Instance):
-    """The public instance of a family. Its responses rise in bitmask as they rise in reward."""
-
-    def __init__(self, family: Family) -> None:
-        self.n, self.family, self.resolution = family.n, family, family.resolution
-
-    @abstractmethod
-    def responses_reaching(self, alpha: Exact, floor: Exact) -> Sequence[int]:
-        """Return the empty set and the responses that give the agent `floor` or more, in order."""
-
-    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
-        floor = self._utility_floor(alpha, tau)
-        allowed = self.responses_reaching(alpha, floor)
-        return allowed[ticket % size_of(allowed)]
-
-    def __repr__(self) -> str:
-        return f"{self.family!r}.base"
+#: What a family says about its members. A subclass with other members inherits none of it.
+_STATEMENTS = (
+    *("name", "hides_rewards", "own_cost_tells", "contract", "limits"),
+    *(
+        "exposed_by",
+        "exposed_by_costs",
+        "exposed_under_tau",
+        "with_optimum_at_most",
+        "with_optimal_response",
+    ),
+)
 
 
 class Family(ABC):
-    """A public base instance, and candidates of which one is secretly made cheaper.
+    """A public base instance, and numbered members of which the adversary hides one.
 
-    A subclass sets `base` and `candidates` and says what the discount does. The referee relies on
-    three things: the candidates are consecutive responses of the base instance; a discount moves
-    only the candidate's own two breakpoints, past no other; and the optimum sits where the hidden
-    set enters, with a utility that never falls from one candidate to the next.
+    A subclass sets `n`, `base` and `candidates`, and defines `instance`. With only these, a duel
+    compares answers member by member, which is slow and always right. The other methods are
+    shortcuts and proven limits that a family may state; `check_family` tests them. None is ever
+    assumed, and a subclass that redefines `instance` inherits none.
+
+    Attributes
+    ----------
+    n : int
+        The number of actions.
+    base : Instance
+        The instance whose answers a duel gives. It need not be a member.
+    candidates : sequence of int
+        The numbers of the members, in rising order. A range may be of any length.
+    resolution : mpq or None
+        The narrowest interval of contracts that matters, for warning of floats.
+    own_cost_tells : bool
+        A shortcut for `scan` and `probe`: each candidate is a set, whose cost differs from the
+        base's only if it is hidden, and which its own optimal contract induces only then.
+
+    Examples
+    --------
+    >>> from adversary import EqualRevenue, duel
+    >>> class Richer(Family):
+    ...     n, base, candidates = 4, EqualRevenue(4).base, range(8, 16)
+    ...     def instance(self, hidden):
+    ...         return self.base.perturbed(rewards={hidden: "0.01"})
+    >>> print(duel(lambda oracle: oracle.family.contract(9), Richer(), epsilon=0).failure_low)
+    7/8
     """
 
-    name: ClassVar[str]
-    base: BaseInstance
-    #: The possible hidden sets in rising order, as a tuple or a range of step 1.
+    n: int
+    base: Instance
     candidates: Sequence[int]
-    #: The narrowest interval of contracts that a discount opens.
-    resolution: mpq
-    #: The most candidates that one supply query can expose, where that is proved.
-    supply_exposure: int | None = None
+    #: What commands and stored files call a built-in family.
+    name: ClassVar[str] = "custom"
+    #: The accuracy that commands use if none is given.
+    default_epsilon: ClassVar[str] = "0.1"
+    resolution: mpq | None = None
+    own_cost_tells: ClassVar[bool] = False
 
-    def __init__(self, n: int) -> None:
-        self.n = as_whole(n, "n", 2, MAX_ACTIONS)
+    def __init_subclass__(cls) -> None:
+        def depth(name: str) -> int:
+            return next(i for i, owner in enumerate(cls.__mro__) if name in vars(owner))
 
-    def __setattr__(self, name: str, value: object) -> None:
-        """The closed forms and proofs rest on every part, so each is set only once."""
-        if name in vars(self) or callable(getattr(type(self), name, None)):
-            raise InputError(f"the {name} of a family cannot be changed; build another family")
-        super().__setattr__(name, value)
+        for name in _STATEMENTS:
+            if depth("instance") < depth(name) < cls.__mro__.index(Family):
+                setattr(cls, name, vars(Family)[name])
 
-    def __delattr__(self, name: str) -> None:
-        raise InputError(f"the {name} of a family cannot be changed; build another family")
+    @abstractmethod
+    def instance(self, hidden: int) -> Instance:
+        """Return the member with the number `hidden`."""
+
+    # What a family may state. None means that it does not know, and the referee enumerates.
+
+    @cached_property
+    def hides_rewards(self) -> bool:
+        """Whether some member's rewards differ from the base's. Reward queries are then charged."""
+        members = map(self.member, self.enumerated("a family that does not set hides_rewards"))
+        return any(differences(member, self.base).rewards for member in members)
+
+    def contract(self, hidden: int) -> mpq:
+        """Return the contract that is optimal for the member `hidden`."""
+        return self.member(hidden).optimum().alpha
+
+    def exposed_by(self, kind: str, argument: Any) -> Sequence[int] | None:
+        """Return the candidates whose answer to a query differs from the base's.
+
+        `kind` is reward, cost, best_response, supply or demand. Listing a few more candidates only
+        widens a duel's bounds; leaving one out makes them false.
+        """
+        return None
+
+    def exposed_by_costs(self, sets: Sequence[int]) -> Sequence[int] | None:
+        """The same for cost queries on all of `sets`: a list, an array or a range of any length."""
+        exposed: set[int] = set()
+        for s in sets:
+            if (found := self.exposed_by("cost", int(s))) is None:
+                return None
+            exposed.update(found)
+        return sorted(exposed)
+
+    def exposed_under_tau(self, alpha: Exact, tau: mpq) -> Sequence[int] | None:
+        """The same for a best response that may fall short by tau, whichever is drawn."""
+        return None
+
+    def with_optimum_at_most(self, utility: Exact) -> Sequence[int] | None:
+        """Return exactly the candidates whose OPT is at most `utility`."""
+        return None
+
+    def with_optimal_response(self, s: int) -> Sequence[int] | None:
+        """Return exactly the candidates whose optimal response is the set s."""
+        return None
+
+    def limits(self, epsilon: mpq) -> Sequence[Limits]:
+        """Return what is proved at this accuracy. Each floor is the best that one of them gives."""
+        return ()
 
     @classmethod
-    def for_game(cls, n: int, epsilon: object) -> Family:
+    def for_game(cls, n: int, epsilon: object, **parameters: Any) -> Family:
         """Return the family that commands use for n actions and the given accuracy."""
-        return cls(n)
-
-    @abstractmethod
-    def discount(self, hidden: int) -> mpq:
-        """Return by how much the hidden set's cost is lowered."""
-
-    @abstractmethod
-    def window(self, hidden: int) -> tuple[mpq, mpq]:
-        """Return (enter, leave): the hidden set is the response for enter <= alpha < leave."""
-
-    @abstractmethod
-    def near_supply(self, prices: Iterable[object]) -> list[int]:
-        """Return the sets within their discount of the base supply optimum, in rising order."""
+        return cls(n, **parameters)  # type: ignore[call-arg]
 
     def parameters(self) -> dict[str, str]:
         """Return the constructor's arguments after n, as text."""
         return {}
+
+    # What follows from the above.
 
     @property
     def size(self) -> int:
         """The number of candidates."""
         return size_of(self.candidates)
 
-    def contract(self, hidden: int) -> mpq:
-        """Return the contract that is optimal if `hidden` is the hidden set."""
-        return self.window(self._checked(hidden))[0]
+    def member(self, hidden: int | None) -> Instance:
+        """Return `instance(hidden)`, or for None the base, marked as belonging to this family."""
+        if hidden is None:
+            found = self.base
+        else:
+            hidden = self._checked(hidden)
+            try:
+                found = self.instance(hidden)
+            except Exception as error:
+                cause = error if isinstance(error, InputError) else repr(error)
+                raise InputError(f"cannot build member {brief(hidden)}: {cause}") from error
+        if not isinstance(found, Instance) or found.n != self.n:
+            which = "the base" if hidden is None else f"member {brief(hidden)}"
+            has = f"has n = {found.n}" if isinstance(found, Instance) else f"is {brief(found)}"
+            raise InputError(f"a family needs instances with n = {self.n}, but {which} {has}")
+        if found.family is self and found.hidden == hidden:
+            return found
+        return Member(self, hidden, found)
 
-    def instance(self, hidden: int) -> Member:
-        """Return the instance in which `hidden` is the hidden set."""
-        return Member(self, self._checked(hidden))
+    def enumerated(self, purpose: str) -> Sequence[int]:
+        """Return the candidates, if they are few enough to go through."""
+        if self.size > MAX_ENUMERATED:
+            raise InputError(
+                f"the family is too large to enumerate: it has {brief(self.size)} members, and "
+                f"{purpose} may have at most {MAX_ENUMERATED:,}"
+            )
+        return self.candidates
 
     def rank(self, s: int) -> int:
         """Return how many candidates are smaller than s."""
-        if isinstance(self.candidates, range):
-            return max(0, min(s, self.candidates.stop) - self.candidates.start)
-        return bisect_left(self.candidates, s)
+        if isinstance(listed := self.candidates, range):
+            return size_of(range(listed.start, min(s, listed.stop), listed.step))
+        return bisect_left(listed, s)
 
     def __contains__(self, s: int) -> bool:
         if isinstance(self.candidates, range):
-            return self.candidates.start <= s < self.candidates.stop
+            return int(s) in self.candidates
         return self.rank(s + 1) > self.rank(s)
 
     def _checked(self, hidden: Any) -> int:
@@ -127,63 +201,3 @@ class Family(ABC):
     def __repr__(self) -> str:
         arguments = [str(self.n), *map(repr, self.parameters().values())]
         return f"{type(self).__name__}({', '.join(arguments)})"
-
-
-class Member(Instance):
-    """A family's base instance with one hidden set made cheaper."""
-
-    def __init__(self, family: Family, hidden: int) -> None:
-        self.n, self.family, self.resolution = family.n, family, family.resolution
-        self.hidden = hidden
-        self._base = family.base
-        self._base_cost = family.base.cost_of
-        self._enter, self._leave = family.window(hidden)
-        # The window reaches into the base responses on either side, and no further.
-        rank = family.rank(hidden)
-        self._below = family.candidates[rank - 1] if rank else 0
-        self._above = family.candidates[rank + 1] if hidden < family.candidates[-1] else hidden
-
-    def reward_of(self, s: int) -> mpq:
-        return self._base.reward_of(s)
-
-    def cost_of(self, s: int) -> Exact:
-        if s == self.hidden:
-            return self._base_cost(s) - self.family.discount(s)
-        return self._base_cost(s)
-
-    def respond(self, alpha: Exact) -> int:
-        return self.hidden if self._enter <= alpha < self._leave else self._base.respond(alpha)
-
-    def respond_to_ratio(self, top: int, bottom: int) -> int:
-        response = self._base.respond_to_ratio(top, bottom)
-        if self._below <= response <= self._above:
-            return self.respond(mpq(top, bottom))
-        return response
-
-    def supply_at(self, prices: Sequence[Exact]) -> int:
-        return best_supplied(prices, self.cost_of, [self._base.supply_at(prices), self.hidden])
-
-    def find_deviation(self, sets: Sequence[int]) -> int | None:
-        return position_of(self.hidden, sets)
-
-    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
-        floor = self._utility_floor(alpha, tau)
-        allowed = self._base.responses_reaching(alpha, floor)
-        if self.hidden in allowed or self.agent_utility(alpha, self.hidden) < floor:
-            return allowed[ticket % size_of(allowed)]
-        # The discount adds the hidden set at one end.
-        position = ticket % (size_of(allowed) + 1) - bool(allowed and self.hidden < allowed[0])
-        return allowed[position] if 0 <= position < size_of(allowed) else self.hidden
-
-    def optimum(self) -> Optimum:
-        return Optimum(self._enter, self.hidden, (1 - self._enter) * self.reward_of(self.hidden))
-
-    def response_curve(self) -> Iterator[tuple[mpq, int]]:
-        yield from takewhile(lambda point: point[0] < self._enter, self._base.response_curve())
-        yield self._enter, self.hidden
-        if self._leave <= 1:
-            yield self._leave, self._base.respond(self._leave)
-            yield from (point for point in self._base.response_curve() if point[0] > self._leave)
-
-    def __repr__(self) -> str:
-        return f"{self.family!r}.instance({full(self.hidden)})"

@@ -4,10 +4,12 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
+from typing import Any, Self
 
 from gmpy2 import mpq
 
-from adversary.families.family import BaseInstance, Family
+from adversary.families.discounted import BaseInstance, DiscountedFamily
+from adversary.families.limits import Limits
 from adversary.rules import as_epsilon
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
@@ -19,13 +21,22 @@ from oracles.sets import members
 MAX_RUNGS = 20_000
 
 
-class Ladder(Family):
+class Ladder(DiscountedFamily):
     """Equal-revenue responses a factor 1 + 6*epsilon apart, of which a hidden one earns more.
 
     f(t) = t. Rung t becomes the response at alpha = 1 - 1/t, and a set that is no rung costs 2*f.
     The hidden rung earns 1 + 2*epsilon and all others at most 1, so a (1 - epsilon)-approximation
-    must find it. This needs 0 < epsilon <= 1/10 and at most 20,000 rungs.
+    must find it.
 
+    Parameters
+    ----------
+    n : int
+        The number of actions, from 2 to 1024.
+    epsilon : number
+        The accuracy to be made hard: above 0, at most 1/10, and giving at most 20,000 rungs.
+
+    Examples
+    --------
     >>> Ladder(6, "0.1").candidates
     (2, 4, 7, 12, 20, 32, 52)
     """
@@ -43,8 +54,12 @@ class Ladder(Family):
         self.base: _Base = _Base(self, self._rungs)
 
     @classmethod
-    def for_game(cls, n: int, epsilon: object) -> Family:
-        return cls(n, epsilon)
+    def for_game(cls, n: int, epsilon: object, **parameters: Any) -> Self:
+        return cls(n, epsilon, **parameters)
+
+    def limits(self, epsilon: mpq) -> list[Limits]:
+        exposure = {"reward": 0, "cost": 1, "best_response": 1, "demand": 0}
+        return [Limits(exposure, wins=self._most_wins(epsilon), identified=2)]
 
     def parameters(self) -> dict[str, str]:
         return {"epsilon": str(self.epsilon)}
@@ -120,9 +135,6 @@ class _Base(BaseInstance):
     def __init__(self, family: Ladder, rungs: _Rungs) -> None:
         super().__init__(family)
         self._rungs, self._sets = rungs, rungs.sets
-
-    def reward_of(self, s: int) -> mpq:
-        return mpq(s)
 
     def cost_of(self, s: int) -> mpq:
         number = bisect_right(self._sets, s) - 1

@@ -1,34 +1,59 @@
-"""What no algorithm can beat. These are formulas, proved in docs/proofs.md."""
+"""What no algorithm can beat, by a family's own limits. These are formulas (docs/proofs.md)."""
+
+from collections.abc import Collection, Iterable
+from typing import TypeVar
 
 from gmpy2 import mpq
 
 from adversary.families.family import Family
+from adversary.families.limits import Limits
 from adversary.rules import Rules
+from oracles.sets import size_of
+
+Floor = TypeVar("Floor", int, mpq)
 
 
-def exposure_limit(family: Family, epsilon: mpq, *, supply: bool) -> int | None:
-    """Return the most candidates that a query exposes, or None where no bound is proved.
+def failure_floor(
+    family: Family, epsilon: mpq, budget: int, kinds: Collection[str] = ()
+) -> mpq | None:
+    """Return the least rate of losing with value and best-response queries, and those of `kinds`.
 
-    The bounds need an accuracy at which only the hidden set's own contracts win.
+    Like the other floors, it needs exact responses, and is None where the family proves none.
     """
-    easiest = family.instance(family.candidates[0]).optimum().utility
-    if (1 - epsilon) * easiest <= family.base.optimum().utility:
-        return None
-    return family.supply_exposure if supply else 1
+    return _best(s.failure_floor(family.size, budget, kinds) for s in _usable(family, epsilon))
 
 
-def win_ceiling(family: Family, epsilon: mpq, budget: int, *, supply: bool) -> mpq | None:
-    """Return (m*B + 1) / candidates, the best chance to win with B charged queries."""
-    limit = exposure_limit(family, epsilon, supply=supply)
-    return None if limit is None else min(mpq(1), mpq(limit * budget + 1, family.size))
+def identification_floor(
+    family: Family, epsilon: mpq, budget: int, kinds: Collection[str] = ()
+) -> mpq | None:
+    """Return the least rate of missing the optimal response."""
+    stated = _usable(family, epsilon)
+    return _best(limits.identification_floor(family.size, budget, kinds) for limits in stated)
 
 
-def query_floor(family: Family, epsilon: mpq, *, supply: bool) -> int | None:
+def query_floor(family: Family, epsilon: mpq, kinds: Collection[str] = ()) -> int | None:
     """Return a budget below which no algorithm can win against every hidden index."""
-    limit = exposure_limit(family, epsilon, supply=supply)
-    return None if limit is None else -((1 - family.size) // limit)
+    return _best(limits.query_floor(family.size, kinds) for limits in _usable(family, epsilon))
 
 
 def any_contract_wins(family: Family, rules: Rules) -> bool:
     """Tell whether tau is so large that no member's target is above zero."""
-    return bool(rules.target(family.instance(family.candidates[-1]).optimum().utility) <= 0)
+    if not rules.tau:
+        return False
+    met = family.with_optimum_at_most(rules.optimum_met_by(mpq(0)))
+    if met is not None:
+        return size_of(met) == family.size
+    members = map(family.member, family.enumerated("a game with tau, without shortcuts,"))
+    return all(rules.target(member.optimum().utility) <= 0 for member in members)
+
+
+def _usable(family: Family, epsilon: mpq) -> list[Limits]:
+    """A query that is free bounds nothing, unless it exposes nothing."""
+    stated = family.limits(epsilon)
+    return [
+        limits for limits in stated if not limits.exposure.get("reward") or family.hides_rewards
+    ]
+
+
+def _best(floors: Iterable[Floor | None]) -> Floor | None:
+    return max((floor for floor in floors if floor is not None), default=None)

@@ -3,6 +3,7 @@
 from os import PathLike
 
 from adversary.families.family import Family
+from adversary.families.validation import as_family
 from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import Result
@@ -32,28 +33,60 @@ def play(
 ) -> Result:
     """Play one game. The algorithm wins if its contract earns (1 - epsilon)*OPT or more.
 
-    Against a family, `seed` draws the hidden index unless `hidden` fixes it. With `tau`, best
-    responses may fall short by that much, and the target drops by 3*tau/epsilon. `isolate`,
-    `timeout` (seconds) and `memory` (megabytes) run the algorithm in a child process, as `Isolated`
-    does. `transcript` names a file for `replay`.
+    Parameters
+    ----------
+    algorithm : callable
+        A function of the oracle that returns a contract.
+    against : Family or Instance
+        What it plays on. A family hides one of its members.
+    epsilon : number or str
+        The accuracy: a number below 1, "exact", "gamma", or a multiple such as "3gamma".
+    budget : int or Budget, optional
+        The cap on charged queries, or caps by kind.
+    seed : int
+        Gives `oracle.rng`, and draws the hidden index.
+    hidden : int, optional
+        Fixes the hidden index instead.
+    tau : number
+        How far a best response may fall short of the agent's best utility. The target then drops by
+        3*tau/epsilon.
+    tau_oracle : {"worst", "random"}
+        Which of the allowed sets the agent picks.
+    isolate : bool
+        Run the algorithm in a child process, as `Isolated` does.
+    timeout : float, optional
+        The most seconds that the game may take. It implies `isolate`.
+    memory : int, optional
+        The most megabytes that the algorithm may use. It implies `isolate`.
+    transcript : path, optional
+        A file in which to record the game, for `replay`.
 
+    Returns
+    -------
+    Result
+        The outcome, the contract and the counts of queries.
+
+    Examples
+    --------
     >>> from adversary import EqualRevenue
     >>> play(lambda oracle: 0, EqualRevenue(64), epsilon="0.1").outcome
     'won'
     >>> play(lambda oracle: 0, EqualRevenue(64), epsilon="gamma").outcome
     'lost'
     """
-    if not isinstance(against, (Family, Instance)):
-        raise InputError(f"a game needs a family or an instance, not {brief(against)}")
-    family = against if isinstance(against, Family) else against.family
-    rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)
-    instance: Instance
-    if isinstance(against, Family):
-        instance = against.instance(draw_hidden(against, rules.seed) if hidden is None else hidden)
-    elif hidden is None:
-        instance = against
+    if isinstance(against, Instance):
+        if hidden is not None:
+            raise InputError("a hidden index needs a family, not a single instance")
+        instance, rules = (
+            against,
+            make_rules(against.family, epsilon, budget, seed, tau, tau_oracle),
+        )
+    elif isinstance(against, Family) or hasattr(against, "candidates"):
+        family = as_family(against)
+        rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)
+        instance = family.member(draw_hidden(family, rules.seed) if hidden is None else hidden)
     else:
-        raise InputError("a hidden index needs a family, not a single instance")
+        raise InputError(f"a game needs a family or an instance, not {brief(against)}")
     with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
         if transcript is not None:
             return record(player, instance, rules, transcript)

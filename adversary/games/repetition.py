@@ -24,6 +24,11 @@ class QueryLog:
             shown = argument.tobytes() if isinstance(argument, np.ndarray) else repr(argument)
             self.entries.append(-1 - abs(hash((kind, shown))))
 
+    def cost_queries(self) -> list[int]:
+        if min(self.entries, default=0) >= 0:
+            return self.entries
+        return [entry for entry in self.entries if entry >= 0]
+
 
 class Dialogue:
     """A run's queries and answers in full, for comparing runs whose answers come to differ."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import wraps
 from typing import Any, Self, cast
 
+from adversary.result import RefereeError
 from oracles.arguments import Arguments
 from oracles.errors import IllegalQuery
 from oracles.instances.prices import best_supplied
@@ -54,6 +55,8 @@ class _SimulatingOracle:
     def supply(self, prices: Iterable[object]) -> int:
         if self.family is None:
             raise IllegalQuery("simulating a supply query needs a family's public base cost")
+        if not hasattr(self.family, "near_supply"):
+            raise RefereeError("simulating a supply query needs a family that has near_supply")
         checked = self._arguments.prices(prices)
         costs = {}
         try:

@@ -5,11 +5,12 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.family import Member
-from adversary.games.exposure import Exposure, exposed_by
+from adversary.games.candidate_set import CandidateSet
+from adversary.games.exposure import exposed_by
 from adversary.result import ANY_CONTRACT_WINS, Result, last_line
 from oracles.instances.instance import Instance
 from oracles.numbers.printing import decimal, full, readable
+from oracles.queries import KINDS, answer_of
 from oracles.sets import size_of
 
 _MAX_LISTED = 8
@@ -21,11 +22,14 @@ class Explainer:
         self._lines: list[str] = []
         self._asked = self._idle = 0
         self._found = False
-        self._hidden = instance.hidden if isinstance(instance, Member) else None
+        self._hidden = instance.hidden
         if self._hidden is not None:
-            self._exposure = Exposure(instance.family, tau)
+            self._exposure = CandidateSet(instance.family)
             size = full(instance.family.size)
-            self._lines.append(f"The hidden set is {self._hidden}, one of {size} candidates.")
+            self._noun = "set" if instance.family.own_cost_tells else "member"
+            self._lines.append(
+                f"The hidden {self._noun} is {self._hidden}, one of {size} candidates."
+            )
 
     def observe(self, op: str, argument: Any, answer: Any) -> None:
         if op in ("propose", "note"):
@@ -36,7 +40,7 @@ class Explainer:
             self._lines.append(told)
             return
         family, before = self._instance.family, self._exposure.count()
-        exposed = () if self._found else exposed_by(family, self._tau, op, argument)
+        exposed = () if self._found else self._exposed_by(op, argument)
         self._exposure.add(exposed)
         if self._exposure.count() == before:
             self._idle += 1
@@ -44,15 +48,26 @@ class Explainer:
         self._tell_of_idle(self._asked - 1)
         self._found = not self._tau and self._hidden in exposed
         left = f"{full(family.size - self._exposure.count())} left"
-        ending = (
-            "the hidden set is among them, and the answer gives it away" if self._found else left
-        )
+        found = f"the hidden {self._noun} is among them, and the answer gives it away"
+        ending = found if self._found else left
         verb = "may have exposed" if self._tau else "exposed"
         self._lines.append(f"{told}: {verb} {_listing(exposed)}; {ending}.")
 
     def finish(self, result: Result) -> tuple[str, ...]:
         self._tell_of_idle(self._asked)
         return (*self._lines, *self._verdict(result))
+
+    def _exposed_by(self, op: str, argument: Any) -> Sequence[int]:
+        family = self._instance.family
+        if (found := exposed_by(family, self._tau, op, argument)) is not None:
+            return found
+        candidates: Sequence[int] = family.enumerated("explaining a family without shortcuts")
+        if op == "first_deviation":
+            return [k for k in candidates if family.member(k).find_deviation(argument) is not None]
+        if op == "best_response" and self._tau:
+            return candidates
+        usual = answer_of(family.base, op, argument)
+        return [k for k in candidates if answer_of(family.member(k), op, argument) != usual]
 
     def _tell_of_idle(self, last: int) -> None:
         if self._idle:
@@ -61,9 +76,10 @@ class Explainer:
         self._idle = 0
 
     def _verdict(self, result: Result) -> list[str]:
-        if result.utility is None:
+        if result.alpha is None or result.utility is None:
             return [f"No contract was judged ({result.outcome}): {last_line(result.error or '')}"]
-        margin = decimal(abs(result.utility - result.target), 2)
+        lead = result.utility - result.target
+        margin = decimal(lead if result.won else -lead, 2)
         lines = [
             f"The contract {readable(result.alpha)} induces the set {result.response} and earns "
             f"{readable(result.utility)}. The target is {readable(result.target)}, so it "
@@ -81,7 +97,7 @@ class Explainer:
         if self._hidden is not None and self._hidden not in self._exposure:
             left = full(self._instance.family.size - self._exposure.count())
             lines.append(
-                f"No query exposed the hidden set: it was one of {left} that looked alike."
+                f"No query exposed the hidden {self._noun}: it was one of {left} that looked alike."
             )
         return lines
 
@@ -91,7 +107,7 @@ def _query(op: str, argument: Any, answer: Any) -> str:
         return f"{op}({argument}) = {readable(answer)}"
     if op == "first_deviation":
         return f"first_deviation({full(size_of(argument))} sets) = {answer}"
-    return f"{op}({'prices' if op == 'supply' else readable(argument)}) = {answer}"
+    return f"{op}({'prices' if KINDS[op].argument == 'prices' else readable(argument)}) = {answer}"
 
 
 def _listing(candidates: Sequence[int]) -> str:

@@ -18,6 +18,7 @@ from oracles.errors import BudgetExhausted, InputError, brief
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import parse_whole
 from oracles.oracle import Oracle
+from oracles.queries import KINDS
 from oracles.tabular import Tabular
 
 #: What reading a line can raise once somebody has edited it.
@@ -154,6 +155,8 @@ class _Script:
     def confirm(self, result: Result) -> None:
         if self._violation:
             raise self._violation
+        if isinstance(counts := self._claimed.get("queries"), dict):  # some kinds came later
+            self._claimed["queries"] = dict.fromkeys(KINDS, 0) | counts
         for key, value in result.to_json().items():
             is_excused = key in _WORDING or (key in _ADDED_LATER and key not in self._claimed)
             if not is_excused and self._claimed.get(key) != value:

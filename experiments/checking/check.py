@@ -16,10 +16,10 @@ from experiments.checking.findings import CheckReport
 from experiments.checking.games import Examiner, Game
 from experiments.checking.shrinking import shrink
 from experiments.checking.tally import Tally, ratio
-from experiments.output.progress import progress_bar
 from oracles import Budget, Instance
 from oracles.numbers.parsing import as_whole
 from oracles.oracle import Algorithm
+from oracles.progress import progress_bar
 from oracles.saving import replacing
 
 _MAX_TRIALS = 1_000_000

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from adversary import EqualRevenue
 from adversary.families.catalog import make_family
-from adversary.games.floors import win_ceiling
+from adversary.games.floors import failure_floor
 from experiments.output import drawing
 from experiments.sweeps.summary import Summary, SummaryRow
 from oracles.numbers.printing import decimal
@@ -188,7 +188,8 @@ def _floors(panel: Axes, rows: list[SummaryRow], place: Place, log: bool) -> Non
         # Points in between follow the formula, which a straight line on this axis would not.
         steps = [mpq(step, 32) ** 3 for step in range(32)]
         budgets = [a + int((b - a) * step) for a, b in pairwise(caps) for step in steps] + caps[-1:]
-        floors = (mpq(1) - win_ceiling(family, epsilon, b, supply=supply) for b in budgets)
+        kinds = ["supply"] if supply else []
+        floors = (failure_floor(family, epsilon, b, kinds) or 0 for b in budgets)
         heights = [float(floor) if floor or not log else np.nan for floor in floors]
         label = f"proven floor (formula), {'with' if supply else 'no'} supply queries"
         style = drawing.formula_style(supply) | {"marker": "_" * (len(caps) == 1), "ms": 14}

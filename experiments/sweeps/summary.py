@@ -8,7 +8,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.games.floors import any_contract_wins, win_ceiling
+from adversary.games.floors import any_contract_wins, failure_floor
 from adversary.result import Outcome
 from adversary.rules import make_rules
 from experiments.output.csv_files import write_csv
@@ -118,9 +118,9 @@ def _row(entry: Entry, tally: Tally, planned: int, level: mpq) -> SummaryRow:
     cell, trials = entry.cell, tally.trials
     ceiling = None
     if cell.cap is not None and cell.tau == "0":
-        ceiling = win_ceiling(
-            cell.make_family(), cell.accuracy, cell.cap, supply=tally.supplies > 0
-        )
+        kinds = ["supply"] if tally.supplies else []
+        floor = failure_floor(cell.make_family(), cell.accuracy, cell.cap, kinds)
+        ceiling = None if floor is None else 1 - floor
     row: SummaryRow = dict.fromkeys(COLUMNS) | {
         **{name: getattr(cell, name) for name in ("algorithm", "family", "n", "tau", "seed")},
         "epsilon": cell.accuracy,
@@ -175,7 +175,8 @@ def _could_expose_all(cell: Cell, blank: Blank) -> bool:
     family = cell.make_family()
     if cell.tau != "0" and (blank.best_response or blank.supply):
         return True  # no bound is proved for an inexact agent
-    by_supply = blank.supply * (family.supply_exposure or family.size)
+    stated = (limits.most_exposed(["supply"]) for limits in family.limits(cell.accuracy))
+    by_supply = blank.supply * (next(stated, None) or family.size)
     return blank.cost + blank.best_response + by_supply >= family.size
 
 

@@ -8,7 +8,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experiments.output.progress import progress_bar
 from experiments.plugins.preparation import Prepared
 from experiments.sweeps.adoption import Matcher
 from experiments.sweeps.cell import Cell
@@ -20,6 +19,7 @@ from experiments.sweeps.tally import Tally, take_stock
 from experiments.sweeps.worker import Batch, Played
 from oracles import InputError
 from oracles.errors import brief
+from oracles.progress import progress_bar
 
 SUMMARY_FILE = "summary.csv"
 

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
-from adversary.games.floors import win_ceiling
+from adversary.games.floors import failure_floor
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.observations import Observation, at_most, equal, true
 from experiments.verification.sample_instances import (
@@ -31,7 +31,8 @@ def ceiling() -> Iterator[Observation]:
     family = EqualRevenue(6)
     players = (scan, probe, supply_scan, reward_anchored)
     for algorithm, budget in product(players, (2, 0, 1, 5, 12)):
-        most = win_ceiling(family, family.gamma, budget, supply=algorithm is supply_scan)
+        kinds = ["supply"] if algorithm is supply_scan else []
+        most = 1 - (failure_floor(family, family.gamma, budget, kinds) or mpq(0))
         wins = 1 - _failure_rate(algorithm, family, family.gamma, budget)
         yield at_most(f"{algorithm.__name__}, budget {budget}", wins, most)
 

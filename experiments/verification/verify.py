@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from experiments.output.progress import progress_bar
 from experiments.verification import additions, approximation, hardness
 from experiments.verification.observations import Observation
 from oracles import InputError
 from oracles.errors import brief
+from oracles.progress import progress_bar
 from oracles.tabular import Tabular
 
 OURS = "ours"

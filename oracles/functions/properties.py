@@ -1,4 +1,4 @@
-"""Whether a set function is normalized, monotone, subadditive or supermodular, with a witness."""
+"""Whether a set function is normalized, monotone, subadditive, sub- or supermodular."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 from oracles.errors import InputError
 from oracles.functions.graph_costs import Cut, Pairwise
-from oracles.functions.set_functions import SetFunction
+from oracles.functions.set_functions import Additive, Coverage, SetFunction
 from oracles.functions.tabulation import Array, split_on
 from oracles.sets import members, set_label
 
@@ -20,6 +20,7 @@ _FAILURES = {
     "normalized": "it is not zero on {0}",
     "monotone": "it is larger on {0} than on {1}",
     "subadditive": "it is larger on the union of {0} and {1} than on the two apart",
+    "submodular": "{0} and {1} are worth less than their union and their intersection",
     "supermodular": "{0} and {1} are worth more than their union and their intersection",
 }
 
@@ -61,6 +62,13 @@ def is_subadditive(function: SetFunction) -> Finding:
     A large table that is not submodular may have too many pairs to check: that raises `InputError`.
     """
     return _find("subadditive", function, _superadditive_pair)
+
+
+def is_submodular(function: SetFunction) -> Finding:
+    """Check f(S) + f(T) >= f(S ∪ T) + f(S ∩ T). The witness is (S, T)."""
+    if isinstance(function, (Additive, Coverage, Cut)):
+        return Finding("submodular")
+    return _find("submodular", function, _supermodular_pair)
 
 
 def is_supermodular(function: SetFunction) -> Finding:
@@ -107,6 +115,12 @@ def _submodular_pair(function: SetFunction) -> Witness | None:
     if isinstance(function, Cut):
         return _ends_of_an_edge(function)
     return _concave_pair(function.table.values, function.n)
+
+
+def _supermodular_pair(function: SetFunction) -> Witness | None:
+    if isinstance(function, Pairwise):
+        return _ends_of_an_edge(function)
+    return _concave_pair(-function.table.values, function.n)
 
 
 def _superadditive_pair(function: SetFunction) -> Witness | None:

@@ -12,8 +12,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Ladder, duel, play
-from adversary.games.exposure import Exposure
-from adversary.games.floors import query_floor, win_ceiling
+from adversary.games.candidate_set import CandidateSet
+from adversary.games.floors import failure_floor, query_floor
 from adversary.result import Forfeit, Outcome
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.sample_instances import hard_prices
@@ -65,7 +65,7 @@ def optimum(n, epsilon, hidden):
 
 def assert_duel_is_sound(algorithm, family, **terms):
     """Judge the game on every hidden index by brute force, and compare the duel with that."""
-    lost = set()
+    lost, missed = set(), 0
     for k in family.candidates:
         game, reference = play(algorithm, family, hidden=k, **terms), brute.member(family, k)
         best = optimum(family.n, getattr(family, "epsilon", None), k)
@@ -75,11 +75,14 @@ def assert_duel_is_sound(algorithm, family, **terms):
             assert (game.utility, game.identified) == (earned, response == k)
             assert game.won == (earned >= (1 - terms["epsilon"]) * best)
         lost |= set() if game.won else {k}
+        missed += not game.identified
     rate = Fraction(len(lost), family.size)
     verdict, closed = (duel(algorithm, family, exhaustive=e, **terms) for e in (False, True))
     assert verdict.failure_low <= rate <= verdict.failure_high
     assert verdict.failure_high - verdict.failure_low == Fraction(verdict.exposed, family.size)
     assert closed.failure_low == rate == closed.failure_high
+    assert verdict.misidentified_low <= Fraction(missed, family.size) <= verdict.misidentified_high
+    assert closed.misidentified_low == Fraction(missed, family.size) == closed.misidentified_high
     assert closed.counterexample in (lost or {None})
     assert verdict.counterexample in (lost if verdict.failure_low else {None})
 
@@ -116,14 +119,14 @@ ends = st.integers(32, 64)
 
 @given(st.lists(st.builds(range, ends, ends) | st.lists(st.integers(32, 63), max_size=4)), ends)
 def test_exposure_keeps_spans_and_singles_as_a_set_would(additions, limit):
-    exposure, expected = Exposure(FAMILY, 0), set()
+    exposure, expected = CandidateSet(FAMILY), set()
     for added in additions:
         exposure.add(added)
         expected.update(added)
     assert sorted(exposure) == sorted(expected)
     assert exposure.count() == len(expected)
-    assert exposure.count(below=limit) == sum(k < limit for k in expected)
-    assert list(exposure.unexposed()) == sorted(set(FAMILY.candidates) - expected, reverse=True)
+    assert exposure.count_others(range(limit)) == len(set(range(32, limit)) - expected)
+    assert list(exposure.others()) == sorted(set(FAMILY.candidates) - expected, reverse=True)
 
 
 def test_a_duel_far_past_brute_force():
@@ -169,17 +172,17 @@ def test_a_time_out_is_certified_only_if_the_algorithm_stalled():
 @pytest.mark.parametrize("algorithm", [scan, probe])
 def test_the_searches_meet_the_ceiling(algorithm, family):
     epsilon = getattr(family, "gamma", exact("0.1"))
-    floor = query_floor(family, epsilon, supply=False)
+    floor = query_floor(family, epsilon)
     for budget in (0, 1, 5, floor - 1, floor):
         verdict = duel(algorithm, family, epsilon=epsilon, budget=budget, exhaustive=True)
-        ceiling = win_ceiling(family, epsilon, budget, supply=False)
+        ceiling = 1 - failure_floor(family, epsilon, budget)
         assert 1 - verdict.failure_low == Fraction(budget + 1, family.size) == ceiling
     assert ceiling == 1
 
 
 def test_no_ceiling_is_claimed_where_none_is_proved():
-    assert win_ceiling(FAMILY, exact("0.1"), 0, supply=False) is None
-    assert win_ceiling(Ladder(9, "0.1"), exact("0.1"), 0, supply=True) is None
+    assert failure_floor(FAMILY, exact("0.1"), 0) is None
+    assert failure_floor(Ladder(9, "0.1"), exact("0.1"), 0, ["supply"]) is None
 
 
 def proposes_then_overspends(oracle):

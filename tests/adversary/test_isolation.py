@@ -12,7 +12,7 @@ import time
 import pytest
 
 from adversary import EqualRevenue, Isolated, Ladder, Program, duel, play, simulate_supply
-from adversary.families.family import Member
+from adversary.families.discounted import Discounted
 from experiments.algorithms import (
     breakpoints,
     probe,
@@ -58,7 +58,7 @@ def peek(oracle):
     while frame := frame.f_back:
         things.extend(frame.f_locals.values())
     for thing in things:
-        if type(thing) is Member and thing.family is oracle.family:
+        if type(thing) is Discounted and thing.family is oracle.family:
             return oracle.family.contract(thing.hidden)
     return 0
 

@@ -18,7 +18,7 @@ from tests.experiments.test_sweeps import table
         ("play nobody", "unknown algorithm"),
         ("play", "name one algorithm"),
         ("play scan --family stairs", "unknown family"),
-        ("play scan --family ladder --epsilon gamma", "only on the equal-revenue"),
+        ("play scan --family ladder --epsilon gamma", "a family that has a gamma"),
         ("play scan --family ladder --n 1024 --epsilon 1e-9", "20,000 rungs"),
         ("duel reward-anchored --epsilon exact", "epsilon > 0"),
         ("play supply-scan --family ladder --isolate", "equal-revenue family only"),

@@ -4,7 +4,7 @@ import pytest
 
 from adversary import EqualRevenue, Ladder
 from adversary.families.sparse_supply import SparseSupply
-from adversary.games.exposure import Exposure
+from adversary.games.candidate_set import CandidateSet
 from experiments import verify
 from experiments.algorithms import anchored, pruning, supply_attack
 from experiments.instances import tight_bracket, tight_welfare
@@ -59,7 +59,7 @@ BREAKAGES = {
     "tight-welfare": (approximation, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
     "linear-sparsity": near_sets(lambda near: [*near, 0]),
     "ceiling": (additions, "probe", peeks),
-    "certificate": (Exposure, "add", lambda *_: None),
+    "certificate": (CandidateSet, "add", lambda *_: None),
     "ladder": scaled(Ladder, "discount", 3),
     "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
     "pruned": first_anchor(pruning),

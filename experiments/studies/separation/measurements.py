@@ -8,8 +8,7 @@ from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
-from adversary.games.exposure import exposed_by_contract
-from adversary.games.floors import query_floor, win_ceiling
+from adversary.games.floors import failure_floor, query_floor
 from adversary.result import Result
 from adversary.rules import as_epsilon
 from adversary.seeds import derive
@@ -25,6 +24,7 @@ LARGEST = {scan: 24, supply_scan: 14, breakpoints: 14}
 BUDGET_N = 10
 BUDGETS = (0, 4, 8, 16, 32, 48, 64, 96, 128, 192, 256, 384, 511)
 CERTIFIED_FROM = 16
+_FLOORS = {"floor": [], "supply floor": ["supply"]}
 
 
 @dataclass(frozen=True)
@@ -72,21 +72,21 @@ def _ladder(n: int, seed: int) -> Iterator[Measurement]:
     family = Ladder(n, COARSE)
     for algorithm in (reward_anchored, pruned):
         yield _most_queries(algorithm, family, COARSE, _games(algorithm, family, COARSE, seed, 5))
-    floor = query_floor(family, family.epsilon, supply=False)
+    floor = query_floor(family, family.epsilon)
     yield Measurement("most queries", family.name, "floor", n, COARSE, "formula", floor)
 
 
 def _high_accuracy(n: int, seed: int) -> Iterator[Measurement]:
     family = EqualRevenue(n)
-    for name, supply in (("floor", False), ("supply floor", True)):
-        floor = query_floor(family, family.gamma, supply=supply)
+    for name, kinds in _FLOORS.items():
+        floor = query_floor(family, family.gamma, kinds)
         yield Measurement("most queries", family.name, name, n, "gamma", "formula", floor)
     attacks = ((scan, "gamma"), (scan, "exact"), (supply_scan, "gamma"), (breakpoints, "exact"))
     for algorithm, epsilon in attacks:
         if n <= LARGEST[algorithm]:
             # The adversary gives base answers, and hides the set that the algorithm comes to last.
             final = play(algorithm, family.base, epsilon=epsilon, seed=seed).alpha
-            (hidden,) = exposed_by_contract(family, mpq(0), final) or [family.candidates[-1]]
+            (hidden,) = family.exposed_by("best_response", final) or [family.candidates[-1]]
             game = play(algorithm, family, epsilon=epsilon, seed=seed, hidden=hidden)
             yield _most_queries(algorithm, family, epsilon, [game])
     if n <= LARGEST[scan]:
@@ -155,8 +155,8 @@ def _certified(
 
 
 def _failure_floors(quantity: str, family: EqualRevenue, budget: int) -> Iterator[Measurement]:
-    for name, supply in (("floor", False), ("supply floor", True)):
-        floor = mpq(1) - win_ceiling(family, family.gamma, budget, supply=supply)
+    for name, kinds in _FLOORS.items():
+        floor = failure_floor(family, family.gamma, budget, kinds)
         yield Measurement(
             quantity, family.name, name, family.n, "gamma", "formula", floor, budget=budget
         )

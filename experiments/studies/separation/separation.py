@@ -8,7 +8,6 @@ from typing import Any
 
 from adversary.rules import as_seed
 from experiments.output.csv_files import write_csv
-from experiments.output.progress import progress_bar
 from experiments.studies.separation.measurements import (
     CERTIFIED_FROM,
     SIZES,
@@ -18,6 +17,7 @@ from experiments.studies.separation.measurements import (
 from experiments.studies.separation.narrative import narrate
 from oracles.numbers.parsing import as_whole
 from oracles.numbers.printing import full
+from oracles.progress import progress_bar
 from oracles.tabular import html_table, text_table
 
 _COLUMNS = [field.name for field in fields(Measurement)]

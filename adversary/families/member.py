@@ -1,0 +1,103 @@
+"""Any instance, marked as the base or a member of a family."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from oracles.arguments import position_of
+from oracles.errors import InputError
+from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.instance import Instance, Optimum, Perturbation
+from oracles.numbers.printing import full
+from oracles.numbers.symbolic import Exact
+
+_FEW_SETS = 16
+
+
+class Differences(NamedTuple):
+    """The sets on which two instances differ, in rising order."""
+
+    rewards: Sequence[int]
+    costs: Sequence[int]
+
+
+def differences(first: Instance, second: Instance) -> Differences:
+    sets = _sets_that_may_differ(first, second)
+    if sets is None:
+        if first.n > MAX_TABLE_ACTIONS:
+            raise InputError(
+                f"comparing two members set by set needs n <= {MAX_TABLE_ACTIONS}; build them with "
+                "base.perturbed(...), or give the family hides_rewards = True or False"
+            )
+        sets = range(1 << first.n)
+    return Differences(
+        [s for s in sets if first.reward_of(s) != second.reward_of(s)],
+        [s for s in sets if first.cost_of(s) != second.cost_of(s)],
+    )
+
+
+def _sets_that_may_differ(first: Instance, second: Instance) -> Sequence[int] | None:
+    one, other = first.as_perturbation(), second.as_perturbation()
+    if one.original is not other.original:
+        return None
+    return sorted({*one.rewards, *one.costs, *other.rewards, *other.costs})
+
+
+class Member(Instance):
+    """Answers as `instance` does. `hidden` is None for the base."""
+
+    def __init__(self, family: Any, hidden: int | None, instance: Instance) -> None:
+        self.n, self.family, self.hidden = instance.n, family, hidden
+        self.resolution = family.resolution or instance.resolution
+        self.instance: Instance = instance.instance if isinstance(instance, Member) else instance
+
+    def reward_of(self, s: int) -> mpq:
+        return self.instance.reward_of(s)
+
+    def cost_of(self, s: int) -> Exact:
+        return self.instance.cost_of(s)
+
+    def respond(self, alpha: Exact) -> int:
+        return self.instance.respond(alpha)
+
+    def supply_at(self, prices: Sequence[Exact]) -> int:
+        return self.instance.supply_at(prices)
+
+    def demand_at(self, prices: Sequence[Exact]) -> int:
+        return self.instance.demand_at(prices)
+
+    def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
+        return self.instance.respond_within(alpha, tau, ticket)
+
+    def find_deviation(self, sets: Sequence[int]) -> int | None:
+        if self.hidden is None:
+            return None
+        base = self.family.member(None)
+        known = _sets_that_may_differ(self, base)
+        if known is not None and len(known) <= _FEW_SETS:
+            places = (position_of(s, sets) for s in differences(self, base).costs)
+            return min((place for place in places if place is not None), default=None)
+        differs = (self.cost_of(s) != base.cost_of(s) for s in map(int, sets))
+        return next((place for place, found in enumerate(differs) if found), None)
+
+    def optimum(self) -> Optimum:
+        return self.instance.optimum()
+
+    def response_curve(self) -> Iterator[tuple[Exact, int]]:
+        return self.instance.response_curve()
+
+    def unmet_assumptions(self) -> tuple[str, ...]:
+        return self.instance.unmet_assumptions()
+
+    def as_perturbation(self) -> Perturbation:
+        return self.instance.as_perturbation()
+
+    @cached_property
+    def actions(self) -> tuple[str, ...]:
+        return self.instance.actions
+
+    def __repr__(self) -> str:
+        part = "base" if self.hidden is None else f"instance({full(self.hidden)})"
+        return f"{self.family!r}.{part}"

@@ -1,0 +1,98 @@
+"""What a duel found."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gmpy2 import mpq
+
+from adversary.result import ANY_CONTRACT_WINS, Outcome, last_line, optional_text
+from oracles.numbers.printing import full, interval, with_decimal
+from oracles.numbers.symbolic import Exact
+from oracles.queries import Queries
+from oracles.tabular import Tabular
+
+_NUMBERS = (
+    *("failure_low", "failure_high", "misidentified_low", "misidentified_high"),
+    *("counterexample", "size", "exposed", "alpha"),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Tabular):
+    """The share of all hidden indices on which an algorithm fails, for one seed.
+
+    Attributes
+    ----------
+    failure_low, failure_high : mpq
+        Exact bounds on the share of candidates against which it does not win.
+    misidentified_low, misidentified_high : mpq
+        The same for the share on which its contract does not induce the optimal response.
+    counterexample : int or None
+        A hidden index on which it loses, if one is known.
+    size : int
+        The number of candidates.
+    exposed : int
+        How many of them would have changed an answer. Only these are left open by the bounds.
+    queries : Queries
+        The queries of the run against base answers.
+    alpha : exact number or None
+        The contract of that run.
+    failure : Outcome or None
+        How that run ended, if it left no contract.
+    error : str or None
+        The cause or traceback of that failure.
+    repeatable : bool
+        False if the same answers led to another run. Nothing is certified then: all bounds are 0
+        and 1.
+    any_contract_wins : bool
+        True if tau is so large that no target is above zero.
+    """
+
+    failure_low: mpq
+    failure_high: mpq
+    counterexample: int | None
+    size: int
+    exposed: int
+    queries: Queries
+    alpha: Exact | None
+    failure: Outcome | None
+    error: str | None
+    repeatable: bool
+    any_contract_wins: bool = False
+    misidentified_low: mpq = mpq(0)  # noqa: RUF009 (it is immutable)
+    misidentified_high: mpq = mpq(1)  # noqa: RUF009
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the attributes as plain data, with exact numbers as text."""
+        return {
+            **{name: optional_text(getattr(self, name)) for name in _NUMBERS},
+            "queries": self.queries.to_json(),
+            "failure": self.failure and self.failure.value,
+            "error": self.error,
+            "repeatable": self.repeatable,
+            "any_contract_wins": self.any_contract_wins,
+        }
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        basis = "certified over every hidden index, for this seed"
+        if not self.repeatable:
+            basis = "nothing certified: the same answers led to another run"
+        rows: list[tuple[str, ...]] = [
+            ("failure rate", f"{_rate(self.failure_low, self.failure_high)} ({basis})"),
+            ("misidentified", _rate(self.misidentified_low, self.misidentified_high)),
+        ]
+        if self.any_contract_wins:
+            rows.append(("target", ANY_CONTRACT_WINS))
+        rows += [
+            ("counterexample", optional_text(self.counterexample) or "none found"),
+            ("exposed", f"{full(self.exposed)} of {full(self.size)} candidates"),
+            ("queries", str(self.queries)),
+        ]
+        if self.alpha is None:
+            return [*rows, (str(self.failure), last_line(self.error or ""))]
+        return [*rows, ("alpha", with_decimal(self.alpha))]
+
+
+def _rate(low: mpq, high: mpq) -> str:
+    least, most = interval(low, high)
+    return least if least == most else f"at least {least}, at most {most}"

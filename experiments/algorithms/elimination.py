@@ -1,0 +1,65 @@
+"""Finding the hidden member of any family, by ruling out one candidate or more with each query."""
+
+from collections.abc import Callable, Sequence
+from heapq import merge
+from typing import Any
+
+from adversary.families.family import Family
+from adversary.families.member import differences
+from oracles import Instance, Oracle
+from oracles.numbers.symbolic import Exact
+from oracles.queries import answer_of
+
+Query = tuple[str, Any]
+#: Gives a query that two members answer differently, if it knows one.
+TellApart = Callable[[Instance, Instance], Query | None]
+
+
+def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Exact:
+    """Let each candidate challenge the favourite. The hidden member never loses a challenge."""
+    candidates: Sequence[int] = family.candidates
+    surprises: list[tuple[Query, object]] = []  # answers that were not the base's
+    ruled_out: set[int] = set()
+
+    def is_possible(hidden: int) -> bool:
+        return hidden not in ruled_out and all(
+            answer_of(family.member(hidden), *query) == answer for query, answer in surprises
+        )
+
+    favourite, rivals = candidates[-1], iter(candidates[:-1])
+    oracle.propose(family.contract(favourite))
+    while (rival := next(filter(is_possible, rivals), None)) is not None:
+        pair = {k: family.member(k) for k in (rival, favourite)}
+        if len(pair) == 2 and is_possible(favourite) and (query := tell_apart(*pair.values())):
+            answer = getattr(oracle, query[0])(query[1])
+            ruled_out.update(k for k in pair if answer_of(pair[k], *query) != answer)
+            exposed = family.exposed_by(*query)
+            if answer == answer_of(family.base, *query):
+                ruled_out.update(exposed or ())
+            else:
+                surprises.append((query, answer))
+                rivals = rivals if exposed is None else iter([k for k in exposed if k > rival])
+        if not is_possible(favourite) and is_possible(rival):
+            oracle.propose(family.contract(favourite := rival))
+    return family.contract(favourite)
+
+
+def by_values(rival: Instance, favourite: Instance) -> Query | None:
+    """Prefer a set on which the rival is unlike the base: finding it there ends the search."""
+    rewards, costs = differences(rival, favourite)
+    queries = [*(("cost", s) for s in costs), *(("reward", s) for s in rewards)]
+    base = rival.family.base
+    telling = (query for query in queries if answer_of(rival, *query) != answer_of(base, *query))
+    return next(telling, queries[0] if queries else None)
+
+
+def by_contracts(rival: Instance, favourite: Instance) -> Query | None:
+    pair = rival, favourite
+    optimal = [member.optimum().alpha for member in pair]
+    breakpoints = (alpha for alpha, _ in merge(*(member.response_curve() for member in pair)))
+    for contracts in (optimal, breakpoints):
+        for alpha in contracts:
+            if rival.respond(alpha) != favourite.respond(alpha):
+                return "best_response", alpha
+    # They respond alike everywhere, so only their rewards can make other contracts optimal.
+    return by_values(*pair) if optimal[0] != optimal[1] else None
