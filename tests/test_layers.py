@@ -20,8 +20,9 @@ PUBLIC = {
         Family FiniteFamily Limits Result Verdict""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
         report separation solve sweep threshold verify""",
-    "experiments.algorithms": """breakpoints cost_anchored guess probe pruned reward_anchored
-        reward_anchored_supply robust scan supply_scan uniform_grid""",
+    "experiments.algorithms": """best_first breakpoints cost_anchored guess probe pruned
+        reward_anchored reward_anchored_supply reward_walk reward_walk_supply robust scan
+        supply_scan uniform_grid""",
     "experiments.instances": """cost_anchor_trap random_instance tight_bracket tight_welfare
         uniform_grid_trap""",
 }

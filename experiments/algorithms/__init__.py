@@ -4,10 +4,13 @@ from experiments.algorithms.anchored import reward_anchored, reward_anchored_sup
 from experiments.algorithms.baselines import cost_anchored, uniform_grid
 from experiments.algorithms.candidate_search import guess, probe, scan
 from experiments.algorithms.intersection import breakpoints
+from experiments.algorithms.interval_search import best_first
 from experiments.algorithms.pruning import pruned
 from experiments.algorithms.supply_attack import supply_scan
+from experiments.algorithms.walk import reward_walk, reward_walk_supply
 
 __all__ = [
+    "best_first",
     "breakpoints",
     "cost_anchored",
     "guess",
@@ -15,6 +18,8 @@ __all__ = [
     "pruned",
     "reward_anchored",
     "reward_anchored_supply",
+    "reward_walk",
+    "reward_walk_supply",
     "robust",
     "scan",
     "supply_scan",
