@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from experiments.verification import additions, approximation, hardness
+from experiments.verification import additions, approximation, hardness, searches
 from experiments.verification.observations import Observation
 from oracles import InputError
 from oracles.errors import brief
@@ -40,6 +40,10 @@ CLAIMS = {
     "ladder": Claim(OURS, "Ω(n/ε) rungs, one a query", additions.ladder),
     "supply-scan": Claim(OURS, "n candidates a supply query", additions.supply_attack),
     "pruned": Claim(OURS, "(1−ε)·OPT and an upper bound", additions.pruned_guarantee),
+    "walk": Claim(OURS, "(1−ε)·OPT, on supply too", searches.walk_guarantee),
+    "walk-count": Claim(OURS, "O(n/ε) queries", searches.walk_count),
+    "walk-any-reward": Claim(OURS, "gap 2^n − 1 always suffices", searches.walk_on_any_reward),
+    "best-first": Claim(OURS, "(1−ε)·OPT for any reward", searches.best_first_guarantee),
 }
 
 

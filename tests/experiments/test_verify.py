@@ -6,7 +6,8 @@ from adversary import EqualRevenue, Ladder
 from adversary.families.sparse_supply import SparseSupply
 from adversary.games.candidate_set import CandidateSet
 from experiments import verify
-from experiments.algorithms import anchored, pruning, supply_attack
+from experiments.algorithms import anchored, pruning, supply_attack, walk
+from experiments.algorithms.share_intervals import Partition
 from experiments.instances import tight_bracket, tight_welfare
 from experiments.verification import additions, approximation
 from experiments.verification.verify import CLAIMS
@@ -63,6 +64,10 @@ BREAKAGES = {
     "ladder": scaled(Ladder, "discount", 3),
     "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
     "pruned": first_anchor(pruning),
+    "walk": (walk, "as_gap", lambda gap, n: 1),
+    "walk-count": scaled(walk, "round_down", anchored.mpq(24, 25)),
+    "walk-any-reward": (walk, "as_gap", lambda gap, n: n),
+    "best-first": scaled(Partition, "highest_bound", anchored.mpq(19, 20)),
 }
 
 
