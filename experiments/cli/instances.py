@@ -15,7 +15,7 @@ from experiments.cli import options as shared
 @click.option(
     "--algorithm",
     metavar="A",
-    help="[default: breakpoints; pruned with --epsilon; robust with --tau]",
+    help="[default: breakpoints; best-first with --epsilon; robust with --tau]",
 )
 @shared.parameters
 @shared.budget
@@ -39,7 +39,7 @@ def solve(
         raise click.UsageError("--param needs --algorithm")
     instance = experiments.load_instance(file)
     options["budget"] = as_cap(options["budget"], instance.family)
-    shared.show(shared.quietly(experiments.solve, instance, **options), as_json)
+    shared.show(shared.quietly(experiments.solve, instance, progress=True, **options), as_json)
 
 
 @click.command(

@@ -1,6 +1,7 @@
 """Finding a contract for one's own instance."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,21 +9,35 @@ from typing import Any
 from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import Result, last_line
-from adversary.rules import make_rules
-from experiments.algorithms import breakpoints, pruned, reward_anchored_supply, robust
+from adversary.rules import Rules, make_rules
+from experiments.algorithms import (
+    best_first,
+    breakpoints,
+    reward_anchored_supply,
+    reward_walk_supply,
+    robust,
+)
+from experiments.output.progress import progress_bar
 from oracles import Additive, Budget, Instance
 from oracles.numbers.printing import Direction, decimal, readable, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
-from oracles.sets import members, set_label
+from oracles.sets import members, set_label, size_of
 
 _MAX_ENUMERATED = 2**16
+_QUIET_SECONDS = 1
 _OUTWARD: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
 
 
 @dataclass(frozen=True, repr=False)
 class Solution(Result):
-    """A `Result` that knows the names of the actions."""
+    """A `Result` that knows the names of the actions.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The names of all the instance's actions, in their order.
+    """
 
     names: tuple[str, ...]
 
@@ -74,35 +89,83 @@ def solve(
     tau: object = 0,
     tau_oracle: str = "worst",
     plot: str | PathLike[str] | None = None,
+    progress: bool = False,
 ) -> Solution:
-    """Find a contract: the optimum by `breakpoints`, or with `epsilon` by `pruned`.
+    """Find a contract for an instance, and check it exactly against the optimum.
 
-    With `tau` the default is `robust`. `plot` names a PNG, PDF or SVG file.
+    Parameters
+    ----------
+    instance : Instance
+        The rewards and costs.
+    epsilon : number or text, default 0
+        The accuracy: the contract must earn (1 - epsilon)*OPT.
+    algorithm : callable, optional
+        A function of the oracle. The default is `breakpoints`, which is exact; `best_first` with
+        `epsilon`; and `robust` with `tau`.
+    budget : int or Budget, optional
+        A cap on the charged queries. If it is reached, the last proposal is the answer.
+    seed : int, default 0
+        Seeds the algorithm, and the random tau oracle.
+    tau : number or text, default 0
+        How far a response may fall short of the agent's best. The target drops by 3*tau/epsilon.
+    tau_oracle : {"worst", "random"}
+        Which of the allowed responses the agent gives.
+    plot : path, optional
+        A PNG, PDF or SVG file for a picture of the responses, the utilities and the search.
+    progress : bool, default False
+        Count the charged queries on standard error, once a run has taken a second.
 
+    Returns
+    -------
+    Solution
+        The contract, the response with the names of its actions, and the utility.
+
+    Examples
+    --------
     >>> solve(Instance.from_tables([0, 4, 6, 10], [0, 1, 3, 6])).actions
     ['0']
     """
     rules = make_rules(instance.family, epsilon, budget, seed, tau, tau_oracle)
     if algorithm is None:
-        algorithm = robust if rules.tau else pruned if rules.epsilon else breakpoints
-        if algorithm is breakpoints and instance.family and instance.family.size > _MAX_ENUMERATED:
-            algorithm = lambda oracle: instance.optimum().alpha  # noqa: E731
+        algorithm = _default_algorithm(instance, rules)
     asked: list[Exact] = []
 
     def observe(op: str, argument: Any, answer: object) -> None:
-        if op == "best_response":
+        if op == "best_response" and plot is not None:
             asked.append(argument)
+        if op in ("cost", "best_response", "supply"):
+            bar.update()
+        elif op == "first_deviation":
+            bar.update(size_of(argument))
 
-    with isolated_if_asked(algorithm, False, None, None) as player:
-        result = run(player, instance, rules, observe if plot else None).judge(instance)
+    with (
+        progress_bar(progress, unit=" queries", delay=_QUIET_SECONDS) as bar,
+        isolated_if_asked(algorithm, False, None, None) as player,
+    ):
+        result = run(player, instance, rules, observe if plot or progress else None).judge(instance)
     reward = getattr(instance, "reward_function", Additive([0]))
-    if algorithm is reward_anchored_supply and not isinstance(reward, Additive):
+    if _needs_additive_reward(algorithm) and not isinstance(reward, Additive):
         reason = "the reward is not declared additive, which the supply form needs"
         result = replace(result, unmet_assumptions=(*result.unmet_assumptions, reason))
-    if result.unmet_assumptions:  # the bound rests on those
+    if result.unmet_assumptions:  # the bound may rest on those
         result.notes.pop("upper_bound", None)
     if plot is not None:
         from experiments.solving.plot import draw_solution
 
-        draw_solution(instance, result, asked, Path(plot))
+        draw_solution(instance, rules, result, asked, Path(plot))
     return Solution(**vars(result), names=instance.actions)
+
+
+def _default_algorithm(instance: Instance, rules: Rules) -> Algorithm:
+    if rules.tau:
+        return robust
+    if rules.epsilon:
+        return best_first
+    if instance.family and instance.family.size > _MAX_ENUMERATED:
+        return lambda oracle: instance.optimum().alpha
+    return breakpoints
+
+
+def _needs_additive_reward(algorithm: Algorithm) -> bool:
+    function = algorithm.func if isinstance(algorithm, partial) else algorithm
+    return function in (reward_anchored_supply, reward_walk_supply)

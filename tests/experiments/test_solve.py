@@ -1,12 +1,19 @@
 import re
+from contextlib import contextmanager
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
-from experiments import solve
-from oracles import Instance
+from adversary import EqualRevenue, play
+from experiments import load_instance, solution_plot, solve, solving
+from experiments.algorithms import best_first, reward_walk_supply
+from experiments.instances.collections import many_breakpoints, xos
+from oracles import Additive, Instance, harmonic
+from tests.support import EXAMPLES
 
 ONE_ACTION = Instance.from_tables([0, 3], [0, 0])
+TEAM = load_instance(EXAMPLES / "team.toml")
 
 
 def printed(solution):
@@ -44,3 +51,75 @@ def test_more_than_an_optimum_of_zero_is_not_called_the_optimum():
         (0, "the optimum, checked exactly"),
         (1, "above the optimum of 0, checked exactly"),
     }
+
+
+def test_best_first_is_the_default_with_epsilon():
+    assert solve(TEAM, epsilon="1e-9").queries == play(best_first, TEAM, epsilon="1e-9").queries
+
+
+def test_a_supply_form_with_parameters_needs_an_additive_reward():
+    solution = solve(xos(0, 3), epsilon="0.1", algorithm=partial(reward_walk_supply, gap=9))
+    assert "not declared additive" in repr(solution)
+
+
+def test_only_a_long_run_of_the_command_shows_progress(cli, monkeypatch):
+    monkeypatch.setattr(solving, "_QUIET_SECONDS", 600)
+    quick = cli("solve", EXAMPLES / "team.toml")
+    monkeypatch.setattr(solving, "_QUIET_SECONDS", 0)
+    long = cli("solve", EXAMPLES / "team.toml")
+    assert (quick[1], quick[2]) == (long[1], "")
+    assert "queries" in long[2]
+
+
+@pytest.fixture
+def plot(monkeypatch, tmp_path):
+    """Solve with a plot, and return the figure's three panels."""
+    figures, original = [], solution_plot.figure
+
+    @contextmanager
+    def keep(*arguments):
+        with original(*arguments) as drawn:
+            figures.append(drawn)
+            yield drawn
+
+    def draw(instance, **options):
+        solve(instance, plot=tmp_path / "plot.svg", **options)
+        return figures[-1].axes
+
+    monkeypatch.setattr(solution_plot, "figure", keep)
+    return draw
+
+
+def lines(panel):
+    return {line.get_label(): line for line in panel.lines}
+
+
+def test_the_plot_names_the_sets_and_marks_the_critical_contracts_and_the_target(plot):
+    instance = Instance.from_functions(Additive([4, 6]), Additive([1, 3]), actions=["dig", "build"])
+    responses, _, principal = plot(instance, epsilon="0.1")
+    assert [text.get_text() for text in responses.texts] == ["∅", "{dig}", "{dig, build}"]
+    assert list(lines(principal)["critical contracts"].get_xdata()) == [0.25, 0.5]
+    assert lines(principal)["target (1 − ε)·OPT"].get_ydata()[0] == 4.5
+
+
+def test_many_breakpoints_get_few_labels(plot):
+    responses, _, principal = plot(many_breakpoints(0, 8))
+    assert 6 <= len(responses.texts) <= 12
+    assert f"{len(responses.texts)} of 256 sets" in responses.get_title("left")
+    assert not any("target" in label for label in lines(principal))
+
+
+def test_odd_names_stay_text_and_inside_the_picture(plot):
+    names = ["$\\frac$", "two\nlines", "long " * 50, "wide " * 50]
+    instance = Instance.from_functions(Additive([9] * 4), Additive([1, 2, 3, 4]), actions=names)
+    responses, *_ = plot(instance)
+    assert responses.texts[2].get_text() == r"{$\frac$, two\nlines}"
+    assert responses.texts[4].get_text().endswith(" and 1 more}")
+    assert all(len(text.get_text()) < 60 for text in responses.texts)
+
+
+def test_a_huge_family_and_a_symbolic_answer_are_drawn(plot, monkeypatch):
+    monkeypatch.setattr(solution_plot, "_MAX_CRITICAL", 101)
+    instance = EqualRevenue(20).instance(2**19)
+    _, _, principal = plot(instance, algorithm=lambda oracle: 1 - harmonic(99) / 10**4)
+    assert {"the first 100 critical contracts", "answer"} <= set(lines(principal))
