@@ -12,6 +12,7 @@ from oracles import InputError
 #: Raise a revision whenever the algorithm's queries or its contract change, on any input. Its
 #: stored cells then start anew. tests/experiments/test_revisions.py pins what each revision asks.
 REVISIONS = {
+    "best-first": 1,
     "breakpoints": 1,
     "cost-anchored": 1,
     "guess": 1,
@@ -19,6 +20,8 @@ REVISIONS = {
     "pruned": 1,
     "reward-anchored": 1,
     "reward-anchored-supply": 1,
+    "reward-walk": 1,
+    "reward-walk-supply": 1,
     "robust": 1,
     "scan": 1,
     "supply-scan": 1,

@@ -14,6 +14,9 @@ from tests.query_streams import query_digest
 
 #: Never change a pin. If the queries must change, raise the revision and pin the new one.
 PINS = {
+    "best-first@1": "d434e5f9601d1c85",
+    "reward-walk@1": "68ae2bdd1c7328ba",
+    "reward-walk-supply@1": "a0208bd4b006ebb7",
     "breakpoints@1": "77a0db151e6458ce",
     "cost-anchored@1": "bfe858810125e385",
     "guess@1": "307bfe335ca700d4",
