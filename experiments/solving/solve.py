@@ -17,11 +17,11 @@ from experiments.algorithms import (
     reward_walk_supply,
     robust,
 )
-from experiments.output.progress import progress_bar
 from oracles import Additive, Budget, Instance
 from oracles.numbers.printing import Direction, decimal, readable, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
+from oracles.progress import progress_bar
 from oracles.sets import members, set_label, size_of
 
 _MAX_ENUMERATED = 2**16

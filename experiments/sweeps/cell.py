@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from adversary import duel, play
 from adversary.families.catalog import make_family
 from adversary.families.family import Family
-from adversary.games.duel import Verdict
+from adversary.games.verdict import Verdict
 from adversary.result import Result, optional_text
 from adversary.seeds import derive
 from experiments.plugins.revisions import call_in, call_named
