@@ -2,7 +2,7 @@
 
 from gmpy2 import mpq
 
-from oracles.numbers.symbolic import Exact, Symbolic
+from oracles.numbers.symbolic import Exact, Symbolic, rough_bounds
 
 
 def approximate(value: Exact, bits: int = 64) -> mpq:
@@ -42,9 +42,13 @@ def fixed_point(value: Exact, bits: int) -> int:
 
 def inverse_retained_share(alpha: Exact, cap: int) -> int:
     """Return min(cap, floor(1 / (1 - alpha))) for a contract alpha."""
-    if isinstance(alpha, Symbolic):
+    if type(alpha) is Symbolic:
+        low, high = rough_bounds(alpha)
+        if (t := inverse_retained_share(low, cap)) == inverse_retained_share(high, cap):
+            return t
         # The enclosure is finer than the gaps between 1/t and 1/(t + 1), so it errs by one at most.
         t = inverse_retained_share(min(alpha.enclose(2 * cap.bit_length() + 2)[1], mpq(1)), cap)
         return t if alpha >= mpq(t - 1, t) else t - 1
-    whole = alpha.denominator
-    return min(cap, int(whole // (whole - alpha.numerator))) if alpha < 1 else cap
+    top, bottom = alpha.as_integer_ratio()
+    t = int(bottom // (bottom - top)) if top < bottom else cap
+    return t if t < cap else cap

@@ -22,6 +22,7 @@ MAX_EXPANSION = 2**27
 _SHORT_GAP = 16
 
 Terms: TypeAlias = tuple[tuple[int, mpq], ...]
+Bounds: TypeAlias = tuple[mpq, mpq]
 FLOATS = (float, np.floating, mpfr)
 
 
@@ -37,11 +38,15 @@ class Symbolic:
     1 - 1/8*H(255)
     """
 
-    __slots__ = ("_rational", "_terms")
+    __slots__ = ("_bounds", "_rational", "_terms")
     __hash__ = None  # type: ignore[assignment]
 
     _rational: mpq
     _terms: Terms  # by rising index, with no zero coefficient
+    # Exact rationals on either side of the value, which settle most comparisons. The first
+    # comparison finds them, and sums and multiples carry them on. Until then the slot is None, or
+    # unset in a base cost, which must stay cheap to build.
+    _bounds: Bounds | None
 
     def approximate(self, bits: int = 64) -> mpq:
         """Return a rational whose relative error is at most 2**-bits."""
@@ -89,19 +94,46 @@ class Symbolic:
             bits = min(2 * bits, MAX_PRECISION)
         yield self.expand(), mpq(0)
 
+    def _rough(self) -> Bounds:
+        """Return the cached bounds. Their width depends on how the number was reached."""
+        bounds: Bounds | None = getattr(self, "_bounds", None)
+        if bounds is None:
+            mid, radius = next(self._refine())
+            bounds = self._bounds = mid - radius, mid + radius
+        return bounds
+
     def _sign(self) -> int:
+        low, high = self._rough()
+        if low > _ZERO:
+            return 1
+        if high < _ZERO:
+            return -1
+        return self._refined_sign()
+
+    def _refined_sign(self) -> int:
         mid = next(mid for mid, radius in self._refine() if abs(mid) > radius or not radius)
         return int(mid > 0) - int(mid < 0)
 
-    def _compare(self, other: object, holds: Callable[[Any, Any], bool]) -> bool:
-        if type(other) is Symbolic and self._terms == other._terms:
-            return holds(self._rational, other._rational)
-        if isinstance(other, FLOATS) and not -math.inf < other < math.inf:
+    def _compare(self, other: Any, holds: Callable[[Any, Any], bool]) -> bool:
+        if type(other) is mpq or type(other) is int:
+            other_low = other_high = other
+        elif type(other) is Symbolic:
+            if self._terms == other._terms:
+                return holds(self._rational, other._rational)
+            other_low, other_high = other._rough()
+        elif isinstance(other, FLOATS) and not -math.inf < other < math.inf:
             return bool(holds(0, other))
-        difference = self.__sub__(other)
-        if difference is NotImplemented:
+        elif (other := as_rational(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
-        return holds(difference._sign() if type(difference) is Symbolic else difference, 0)
+        else:
+            other_low = other_high = other
+        low, high = self._rough()
+        if low > other_high:
+            return holds(1, 0)
+        if high < other_low:
+            return holds(-1, 0)
+        difference = self - other
+        return holds(difference._refined_sign() if type(difference) is Symbolic else difference, 0)
 
     def __eq__(self, other: object) -> bool:
         return self._compare(other, operator.eq)
@@ -119,10 +151,17 @@ class Symbolic:
         return self._compare(other, operator.ge)
 
     def __add__(self, other: object) -> Exact:
+        bounds = getattr(self, "_bounds", None)
         if type(other) is Symbolic:
-            return combine(self._rational + other._rational, self._terms + other._terms)
-        value = as_rational(other)
-        return NotImplemented if value is None else _make(self._rational + value, self._terms)
+            total = combine(self._rational + other._rational, self._terms + other._terms)
+            if bounds and type(total) is Symbolic and (more := getattr(other, "_bounds", None)):
+                total._bounds = bounds[0] + more[0], bounds[1] + more[1]
+            return total
+        if (value := as_rational(other)) is None:
+            return NotImplemented
+        if bounds:
+            bounds = bounds[0] + value, bounds[1] + value
+        return _make(self._rational + value, self._terms, bounds)
 
     __radd__ = __add__
 
@@ -131,17 +170,24 @@ class Symbolic:
         return NotImplemented if value is None else self + -value
 
     def __rsub__(self, other: object) -> Exact:
-        return (-self).__add__(other)
+        if (value := as_rational(other)) is None:
+            return NotImplemented
+        if bounds := getattr(self, "_bounds", None):
+            bounds = value - bounds[1], value - bounds[0]
+        return _make(value - self._rational, tuple([(t, -q) for t, q in self._terms]), bounds)
 
     def __mul__(self, other: object) -> Exact:
         if type(other) is Symbolic:
             _refuse_nonlinear("multiply two symbolic numbers")
-        value = as_rational(other)
-        if value is None:
+        if (value := as_rational(other)) is None:
             return NotImplemented
         if not value:
             return value
-        return _make(self._rational * value, tuple([(t, q * value) for t, q in self._terms]))
+        if bounds := getattr(self, "_bounds", None):
+            low, high = bounds[0] * value, bounds[1] * value
+            bounds = (low, high) if value > _ZERO else (high, low)
+        terms = tuple([(t, q * value) for t, q in self._terms])
+        return _make(self._rational * value, terms, bounds)
 
     __rmul__ = __mul__
 
@@ -155,7 +201,7 @@ class Symbolic:
         _refuse_nonlinear("divide by a symbolic number")
 
     def __neg__(self) -> Symbolic:
-        return _make(-self._rational, tuple([(t, -q) for t, q in self._terms]))
+        return self.__rsub__(_ZERO)
 
     def __pos__(self) -> Symbolic:
         return self
@@ -193,13 +239,21 @@ class Symbolic:
 
 Exact: TypeAlias = mpq | Symbolic
 
-_MINUS_ONE = mpq(-1)
+_ZERO, _MINUS_ONE = mpq(0), mpq(-1)
 
 
-def _make(rational: mpq, terms: Terms) -> Symbolic:
+def _make(rational: mpq, terms: Terms, bounds: Bounds | None = None) -> Symbolic:
     number = Symbolic()
-    number._rational, number._terms = rational, terms
+    number._rational, number._terms, number._bounds = rational, terms, bounds
     return number
+
+
+def rough_bounds(value: Exact) -> Bounds:
+    """Return rationals low <= value <= high at almost no cost, and of no promised width.
+
+    Use them only to skip exact work: unlike `enclose`, they vary with the number's history.
+    """
+    return value._rough() if type(value) is Symbolic else (value, value)
 
 
 def _refuse_nonlinear(what: str) -> NoReturn:
@@ -248,6 +302,8 @@ def as_rational(value: Any) -> mpq | None:
     """Return the exact value of a finite non-symbolic number, or None for anything else."""
     if type(value) is mpq:
         return value
+    if type(value) is int:
+        return mpq(value)
     if isinstance(value, (int, mpz, np.integer)):
         return mpq(int(value))
     if isinstance(value, Fraction):  # its parts may be numpy or gmpy2 integers

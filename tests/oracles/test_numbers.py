@@ -16,7 +16,7 @@ from oracles.numbers.harmonic_sums import SCALED_ERROR, scaled_harmonic
 from oracles.numbers.parsing import as_typed
 from oracles.numbers.printing import decimal, full, readable
 from oracles.numbers.rounding import inverse_retained_share, round_down, round_up
-from oracles.numbers.symbolic import index_less_harmonic
+from oracles.numbers.symbolic import index_less_harmonic, rough_bounds
 
 RELATIONS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
 rationals = st.fractions(-20, 20, max_denominator=50)
@@ -47,6 +47,33 @@ def test_comparisons_agree_with_fractions(first, second, sign, digits):
         *(plain_a + plain_b, plain_a - plain_b),
         *(abs(plain_a), plain_a / 3),
     )
+
+
+STEPS = [operator.add, operator.sub, lambda a, b: b - a, lambda a, b: -a, lambda a, b: abs(a)]
+
+
+@given(numbers(), st.lists(st.tuples(st.sampled_from(STEPS), numbers(), rationals), max_size=5))
+def test_carried_bounds_hold_the_value_and_change_no_answer(start, steps):
+    number, plain = start
+    for step, (other, plain_other), factor in steps:
+        rough_bounds(number), rough_bounds(other)  # so that there are bounds to carry
+        number, plain = step(number, other) * factor, step(plain, plain_other) * factor
+        low, high = rough_bounds(number)
+        assert low <= plain <= high
+        for near in (low, high, plain, (low + plain) / 2, (high + plain) / 2):
+            assert all(holds(number, near) == holds(plain, near) for holds in RELATIONS)
+        fresh = exact(full(number))
+        assert round_down(number) == round_down(fresh)
+        assert number == fresh
+
+
+def test_an_ordinary_comparison_does_no_exact_work(monkeypatch):
+    welfare = harmonic(2**64)
+    assert welfare > 0
+    monkeypatch.setattr(type(welfare), "_refine", None)
+    alpha = 1 - welfare / 2**40 * mpq(9, 10)
+    assert 0 < alpha < alpha + welfare / 2**90 < 1
+    assert inverse_retained_share(alpha, 2**30) == 2**30
 
 
 @given(numbers(), st.integers(1, 200))
