@@ -4,16 +4,36 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 
-def race(rounds=7, **runners):
+
+def race(rounds=7, clock=time.perf_counter, **runners):
     """Return each runner's best time. They take turns, so that noise hits them alike."""
     best = dict.fromkeys(runners, float("inf"))
     for _ in range(rounds):
         for name, runner in runners.items():
-            started = time.perf_counter()
+            started = clock()
             runner()
-            best[name] = min(best[name], time.perf_counter() - started)
+            best[name] = min(best[name], clock() - started)
     return best
+
+
+def calls(function, arguments):
+    """Return a runner that calls the function once with each argument."""
+
+    def run():
+        for argument in arguments:
+            function(argument)
+
+    return run
+
+
+def peer_calls(count):
+    """Return a runner that makes counted calls of IOHexperimenter's OneMax."""
+    import ioh
+
+    peer = ioh.get_problem("OneMax", 1, 64, ioh.ProblemClass.PBO)
+    return calls(peer, [np.random.default_rng(0).integers(0, 2, 64)] * count)
 
 
 def peak_megabytes(code):

@@ -1,0 +1,73 @@
+"""Whole games and duels, in this process and in isolation."""
+
+import inspect
+import time
+from functools import partial
+
+from adversary import EqualRevenue, Isolated, duel, play
+from experiments.algorithms import guess, reward_anchored, robust, supply_scan
+from oracles.numbers.harmonic_sums import scaled_harmonic
+from tests.benchmarks.timing import peak_megabytes, peer_calls, race
+
+FIRST = 2**63
+
+
+def cost_loop(oracle):
+    for s in range(FIRST, FIRST + oracle.remaining):
+        oracle.cost(s)
+    return 0
+
+
+def games():
+    family, terms = EqualRevenue(64), {"epsilon": "gamma", "budget": 10**6}
+    best = race(
+        5,
+        play=lambda: play(cost_loop, family, **terms),
+        duel=lambda: duel(cost_loop, family, **terms),
+        tenth=lambda: play(cost_loop, family, epsilon="gamma", budget=10**5),
+    )
+
+    setup = f"from adversary import *\nFIRST = {FIRST}\n{inspect.getsource(cost_loop)}"
+
+    def memory(verb, budget):
+        call = f"{verb}(cost_loop, EqualRevenue(64), epsilon='gamma', budget={budget})"
+        return peak_megabytes(setup + call)
+
+    yield "duel of a million queries, over play", best["duel"] / best["play"], "≤", 3
+    yield "that duel, megabytes", memory("duel", 10**6), "≤", 200
+    yield "play, time for ten times the queries", best["play"] / best["tenth"], "≤", 11
+    yield "play, memory for ten times", memory("play", 10**7) / memory("play", 10**6), "≤", 1.1
+
+
+def whole_games():
+    """Time games with symbolic contracts or many ties, in calls of the peer a charged query."""
+    count = 20_000
+    large, medium, small = EqualRevenue(64), EqualRevenue(16), EqualRevenue(14)
+    rows = [
+        ("reward_anchored, n = 64", 40, partial(play, reward_anchored, large, epsilon="0.1")),
+        ("its duel", 120, partial(duel, reward_anchored, large, epsilon="0.1")),
+        ("robust, n = 16", 250, partial(play, robust, medium, epsilon="0.1", tau="1e-6")),
+        ("supply_scan, n = 14", 2000, partial(play, supply_scan, small, epsilon="gamma")),
+    ]
+
+    def afresh(game):
+        scaled_harmonic.cache_clear()  # or an earlier round would have done part of the work
+        game()
+
+    runners = {label: partial(afresh, game) for label, _, game in rows}
+    best = race(5, clock=time.process_time, peer=peer_calls(count), **runners)
+    for label, target, game in rows:
+        peer_calls_a_query = best[label] / game().queries.charged / (best["peer"] / count)
+        yield f"{label}, peer calls a charged query", peer_calls_a_query, "≤", target
+
+
+def isolation():
+    family = EqualRevenue(64)
+    with Isolated(cost_loop) as long, Isolated(guess) as short:
+        best = race(
+            5,
+            queries=lambda: play(long, family, epsilon="gamma", budget=40_000),
+            games=lambda: [play(short, family, epsilon="gamma") for _ in range(100)],
+        )
+    yield "isolation, cost queries a second", 40_000 / best["queries"], "≥", 20_000
+    yield "isolation, short games a second", 100 / best["games"], None, None
