@@ -16,10 +16,16 @@ def scaled_harmonic(t: int, bits: int) -> int:
     H_t is digamma(t + 1) plus Euler's constant. MPFR rounds each step correctly, so with the guard
     bits they lose a small fraction of a unit together, and the final shift loses less than one.
     """
-    context = gmpy2.context(precision=bits + t.bit_length().bit_length() + 16)
-    value = context.add(context.digamma(t + 1), context.const_euler())
+    context, euler = _context_and_euler(bits + t.bit_length().bit_length() + 16)
+    value = context.add(context.digamma(t + 1), euler)
     numerator, denominator = value.as_integer_ratio()
     return int((numerator << bits) // denominator)
+
+
+@lru_cache(maxsize=64)
+def _context_and_euler(precision: int) -> tuple[gmpy2.context, gmpy2.mpfr]:
+    context = gmpy2.context(precision=precision)
+    return context, context.const_euler()
 
 
 def harmonic_gap(low: int, high: int) -> mpq:

@@ -34,15 +34,16 @@ def round_up(value: Exact, bits: int = 64) -> mpq:
 
 
 def fixed_point(value: Exact, bits: int) -> int:
-    """Return an integer within 2 of value * 2**bits."""
+    """Return an integer within 2 of value * 2**bits. Which one may vary from call to call."""
     if isinstance(value, Symbolic):
-        value = value.enclose(bits)[0]
+        low, high = rough_bounds(value)
+        value = low if high - low <= mpq(1, 1 << bits) else value.enclose(bits)[0]
     return int((value.numerator << bits) // value.denominator)
 
 
 def inverse_retained_share(alpha: Exact, cap: int) -> int:
     """Return min(cap, floor(1 / (1 - alpha))) for a contract alpha."""
-    if type(alpha) is Symbolic:
+    if isinstance(alpha, Symbolic):
         low, high = rough_bounds(alpha)
         if (t := inverse_retained_share(low, cap)) == inverse_retained_share(high, cap):
             return t

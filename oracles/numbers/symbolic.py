@@ -82,23 +82,33 @@ class Symbolic:
 
     def _refine(self, wanted: int = 0) -> Iterator[tuple[mpq, mpq]]:
         """Yield ever tighter (midpoint, radius) pairs, the last with radius zero."""
-        weight = SCALED_ERROR * sum(abs(q) for _, q in self._terms)
-        # Gaps of 1/t**2 are ordinary here. Whole words let the callers share cached values.
-        bits = (max(2 * self._terms[-1][0].bit_length(), wanted) + 127) // 64 * 64
-        bits = min(bits, MAX_PRECISION)
+        bits = self._first_bits(wanted)
         while True:
-            total = sum(q * scaled_harmonic(t, bits) for t, q in self._terms)
-            yield self._rational + mpq(total, 1 << bits), mpq(weight, 1 << bits)
+            yield self._ball(bits)
             if bits == MAX_PRECISION or self._expansion_bits() <= min(bits**2, MAX_EXPANSION):
                 break
             bits = min(2 * bits, MAX_PRECISION)
         yield self.expand(), mpq(0)
 
+    def _first_bits(self, wanted: int = 0) -> int:
+        # Gaps of 1/t**2 are ordinary here. Whole words let the callers share cached values.
+        bits = (max(2 * self._terms[-1][0].bit_length(), wanted) + 127) // 64 * 64
+        return min(bits, MAX_PRECISION)
+
+    def _ball(self, bits: int) -> tuple[mpq, mpq]:
+        """Return a midpoint and a radius, from harmonic numbers with that many bits."""
+        total = weight = _ZERO
+        for t, q in self._terms:
+            total += q * scaled_harmonic(t, bits)
+            weight += abs(q)
+        scale = _ONE << bits
+        return self._rational + total / scale, weight * SCALED_ERROR / scale
+
     def _rough(self) -> Bounds:
         """Return the cached bounds. Their width depends on how the number was reached."""
         bounds: Bounds | None = getattr(self, "_bounds", None)
         if bounds is None:
-            mid, radius = next(self._refine())
+            mid, radius = self._ball(self._first_bits())
             bounds = self._bounds = mid - radius, mid + radius
         return bounds
 
@@ -167,7 +177,7 @@ class Symbolic:
 
     def __sub__(self, other: object) -> Exact:
         value = other if type(other) is Symbolic else as_rational(other)
-        return NotImplemented if value is None else self + -value
+        return NotImplemented if value is None else self.__add__(-value)
 
     def __rsub__(self, other: object) -> Exact:
         if (value := as_rational(other)) is None:
@@ -239,7 +249,7 @@ class Symbolic:
 
 Exact: TypeAlias = mpq | Symbolic
 
-_ZERO, _MINUS_ONE = mpq(0), mpq(-1)
+_ZERO, _ONE, _MINUS_ONE = mpq(0), mpz(1), mpq(-1)
 
 
 def _make(rational: mpq, terms: Terms, bounds: Bounds | None = None) -> Symbolic:

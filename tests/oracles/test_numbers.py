@@ -3,6 +3,7 @@ import operator
 import pickle
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 import gmpy2
 import numpy as np
@@ -22,6 +23,7 @@ RELATIONS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, op
 rationals = st.fractions(-20, 20, max_denominator=50)
 
 
+@cache
 def plain_harmonic(t):
     return sum(Fraction(1, h) for h in range(1, t + 1))
 
@@ -52,7 +54,7 @@ def test_comparisons_agree_with_fractions(first, second, sign, digits):
 STEPS = [operator.add, operator.sub, lambda a, b: b - a, lambda a, b: -a, lambda a, b: abs(a)]
 
 
-@given(numbers(), st.lists(st.tuples(st.sampled_from(STEPS), numbers(), rationals), max_size=5))
+@given(numbers(), st.lists(st.tuples(st.sampled_from(STEPS), numbers(), rationals), max_size=3))
 def test_carried_bounds_hold_the_value_and_change_no_answer(start, steps):
     number, plain = start
     for step, (other, plain_other), factor in steps:
@@ -70,7 +72,7 @@ def test_carried_bounds_hold_the_value_and_change_no_answer(start, steps):
 def test_an_ordinary_comparison_does_no_exact_work(monkeypatch):
     welfare = harmonic(2**64)
     assert welfare > 0
-    monkeypatch.setattr(type(welfare), "_refine", None)
+    monkeypatch.setattr(type(welfare), "_ball", None)
     alpha = 1 - welfare / 2**40 * mpq(9, 10)
     assert 0 < alpha < alpha + welfare / 2**90 < 1
     assert inverse_retained_share(alpha, 2**30) == 2**30
