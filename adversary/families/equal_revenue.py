@@ -1,5 +1,6 @@
 """The paper's hard family (Appendix B)."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from gmpy2 import mpq
@@ -109,23 +110,42 @@ class _Base(BaseInstance):
         return ((mpq(t - 1, t), t) for t in range(1, self._last + 1))
 
     def responses_reaching(self, alpha: Exact, floor: Exact) -> range:
-        best = self.respond(alpha)
-        if self.agent_utility(alpha, best) < floor:
-            return range(0)
-        return range(self._climb(alpha, floor, 0, 1), self._climb(alpha, floor, self._last, -1) + 1)
-
-    def _climb(self, alpha: Exact, floor: Exact, t: int, direction: int) -> int:
-        """Return the first set from t on that reaches `floor`, by Newton's method.
-
-        The utility is concave in t, so a step along its tangent never jumps past that set. Fixed
-        point rounds each step short, and exact comparisons finish the climb.
-        """
-        bits = 3 * self.n + 64
-        retained, needed = fixed_point(1 - alpha, bits), fixed_point(floor, bits)
+        # The agent's utility is H_t - (1 - alpha)*t. Fixed point settles all but the closest calls.
+        bits = 3 * self.n + 32
+        retained, needed = (1 << bits) - fixed_point(alpha, bits), fixed_point(floor, bits)
         error = 2 * self._last + 4
-        while (deficit := needed + retained * t - scaled_harmonic(t, bits) - error) > 0:
-            slope = ((1 << bits) // max(t, t + direction) - retained) * direction + 3
-            t += direction * max(1, deficit // slope)
-        while self.agent_utility(alpha, t) < floor:
-            t += direction
-        return t
+
+        def shortfall(t: int) -> int:
+            return needed + retained * t - scaled_harmonic(t, bits)
+
+        def reaches(t: int) -> bool:
+            if abs(rough := shortfall(t)) > error:
+                return rough < 0
+            return bool(self.agent_utility(alpha, t) >= floor)
+
+        def climb(t: int, direction: int) -> int:
+            # Newton's method. The utility is concave, so a step along its tangent, rounded short,
+            # never jumps past the first set that reaches the floor.
+            while (deficit := shortfall(t) - error) > 0:
+                slope = ((1 << bits) // max(t, t + direction) - retained) * direction + 3
+                t += direction * max(1, deficit // slope)
+            while not reaches(t):
+                t += direction
+            return t
+
+        best = self.respond(alpha)
+        if not reaches(best):
+            return range(0)
+        below, above = _reach_of_slack(best, error - shortfall(best), bits)
+        return range(climb(max(below, 0), 1), climb(min(above, self._last), -1) + 1)
+
+
+def _reach_of_slack(best: int, slack: int, bits: int) -> tuple[int, int]:
+    """Bound the sets whose utility is within d = slack / 2**bits of the best response's.
+
+    The step from h - 1 to h gains 1/h - (1 - alpha), and changes sign after b = `best`. So k steps
+    down lose at least k(k - 1)/(2 b**2), and k steps up more than k(k - 1)/(2 (b + 1)(b + k)).
+    These pass d once k - 1 exceeds b*sqrt(2d), and (b + 1)(sqrt(2d) + 2d) respectively.
+    """
+    root = math.isqrt(2 * slack << bits) + 1
+    return best - 1 - (best * root >> bits), best + 1 + ((best + 1) * (root + 2 * slack) >> bits)
