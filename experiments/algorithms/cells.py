@@ -4,16 +4,15 @@ Fix bits from the top, and let one node split at each level. Nodes before it tak
 nodes after it do not. Any choice of splits gives a cell.
 """
 
-from bisect import bisect_left, insort
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from heapq import nsmallest
-from itertools import accumulate, pairwise
-from operator import sub
+from itertools import pairwise
 
 import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.sparse_supply import working_bits
+from oracles.functions.tabulation import Array
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.sets import members
 
@@ -42,14 +41,20 @@ class Cover:
 
     def __init__(self, n: int, width: int, rng: np.random.Generator) -> None:
         self._n, self._width, self._rng = n, width, rng
-        self._covered: list[int] = []
+        # Arrays of Python integers take over where int64 ends.
+        self._covered: Array = np.array([], np.int64 if n < 63 else object)
         self.missing = 1 << n - 1
+        # `split` as tables, by position: where each child's parent lies relative to the node that
+        # splits, and whether the child takes the bit.
+        self._parents = np.array([split(range(-at, n - at), at, 0) for at in range(n)])
+        self._takes = np.array([split([0] * n, at, 1) for at in range(n)], self._covered.dtype)
 
     def add(self, candidates: Iterable[int]) -> None:
-        for k in candidates:
-            if not self._count(k, k + 1):
-                insort(self._covered, k)
-                self.missing -= 1
+        sets = np.array(sorted(set(candidates)), self._covered.dtype)
+        places = self._covered.searchsorted(sets)
+        is_new = places == self._covered.searchsorted(sets, "right")
+        self._covered = np.insert(self._covered, places[is_new], sets[is_new])
+        self.missing = (1 << self._n - 1) - len(self._covered)
 
     def first_missing(self) -> int:
         first, covered = 1 << self._n - 1, self._covered
@@ -57,24 +62,22 @@ class Cover:
 
     def next_cell(self) -> list[int]:
         """Return the n candidates of a good cell. One at least is new."""
-        beam = [[1 << self._n - 1]]
+        beam = np.array([[1 << self._n - 1]], self._covered.dtype)  # a row of nodes for each try
         for level in reversed(range(self._n - 1)):
-            bit = 1 << level
-            options = []
-            for nodes in beam:
-                # A choice is scored by the covered sets that stay below its nodes.
-                off = [self._count(x, x + bit) for x in nodes]
-                on = [self._count(x + bit, x + 2 * bit) for x in nodes]
-                running = accumulate(map(sub, on, off), initial=sum(off))
-                draws = self._rng.random(len(nodes)).tolist()
-                options += [
-                    (before + added, draw, position, nodes)
-                    for position, (before, added, draw) in enumerate(
-                        zip(running, on, draws, strict=False)
-                    )
-                ]
-            beam = [split(nodes, at, bit) for _, _, at, nodes in nsmallest(self._width, options)]
-        return beam[0]
+            bit, size = 1 << level, beam.shape[1]
+            scores = self._scores(beam, bit).ravel()
+            best = np.lexsort((self._rng.random(beam.size), scores))[: self._width]
+            at = best % size
+            parents = best[:, None] + self._parents.take(at, axis=0)[:, : size + 1]
+            beam = beam.take(parents) + bit * self._takes.take(at, axis=0)[:, : size + 1]
+        cell: list[int] = beam[0].tolist()
+        return cell
 
-    def _count(self, start: int, stop: int) -> int:
-        return bisect_left(self._covered, stop) - bisect_left(self._covered, start)
+    def _scores(self, beam: Array, bit: int) -> Array:
+        """Count, for each node, the covered sets that stay below its row if that node splits."""
+        rank, with_bit = self._covered.searchsorted, beam + bit
+        middle = rank(with_bit)
+        off, on = middle - rank(beam), rank(with_bit + bit) - middle
+        # Nodes up to the split keep the half with the bit, and nodes from it on the half without.
+        scores: Array = np.add.accumulate(on, 1) + np.add.accumulate(off[:, ::-1], 1)[:, ::-1]
+        return scores
