@@ -1,6 +1,5 @@
 """An additive reward with an additive or cut cost, solved by minimum cuts instead of tables."""
 
-import math
 import random
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -11,6 +10,7 @@ from oracles.errors import InputError
 from oracles.functions.graph_costs import Cut
 from oracles.functions.set_functions import Additive, SetFunction
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.best_side import Adjacency, best_side, common_denominator
 from oracles.instances.composed import Composed
 from oracles.instances.envelope import Curve
 from oracles.instances.tables import TableInstance
@@ -28,19 +28,30 @@ class CutInstance(Composed):
         self._own_costs = (cost.additive if isinstance(cost, Cut) else cost).values
         self._edges = cost.edges if isinstance(cost, Cut) else []
         self._everything = (1 << reward.n) - 1
+        #: The reward and cost of each response. Summing them anew would take O(edges) a query.
+        self._lines = {0: (mpq(0), mpq(0))}
         super().__init__(reward, cost)
 
     @staticmethod
     def fits(reward: SetFunction, cost: SetFunction) -> bool:
         return isinstance(reward, Additive) and isinstance(cost, (Additive, Cut))
 
+    def reward_of(self, s: int) -> mpq:
+        return self._lines[s][0] if s in self._lines else self.reward_function(s)
+
+    def cost_of(self, s: int) -> mpq:
+        return self._lines[s][1] if s in self._lines else self.cost_function(s)
+
     def _build_curve(self) -> Curve:
         def respond(alpha: mpq, inner: int, outer: int) -> int:
-            prices = [alpha * value for value in self.reward_function.values]
-            return self._largest_maximizer(prices, inner, outer)
+            values = self.reward_function.values
+            prices = {action: alpha * values[action] for action in members(outer ^ inner)}
+            response = self._largest_maximizer(prices, inner)
+            self._add_line(response, inner)
+            return response
 
         curve = [(mpq(0), respond(mpq(0), 0, self._everything))]
-        pending = [respond(mpq(1), 0, self._everything)]
+        pending = [respond(mpq(1), curve[0][1], self._everything)]
         while pending and pending[-1] != curve[-1][1]:
             inner, outer = curve[-1][1], pending[-1]
             alpha = (self.cost_of(outer) - self.cost_of(inner)) / self.reward_of(outer ^ inner)
@@ -51,6 +62,19 @@ class CutInstance(Composed):
                 pending.append(between)
         return curve
 
+    def _add_line(self, s: int, inner: int) -> None:
+        """Find the reward and cost of s from those of a subset, looking only at what s adds."""
+        reward, cost = self._lines[inner]
+        for action in members(s ^ inner):
+            reward += self.reward_function.values[action]
+            cost += self._own_costs[action]
+            for other, weight in self._neighbours[action]:
+                if inner >> other & 1:
+                    cost -= weight
+                elif not s >> other & 1:
+                    cost += weight
+        self._lines[s] = reward, cost
+
     def supply_at(self, prices: Sequence[Exact]) -> int:
         if any(isinstance(price, Symbolic) for price in prices):
             # Supply grows with the prices, so an answer that holds on both sides of them is theirs.
@@ -60,8 +84,8 @@ class CutInstance(Composed):
             prices = [p.expand() if isinstance(p, Symbolic) else p for p in prices]
         # Among tied sets the costlier one earns more, so a slight rise of all prices selects it.
         numbers = [*prices, *self._own_costs, *(weight for _, _, weight in self._edges)]
-        rise = 1 / (_common_denominator(numbers) * (sum(map(abs, prices), mpq(0)) + 1))
-        return self._largest_maximizer([p * (1 + rise) for p in prices], 0, self._everything)
+        rise = 1 / (common_denominator(numbers) * (sum(map(abs, prices), mpq(0)) + 1))
+        return self._largest_maximizer({i: p * (1 + rise) for i, p in enumerate(prices)}, 0)
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         if self.n <= MAX_TABLE_ACTIONS:
@@ -86,17 +110,17 @@ class CutInstance(Composed):
         gain += sum(w if s >> other & 1 else -w for other, w in self._neighbours[action])
         return gain if s >> action & 1 else -gain
 
-    def _largest_maximizer(self, prices: Sequence[mpq], inner: int, outer: int) -> int:
-        """Return the largest set from `inner` to `outer` that maximizes p(S) - c(S)."""
-        gains = {i: prices[i] - self._own_costs[i] for i in members(outer ^ inner)}
-        edges: dict[tuple[int, int], mpq] = {}
-        for action in gains:
+    def _largest_maximizer(self, prices: Mapping[int, mpq], inner: int) -> int:
+        """Add to `inner` the largest set of priced actions that maximizes p(S) - c(S)."""
+        gains = {action: price - self._own_costs[action] for action, price in prices.items()}
+        edges: Adjacency = {action: {} for action in gains}
+        for action, adjacent in edges.items():
             for other, weight in self._neighbours[action]:
                 if other in gains:
-                    edges[action, other] = edges.get((action, other), 0) + weight
+                    adjacent[other] = weight
                 else:
                     gains[action] += weight if inner >> other & 1 else -weight
-        return inner | _best_side(gains, edges)
+        return inner | mask_of(best_side(gains, edges))
 
     @cached_property
     def _neighbours(self) -> list[list[tuple[int, mpq]]]:
@@ -111,30 +135,5 @@ class CutInstance(Composed):
         return TableInstance(self.reward_function, self.cost_function)
 
 
-def _best_side(gains: Mapping[int, mpq], edges: Mapping[tuple[int, int], mpq]) -> int:
-    """Return the largest set that maximizes its gains less the weight of the edges leaving it."""
-    if not edges:
-        return mask_of(action for action, gain in gains.items() if gain >= 0)
-    import networkx as nx
-
-    # networkx is exact on integers only, and does not say which minimum cut it returns. A bonus of
-    # 1 an action, below any real difference, leaves the largest maximizer as the only one.
-    scale = _common_denominator([*gains.values(), *edges.values()]) * (len(gains) + 1)
-    network: nx.DiGraph[int | str] = nx.DiGraph()
-    network.add_nodes_from(["taken", "left"])
-    for (first, second), weight in edges.items():
-        network.add_edge(first, second, capacity=int(weight * scale))
-    for action, gain in gains.items():
-        capacity = int(gain * scale) + 1
-        network.add_edge("taken", action, capacity=max(capacity, 0))
-        network.add_edge(action, "left", capacity=max(-capacity, 0))
-    _, (taken, _) = nx.minimum_cut(network, "taken", "left")
-    return mask_of(taken - {"taken"})
-
-
 def _beside(price: Exact, step: int) -> mpq:
     return mpq(fixed_point(price, 256) + step, 2**256) if isinstance(price, Symbolic) else price
-
-
-def _common_denominator(numbers: Sequence[mpq]) -> int:
-    return math.lcm(*{int(number.denominator) for number in numbers})
