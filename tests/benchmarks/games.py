@@ -41,7 +41,7 @@ def games():
 
 def whole_games():
     """Time games with symbolic contracts or many ties, in calls of the peer a charged query."""
-    count = 20_000
+    count = 200_000  # about as long as a game, so that a busy machine slows both alike
     large, medium, small = EqualRevenue(64), EqualRevenue(16), EqualRevenue(14)
     rows = [
         ("reward_anchored, n = 64", 40, partial(play, reward_anchored, large, epsilon="0.1")),

@@ -1,5 +1,6 @@
 """Building and solving one's own instances."""
 
+import operator
 import random
 import time
 
@@ -7,7 +8,7 @@ import networkx as nx
 
 from experiments import solve
 from oracles import Additive, Cut, Instance
-from tests.benchmarks.timing import peak_megabytes, race
+from tests.benchmarks.timing import calls, peak_megabytes, race
 
 
 def instances():
@@ -22,13 +23,16 @@ def instances():
 
 
 def cut_graphs():
-    def solver(n):
+    def solver(n, heaviest):
         rng = random.Random(n)
         graph = nx.gnm_random_graph(n, 3 * n, seed=n)
-        edges = [(first, second, rng.randint(1, 10)) for first, second in graph.edges]
+        edges = [(first, second, rng.randint(1, heaviest)) for first, second in graph.edges]
         rewards, costs = ([rng.randint(1, most) for _ in range(n)] for most in (1000, 500))
         return lambda: solve(Instance.from_functions(Additive(rewards), Cut(costs, edges)))
 
-    best = race(3, clock=time.process_time, small=solver(200), large=solver(2000))
-    yield "solve on a cut graph with n = 2,000, seconds", best["large"], None, None
-    yield "that, over n = 200", best["large"] / best["small"], "≤", 20
+    for kind, heaviest in (("light", 10), ("heavy", 100)):
+        small, large = solver(200, heaviest), solver(2000, heaviest)
+        # Ten small solves take about as long as one large, so a busy machine slows both alike.
+        best = race(3, time.process_time, small=calls(operator.call, [small] * 10), large=large)
+        yield f"solve on a cut graph, {kind} edges, n = 2,000, seconds", best["large"], None, None
+        yield "that, over n = 200", 10 * best["large"] / best["small"], "≤", 20
