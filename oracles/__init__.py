@@ -20,7 +20,7 @@ from oracles.functions.set_functions import (
     Table,
 )
 from oracles.instances.instance import Instance
-from oracles.numbers.parsing import exact
+from oracles.numbers.parsing import as_fraction, exact
 from oracles.numbers.symbolic import Symbolic, harmonic
 from oracles.oracle import Oracle
 
@@ -43,6 +43,7 @@ __all__ = [
     "Symbolic",
     "Table",
     "Undecided",
+    "as_fraction",
     "exact",
     "harmonic",
     "is_monotone",

@@ -9,9 +9,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from oracles.errors import FloatWarning, IllegalQuery, InputError, brief
-from oracles.numbers.parsing import exact
+from oracles.numbers.parsing import exact, is_index
 from oracles.numbers.printing import decimal
-from oracles.numbers.symbolic import FLOATS, Exact
+from oracles.numbers.rationals import FLOATS, native
+from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.sets import mask_of, size_of
 
 _CHUNK = 1 << 16  # small enough to stay in the processor's cache
@@ -30,21 +31,23 @@ class Arguments:
         self.warned = False
 
     def set(self, value: Any) -> int:
+        if type(value) is int and value >= 0 and not value >> self.n:
+            return value
         if isinstance(value, (set, frozenset)):
-            if not all(_is_index(action) and 0 <= action < self.n for action in value):
+            if not all(is_index(action) and 0 <= action < self.n for action in value):
                 raise IllegalQuery(
                     f"the set {brief(value)} holds something other than actions 0 to {self.n - 1}"
                 )
             return mask_of(map(operator.index, value))
-        if not _is_index(value):
+        if not is_index(value):
             raise IllegalQuery(f"a set is a bitmask or a set of action numbers, not {brief(value)}")
-        mask = operator.index(value)
+        mask = operator.index(native(value))
         if mask < 0 or mask >> self.n:
             raise IllegalQuery(f"the set {brief(mask)} is out of range: 0 to 2^{self.n} - 1")
         return mask
 
     def contract(self, value: Any) -> Exact:
-        alpha = self._number(value, "contract")
+        alpha = value if type(value) is Symbolic else self._number(value, "contract")
         if not 0 <= alpha <= 1:
             raise IllegalQuery(f"the contract alpha = {brief(value)} is outside [0, 1]")
         return alpha
@@ -96,7 +99,7 @@ class Arguments:
 
     def _number(self, value: Any, what: str) -> Exact:
         try:
-            number = exact(value)
+            number = exact(value := native(value))
         except InputError as error:
             raise IllegalQuery(f"illegal {what}: {error}") from None
         if isinstance(value, FLOATS) and self.resolution is not None:
@@ -112,18 +115,36 @@ def _mantissa_bits(value: Any) -> int:
     return int(value.precision)
 
 
-def _is_index(value: object) -> bool:
-    return hasattr(value, "__index__") and not isinstance(value, (bool, np.bool_, np.ndarray))
+def gives_labels(values: object) -> bool:
+    """True for a container that yields its keys, columns or nodes, and not what it holds."""
+    kind = type(values)
+    return isinstance(values, Mapping) or hasattr(kind, "columns") or hasattr(kind, "is_directed")
 
 
-def is_ordered(values: object) -> bool:
-    """False for what `list` would misread: text, a mapping as its keys, or a set in any order."""
-    return isinstance(values, Iterable) and not isinstance(values, (str, Mapping, set, frozenset))
+def why_no_list(values: Any) -> str | None:
+    """Say what `list` would get wrong about these values, or return None if they are in order."""
+    if gives_labels(values):
+        if isinstance(values, Mapping):
+            return "which would be read as its keys; pass its values in order"
+        if hasattr(values, "columns"):
+            return "which would be read as its column labels; pass one column, or .to_numpy()"
+        return "which would be read as its nodes; pass a list of their values"
+    if isinstance(values, (set, frozenset)):
+        return "which has no order"
+    if isinstance(values, (str, bytes, bytearray)):
+        return "which is text"
+    if not isinstance(values, Iterable) or getattr(values, "shape", None) == ():
+        return "which is no list"
+    return None
 
 
 def _as_list(values: Any, what: str) -> list[Any]:
-    if not is_ordered(values) or isinstance(values, bytes) or getattr(values, "ndim", 1) != 1:
-        raise IllegalQuery(f"expected a sequence of {what}, not {brief(values)}")
+    if type(values) is not list:
+        fault = why_no_list(values)
+        if not fault and getattr(values, "ndim", 1) != 1:
+            fault = f"which has {values.ndim} dimensions"
+        if fault:
+            raise IllegalQuery(f"expected a sequence of {what}, not {brief(values)}, {fault}")
     return list(values)
 
 

@@ -15,7 +15,7 @@ PUBLIC = {
     "oracles": """XOS Additive Budget BudgetExhausted Coverage Cut FloatWarning Function
         IllegalQuery InputError Instance Menu Oracle Pairwise Table Undecided exact harmonic
         is_monotone is_normalized is_subadditive is_supermodular is_submodular SetFunction
-        Symbolic""",
+        Symbolic as_fraction""",
     "adversary": """EqualRevenue Isolated Ladder Program duel play replay simulate_supply
         Family FiniteFamily Limits Result Verdict""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from gmpy2 import mpq
 
-from oracles.arguments import Arguments, is_ordered
+from oracles.arguments import Arguments, why_no_list
 from oracles.errors import InputError, brief
 from oracles.functions.tabulation import (
     Tabulated,
@@ -48,6 +48,13 @@ class SetFunction(ABC):
 class Additive(SetFunction):
     """The sum of one value an action.
 
+    Parameters
+    ----------
+    values : sequence of numbers
+        The value of each action, 0 or more. A DataFrame or a dict is refused.
+
+    Examples
+    --------
     >>> print(Additive([1, "1/2", 0.25])(0b110))
     3/4
     """
@@ -68,7 +75,18 @@ class Additive(SetFunction):
 
 
 class XOS(SetFunction):
-    """The largest of several additive functions, each given by its list of values."""
+    """The largest of several additive functions.
+
+    Parameters
+    ----------
+    clauses : sequence of sequences of numbers
+        For each additive function, the value of each action.
+
+    Examples
+    --------
+    >>> print(XOS([[3, 0], [2, 2]])(0b11))
+    4
+    """
 
     always = frozenset({"normalized", "monotone", "subadditive"})
 
@@ -88,8 +106,17 @@ class XOS(SetFunction):
 
 
 class Coverage(SetFunction):
-    """The total weight of the elements that the actions cover. Unlisted elements weigh 1.
+    """The total weight of the elements that the actions cover.
 
+    Parameters
+    ----------
+    covers : sequence of collections
+        For each action, the elements that it covers.
+    weights : mapping, optional
+        The weight of each element. Unlisted elements weigh 1.
+
+    Examples
+    --------
     >>> print(Coverage(["xy", "yz"], {"z": 5})(0b11))
     7
     """
@@ -105,6 +132,9 @@ class Coverage(SetFunction):
         self.n = as_whole(len(covered), "the number of actions", 1)
         covered_by: dict[Hashable, int] = {}
         for action, elements in enumerate(covered):
+            # A mapping's keys and a graph's nodes can be elements, unlike a table's labels.
+            if not isinstance(elements, Iterable) or hasattr(type(elements), "columns"):
+                raise InputError(f"action {action} needs a list of elements, not {brief(elements)}")
             for element in elements:
                 covered_by[element] = covered_by.get(element, 0) | 1 << action
         #: For each element, the set of actions that cover it, and its weight.
@@ -115,7 +145,19 @@ class Coverage(SetFunction):
 
     @classmethod
     def of_graph(cls, graph: Any, weights: Mapping[Any, object] | None = None) -> Coverage:
-        """Let each node of a networkx graph, in its order, cover itself and its neighbours."""
+        """Let each node of a networkx graph, in its order, cover itself and its neighbours.
+
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Its nodes are both the actions and the elements.
+        weights : mapping, optional
+            The weight of each node. Unlisted nodes weigh 1.
+
+        Returns
+        -------
+        Coverage
+        """
         return cls(([node, *graph[node]] for node in graph), weights)
 
     def __call__(self, s: int) -> mpq:
@@ -134,7 +176,20 @@ class Coverage(SetFunction):
 
 
 class Table(SetFunction):
-    """Any function, by its 2**n values in bitmask order."""
+    """Any function, by the list of all its values.
+
+    Parameters
+    ----------
+    values : sequence of numbers
+        The 2**n values, in bitmask order.
+    what : str, optional
+        What error messages call a value, such as "cost".
+
+    Examples
+    --------
+    >>> print(Table([0, 4, 6, 7])(0b10))
+    6
+    """
 
     def __init__(self, values: Iterable[object], *, what: str = "value") -> None:
         listed = in_order(values, f"one {what} a set")
@@ -149,7 +204,20 @@ class Table(SetFunction):
 
 
 class Function(SetFunction):
-    """Any function, by a Python callable that takes a bitmask. It is called once for each set."""
+    """Any function, by a Python callable.
+
+    Parameters
+    ----------
+    n : int
+        The number of actions.
+    function : callable
+        Takes a set as a bitmask, and returns its value. It is called once for each set.
+
+    Examples
+    --------
+    >>> print(Function(3, lambda s: s.bit_count() ** 2)(0b101))
+    4
+    """
 
     def __init__(self, n: int, function: Callable[[int], object]) -> None:
         self.n = as_whole(n, "the number of actions", 1)
@@ -160,9 +228,25 @@ class Function(SetFunction):
 
 
 class Menu(SetFunction):
-    """A few sets at listed values; any other set is additive in `otherwise`."""
+    """A few sets at listed values, and an additive function on all the others.
+
+    Parameters
+    ----------
+    listed : mapping
+        The value of each listed set. A key is a bitmask or a frozenset of actions.
+    otherwise : sequence of numbers
+        The value of each action in a set that is not listed.
+
+    Examples
+    --------
+    >>> menu = Menu({0b11: 5}, otherwise=[4, 4])
+    >>> print(menu(0b01), menu(0b11))
+    4 5
+    """
 
     def __init__(self, listed: Mapping[Any, object], otherwise: Iterable[object]) -> None:
+        if not hasattr(listed, "items") or hasattr(type(listed), "columns"):
+            raise InputError(f"a menu must map sets to numbers, unlike {brief(listed)}")
         self.otherwise = Additive(otherwise)
         self.n = self.otherwise.n
         as_set = Arguments(self.n).set
@@ -182,8 +266,8 @@ class Menu(SetFunction):
 
 
 def in_order(values: Any, what: str) -> list[Any]:
-    if not is_ordered(values):
-        raise InputError(f"expected a list with {what}, not {brief(values)}")
+    if fault := why_no_list(values):
+        raise InputError(f"expected a list with {what}, not {brief(values)}, {fault}")
     return list(values)
 
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
-import numpy as np
-from gmpy2 import mpfr, mpq, mpz
+from gmpy2 import mpq, mpz
 
 from oracles.errors import InputError, Undecided, brief
 from oracles.numbers.harmonic_sums import SCALED_ERROR, harmonic_gap, scaled_harmonic
+from oracles.numbers.rationals import FLOATS, as_rational, native
+from oracles.numbers.real_methods import RealMethods, refuse_nonlinear
 
 #: Enclosures are refined up to this many bits.
 MAX_PRECISION = 2**14
@@ -23,10 +22,9 @@ _SHORT_GAP = 16
 
 Terms: TypeAlias = tuple[tuple[int, mpq], ...]
 Bounds: TypeAlias = tuple[mpq, mpq]
-FLOATS = (float, np.floating, mpfr)
 
 
-class Symbolic:
+class Symbolic(RealMethods):
     """A rational plus rational multiples of harmonic numbers. Make one with `harmonic`.
 
     Sums, rational multiples and comparisons are exact. A comparison that cannot be certified within
@@ -39,7 +37,6 @@ class Symbolic:
     """
 
     __slots__ = ("_bounds", "_rational", "_terms")
-    __hash__ = None  # type: ignore[assignment]
 
     _rational: mpq
     _terms: Terms  # by rising index, with no zero coefficient
@@ -49,11 +46,32 @@ class Symbolic:
     _bounds: Bounds | None
 
     def approximate(self, bits: int = 64) -> mpq:
-        """Return a rational whose relative error is at most 2**-bits."""
+        """Return a rational near this number.
+
+        Parameters
+        ----------
+        bits : int
+            The relative error is at most 2**-bits.
+
+        Returns
+        -------
+        mpq
+        """
         return next(mid for mid, radius in self._refine(bits) if radius * 2**bits * 2 <= abs(mid))
 
     def enclose(self, bits: int = 64) -> tuple[mpq, mpq]:
-        """Return rationals low <= self <= high that are at most 2**-bits apart."""
+        """Return rationals on either side of this number.
+
+        Parameters
+        ----------
+        bits : int
+            The two are at most 2**-bits apart.
+
+        Returns
+        -------
+        low, high : mpq
+            With low <= self <= high.
+        """
         scale = 1 << (bits + 2)
         mid = next(mid for mid, radius in self._refine(bits) if radius * scale <= 1) * scale
         floor = mid.numerator // mid.denominator
@@ -61,7 +79,7 @@ class Symbolic:
 
     def expand(self) -> mpq:
         """Return the value as one fraction, or raise `Undecided` if that would be too long."""
-        if self._expansion_bits() > MAX_EXPANSION:
+        if self.expansion_bits() > MAX_EXPANSION:
             raise Undecided(
                 f"cannot decide {brief(self)} within {MAX_PRECISION:,} bits of precision "
                 f"or {MAX_EXPANSION:,} bits of expansion"
@@ -77,7 +95,8 @@ class Symbolic:
                 yield low, high, weight
             low, weight = high, weight - q
 
-    def _expansion_bits(self) -> int:
+    def expansion_bits(self) -> int:
+        """Bound the length of the denominators that `expand` has to multiply."""
         return sum((high - low) * high.bit_length() for low, high, _ in self._gaps())
 
     def _refine(self, wanted: int = 0) -> Iterator[tuple[mpq, mpq]]:
@@ -85,7 +104,7 @@ class Symbolic:
         bits = self._first_bits(wanted)
         while True:
             yield self._ball(bits)
-            if bits == MAX_PRECISION or self._expansion_bits() <= min(bits**2, MAX_EXPANSION):
+            if bits == MAX_PRECISION or self.expansion_bits() <= min(bits**2, MAX_EXPANSION):
                 break
             bits = min(2 * bits, MAX_PRECISION)
         yield self.expand(), mpq(0)
@@ -131,7 +150,7 @@ class Symbolic:
             if self._terms == other._terms:
                 return holds(self._rational, other._rational)
             other_low, other_high = other._rough()
-        elif isinstance(other, FLOATS) and not -math.inf < other < math.inf:
+        elif isinstance(other := native(other), FLOATS) and not -math.inf < other < math.inf:
             return bool(holds(0, other))
         elif (other := as_rational(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
@@ -188,7 +207,7 @@ class Symbolic:
 
     def __mul__(self, other: object) -> Exact:
         if type(other) is Symbolic:
-            _refuse_nonlinear("multiply two symbolic numbers")
+            refuse_nonlinear("multiply two symbolic numbers")
         if (value := as_rational(other)) is None:
             return NotImplemented
         if not value:
@@ -208,7 +227,7 @@ class Symbolic:
         return NotImplemented if value is None else self * (1 / value)
 
     def __rtruediv__(self, other: object) -> NoReturn:
-        _refuse_nonlinear("divide by a symbolic number")
+        refuse_nonlinear("divide by a symbolic number")
 
     def __neg__(self) -> Symbolic:
         return self.__rsub__(_ZERO)
@@ -222,18 +241,11 @@ class Symbolic:
     def __bool__(self) -> bool:
         return self._sign() != 0
 
-    def __float__(self) -> float:
-        return float(self.approximate())
-
-    def __floor__(self) -> int:
-        high = int(math.floor(self.enclose(1)[1]))  # noqa: RUF046 (an mpz otherwise)
-        return high if self >= high else high - 1
-
-    def __ceil__(self) -> int:
-        return -math.floor(-self)
-
-    def __format__(self, spec: str) -> str:
-        return format(float(self), spec) if spec else repr(self)
+    def __hash__(self) -> NoReturn:
+        raise TypeError(
+            "a symbolic number is unhashable, as equal values can differ in form; as a key, use "
+            "the set that it belongs to, or str(x)"
+        )
 
     def __repr__(self) -> str:
         shown = str(mpq(self._rational)) if self._rational else ""
@@ -266,10 +278,6 @@ def rough_bounds(value: Exact) -> Bounds:
     return value._rough() if type(value) is Symbolic else (value, value)
 
 
-def _refuse_nonlinear(what: str) -> NoReturn:
-    raise TypeError(f"cannot {what} exactly; take a rational with .approximate(bits) first")
-
-
 def combine(rational: mpq, terms: Iterable[tuple[int, mpq]]) -> Exact:
     """Return rational + sum(q * H_t), as a plain rational if the terms (nearly) cancel."""
     merged: dict[int, mpq] = {}
@@ -288,12 +296,26 @@ def combine(rational: mpq, terms: Iterable[tuple[int, mpq]]) -> Exact:
 
 
 def harmonic(t: int) -> Exact:
-    """Return H_t = 1 + 1/2 + ... + 1/t as an exact number, for any t >= 0.
+    """Return the harmonic number H_t = 1 + 1/2 + ... + 1/t, exactly.
 
-    >>> harmonic(3) == Fraction(11, 6)
+    Parameters
+    ----------
+    t : int
+        The index, 0 or more. It may be far too large for the sum to be written out.
+
+    Returns
+    -------
+    Symbolic or mpq
+        A symbolic number, except that H_0 and H_1 are rationals.
+
+    Examples
+    --------
+    >>> harmonic(3) == mpq(11, 6)
     True
+    >>> round(harmonic(2**64))
+    45
     """
-    if not hasattr(t, "__index__") or t < 0:
+    if not hasattr(t := native(t), "__index__") or t < 0:
         raise InputError(f"a harmonic number needs a whole index of 0 or more, not {brief(t)}")
     return combine(mpq(0), [(operator.index(t), mpq(1))])
 
@@ -306,21 +328,3 @@ def index_less_harmonic(t: int) -> Exact:
     number._rational = t  # an int will do: every operation meets it with an mpq
     number._terms = ((t, _MINUS_ONE),)
     return number
-
-
-def as_rational(value: Any) -> mpq | None:
-    """Return the exact value of a finite non-symbolic number, or None for anything else."""
-    if type(value) is mpq:
-        return value
-    if type(value) is int:
-        return mpq(value)
-    if isinstance(value, (int, mpz, np.integer)):
-        return mpq(int(value))
-    if isinstance(value, Fraction):  # its parts may be numpy or gmpy2 integers
-        return mpq(int(value.numerator), int(value.denominator))
-    if isinstance(value, (*FLOATS, Decimal)):
-        try:
-            return mpq(*value.as_integer_ratio())
-        except (OverflowError, ValueError):
-            raise InputError(f"{value} is not a finite number") from None
-    return None
