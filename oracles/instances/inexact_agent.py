@@ -46,7 +46,7 @@ class ApproximateAgent(Source):
 
     def respond(self, alpha: Exact) -> int:
         response = self._instance.respond_within(alpha, self.tau, self._ticket())
-        key = repr(alpha) if isinstance(alpha, Symbolic) else alpha
+        key = alpha.form() if isinstance(alpha, Symbolic) else alpha
         self._answers.setdefault(key, (alpha, {}))[1][response] = None
         return response
 

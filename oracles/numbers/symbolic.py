@@ -86,6 +86,10 @@ class Symbolic(RealMethods):
             )
         return self._rational + sum(q * harmonic_gap(low, high) for low, high, q in self._gaps())
 
+    def form(self) -> tuple[mpq, Terms]:
+        """Return a hashable key. Numbers of one form are equal, but not always the reverse."""
+        return self._rational, self._terms
+
     def _gaps(self) -> Iterator[tuple[int, int, mpq]]:
         """Rewrite the terms as weighted runs of consecutive reciprocals, less those that cancel."""
         weight = sum(q for _, q in self._terms)
