@@ -186,7 +186,7 @@ class Symbolic(RealMethods):
     def __add__(self, other: object) -> Exact:
         bounds = getattr(self, "_bounds", None)
         if type(other) is Symbolic:
-            total = combine(self._rational + other._rational, self._terms + other._terms)
+            total = _join(self._rational + other._rational, self._terms, other._terms)
             if bounds and type(total) is Symbolic and (more := getattr(other, "_bounds", None)):
                 total._bounds = bounds[0] + more[0], bounds[1] + more[1]
             return total
@@ -280,6 +280,15 @@ def rough_bounds(value: Exact) -> Bounds:
     Use them only to skip exact work: unlike `enclose`, they vary with the number's history.
     """
     return value._rough() if type(value) is Symbolic else (value, value)
+
+
+def _join(rational: mpq, first: Terms, second: Terms) -> Exact:
+    """Do what `combine` does, at once if the indices lie too far apart for anything to cancel."""
+    if first[-1][0] + _SHORT_GAP < second[0][0]:
+        return _make(rational, first + second)
+    if second[-1][0] + _SHORT_GAP < first[0][0]:
+        return _make(rational, second + first)
+    return combine(rational, first + second)
 
 
 def combine(rational: mpq, terms: Iterable[tuple[int, mpq]]) -> Exact:
