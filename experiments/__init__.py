@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from experiments.checking.check import assert_guarantee, check
     from experiments.files import load_instance
+    from experiments.plugins.families import load_family
     from experiments.plugins.loading import load_algorithm
     from experiments.reports.report import report
     from experiments.solving.solve import solve
@@ -22,6 +23,7 @@ __all__ = [
     "check",
     "export",
     "load_algorithm",
+    "load_family",
     "load_instance",
     "replay_trial",
     "report",
@@ -39,6 +41,7 @@ _HOMES = {
     "check": "checking.check",
     "export": "sweeps.records",
     "load_algorithm": "plugins.loading",
+    "load_family": "plugins.families",
     "load_instance": "files",
     "replay_trial": "sweeps.records",
     "report": "reports.report",

@@ -1,5 +1,6 @@
 """Families by name, and instances as plain data, for commands and stored files."""
 
+import inspect
 from typing import Any
 
 from adversary.families.equal_revenue import EqualRevenue
@@ -14,11 +15,25 @@ from oracles.numbers.printing import full
 
 FAMILIES: dict[str, type[Family]] = {family.name: family for family in (EqualRevenue, Ladder)}
 
+#: Raise a built-in's revision, from 1, when its members change. Its stored cells then start anew.
+REVISIONS: dict[str, int] = {}
+
 
 def make_family(name: object, n: int, epsilon: object = None, **parameters: object) -> Family:
     if not isinstance(name, str) or name not in FAMILIES:
         raise InputError(f"unknown family {brief(name)}; choose from {', '.join(FAMILIES)}")
     return FAMILIES[name].for_game(n, epsilon, **parameters)
+
+
+def parameter_names(name: object) -> list[str]:
+    """Return what a built-in's constructor takes after n."""
+    family = FAMILIES.get(str(name))
+    return [*inspect.signature(family).parameters][1:] if family else []
+
+
+def is_built_in(family: Family) -> bool:
+    """Tell whether a name and parameters say all about a family. A subclass inherits its name."""
+    return FAMILIES.get(family.name) is type(family)
 
 
 def default_epsilon(name: object) -> str:
@@ -46,8 +61,11 @@ def from_data(description: Any) -> Instance:
     check_version(description, VERSION)
     check_keys(description, {"version", "family"})
     with at("family"):
-        check_keys(found := description["family"], {"name", "n", "epsilon", "zeta", "hidden"})
-        given = {"zeta": found["zeta"]} if "zeta" in found else {}
+        found = expect(description["family"], dict)
+        names = parameter_names(found.get("name"))
+        given = {name: found[name] for name in names if name in found and name != "epsilon"}
+        if found.get("name") in [*FAMILIES]:
+            check_keys(found, {"name", "n", "epsilon", "hidden", *names})
         family = make_family(found.get("name"), found.get("n"), found.get("epsilon"), **given)
         if "hidden" not in found:
             return family.base

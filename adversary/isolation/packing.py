@@ -1,7 +1,8 @@
-"""An algorithm packed for a process that need not have the user's files."""
+"""An algorithm or a family, packed for a process that need not have the user's files."""
 
 import functools
 import importlib
+import inspect
 import io
 import pickle
 import random
@@ -15,10 +16,16 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from adversary.isolation.imports import home_module, inner_imports, is_users, module_contents
+from adversary.isolation.imports import (
+    OUR_PACKAGES,
+    home_module,
+    inner_imports,
+    is_users,
+    module_contents,
+)
 from adversary.isolation.stand_ins import publish
 from oracles.errors import InputError
-from oracles.oracle import Algorithm, Oracle
+from oracles.oracle import Oracle
 
 CACHED_FUNCTION = type(functools.cache(len))
 
@@ -29,7 +36,7 @@ _LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threa
 
 @dataclass(frozen=True)
 class Packed:
-    """Each `unpack` gives a new copy, with the state that the algorithm had when it was packed."""
+    """Each `unpack` gives a new copy, with the state that the original had when it was packed."""
 
     payload: bytes
     #: Installed modules that it uses, worth importing once for many games.
@@ -37,20 +44,20 @@ class Packed:
     #: False for a built-in algorithm, which is known to draw only on `oracle.rng`.
     is_foreign: bool
 
-    def unpack(self) -> Algorithm:
+    def unpack(self) -> Any:
         """Return a copy to play with. The modules that came along replace their namesakes here."""
-        algorithm, definitions, modules = self.contents()
+        thing, definitions, modules = self.contents()
         publish(definitions)
         sys.modules.update(modules)
-        return algorithm
+        return thing
 
-    def contents(self) -> tuple[Algorithm, dict[str, dict[str, object]], dict[str, ModuleType]]:
-        """Return the algorithm, the definitions sent from each module, and whole modules."""
+    def contents(self) -> tuple[Any, dict[str, dict[str, object]], dict[str, ModuleType]]:
+        """Return what was packed, the definitions sent from each module, and whole modules."""
         stream = pickle.Unpickler(io.BytesIO(self.payload))
-        algorithm, modules = stream.load(), {}
+        thing, modules = stream.load(), {}
         while imported_later := stream.load():
             modules.update(imported_later)
-        return algorithm, stream.load(), modules
+        return thing, stream.load(), modules
 
     def __call__(self, oracle: Oracle) -> object:
         return self.unpack()(oracle)
@@ -61,19 +68,19 @@ class Packed:
                 importlib.import_module(name)
 
 
-def pack(algorithm: Algorithm) -> Packed:
-    """Pack an algorithm. Its own module and the user's other modules travel by value."""
-    if isinstance(algorithm, Packed):
-        return algorithm
-    home = home_module(algorithm)
+def pack(thing: object, noun: str = "algorithm", home: str | None = None) -> Packed:
+    """Pack anything. Its own module, or `home`, and the user's other modules travel by value."""
+    if isinstance(thing, Packed):
+        return thing
+    home = home or home_module(thing)
     try:
-        return _Packer(home).pack(algorithm)
+        return _Packer(home).pack(thing)
     except Exception as error:
         if home in sys.modules and not is_users(sys.modules[home]):
             with suppress(Exception):  # an installed module can travel by name instead
-                return _Packer(None).pack(algorithm)
+                return _Packer(None).pack(thing)
         raise InputError(
-            f"the algorithm cannot be sent to another process: {error}; create files, connections "
+            f"the {noun} cannot be sent to another process: {error}; create files, connections "
             "and the like inside the function, not beside it"
         ) from error
 
@@ -91,6 +98,17 @@ def recipe_for(thing: Any) -> tuple[Any, ...] | None:
     return None
 
 
+def our_caches(kind: type) -> list[str]:
+    """Return the names under which our own classes cache values on an object of this class."""
+    members = ((name, inspect.getattr_static(kind, name, None)) for name in dir(kind))
+    return [
+        name
+        for name, member in members
+        if isinstance(member, functools.cached_property)
+        and member.func.__module__.partition(".")[0] in OUR_PACKAGES
+    ]
+
+
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, home: str | None) -> None:
         self._buffer = io.BytesIO()
@@ -101,9 +119,9 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         self._definitions: dict[str, dict[str, object]] = {}
         self._imported_later: dict[str, ModuleType] = {}
 
-    def pack(self, algorithm: Algorithm) -> Packed:
+    def pack(self, thing: object) -> Packed:
         try:
-            self.dump(algorithm)
+            self.dump(thing)
             while self._imported_later:
                 found, self._imported_later = self._imported_later, {}
                 self.dump(found)
@@ -112,7 +130,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         finally:
             for module in self._registered:
                 cloudpickle.unregister_pickle_by_value(module)
-        is_foreign = home_module(algorithm) is not None
+        is_foreign = home_module(thing) is not None
         return Packed(self._buffer.getvalue(), tuple(sorted(self._libraries)), is_foreign)
 
     def reducer_override(self, thing: Any) -> Any:

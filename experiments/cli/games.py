@@ -30,22 +30,21 @@ _game = shared.stack(
 
 def _opponent(options: dict[str, Any], file: Path | None = None) -> Any:
     """Take the family's options out of `options`, and settle epsilon and the budget."""
-    from adversary.families.catalog import default_epsilon, make_family
+    from adversary import Family
     from adversary.rules import as_cap
 
     name, n = options.pop("family"), options.pop("n")
     if file and (name or n is not None):
         raise click.UsageError("--instance takes the place of --family and --n")
-    name = None if file else name or "equal-revenue"
-    if options["epsilon"] is None:
-        options["epsilon"] = default_epsilon(name)
     if file:
         from experiments.files import load_instance
 
         instance = load_instance(file)
+        if options["epsilon"] is None:
+            options["epsilon"] = Family.default_epsilon
         options["budget"] = as_cap(options["budget"], instance.family)
         return instance
-    family = make_family(name, _DEFAULT_N if n is None else n, options["epsilon"])
+    family, options["epsilon"] = shared.chosen_family(name, n, options["epsilon"], _DEFAULT_N)
     options["budget"] = as_cap(options["budget"], family)
     return family
 

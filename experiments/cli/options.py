@@ -32,12 +32,24 @@ ALGORITHM_HELP = (
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with exact numbers.")
 seed = click.option("--seed", type=int, default=0, show_default=True, help="Seed of all draws.")
-family = click.option("--family", metavar="NAME", help="equal-revenue (the default) or ladder.")
+family = click.option(
+    "--family",
+    metavar="F",
+    help="A name from `contract-games list`, file.py:name or module:name. Parameters may follow "
+    "in parentheses.  [default: equal-revenue]",
+)
+caps = click.option(
+    "--cap",
+    "caps",
+    multiple=True,
+    metavar="KIND=B",
+    help="Cap one kind of query: reward, cost, best-response, supply or demand. Repeatable.",
+)
 budget = click.option(
     "--budget",
     metavar="B",
-    help="Cap on cost, best-response and supply queries: a count, or a share of the candidates "
-    "such as 25%.  [default: none]",
+    help="Cap on all charged queries: a count, or a share of the candidates such as 25%.  "
+    "[default: none]",
 )
 parameters = click.option(
     "--param", multiple=True, metavar="NAME=VALUE", help="A parameter of the algorithm. Repeatable."
@@ -78,6 +90,35 @@ def player(options: dict[str, Any]) -> Any:
 
         return prepare(reference, isolate=True).player
     return quietly(load_algorithm, reference)
+
+
+def chosen_family(reference: str | None, n: int | None, epsilon: object, usual_n: int) -> Any:
+    """Return the family that --family, --n and --epsilon name, and the accuracy to use."""
+    from experiments.plugins.families import family_maker
+
+    maker = quietly(family_maker, reference or "equal-revenue")
+    epsilon = maker.default_epsilon if epsilon is None else epsilon
+    return quietly(maker.make, (maker.default_n or usual_n) if n is None else n, epsilon), epsilon
+
+
+def split_caps(assignments: Sequence[str]) -> dict[str, str]:
+    """Return the text of each --cap by its kind, as `Budget` names it."""
+    from oracles.errors import InputError, brief
+    from oracles.queries import KINDS
+
+    found: dict[str, str] = {}
+    for assignment in assignments:
+        name, equals, cap = assignment.partition("=")
+        kind = name.strip().lower().replace("-", "_")
+        if not equals or kind not in KINDS:
+            kinds = ", ".join(KINDS).replace("_", "-")
+            raise InputError(
+                f"a cap is written KIND=B with one of {kinds}, unlike {brief(assignment)}"
+            )
+        if kind in found:
+            raise InputError(f"--cap {name.strip()} is given twice")
+        found[kind] = cap
+    return found
 
 
 def quietly(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

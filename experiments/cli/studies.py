@@ -44,21 +44,11 @@ def verify(claims: tuple[str, ...], as_json: bool) -> int:
 @shared.as_json
 def catalogue(as_json: bool) -> None:
     """List the algorithms and the families."""
-    from adversary.families.catalog import FAMILIES
-    from experiments.plugins.loading import built_in, installed
+    from experiments.plugins.families import FAMILY_PLUGINS
+    from experiments.plugins.loading import ALGORITHMS
     from oracles.tabular import text_table
 
-    def headline(documented: object) -> str:
-        return (documented.__doc__ or "").partition("\n")[0]
-
-    algorithms = {name: headline(function) for name, function in built_in().items()}
-    algorithms = {
-        name: f"Installed: {point.value}" for name, point in installed().items()
-    } | algorithms
-    listing = {
-        "algorithms": algorithms,
-        "families": {name: headline(family) for name, family in FAMILIES.items()},
-    }
+    listing = {"algorithms": ALGORITHMS.headlines(), "families": FAMILY_PLUGINS.headlines()}
     tables = (
         f"{title}:\n{text_table(('', *row) for row in found.items())}"
         for title, found in listing.items()

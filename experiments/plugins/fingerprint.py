@@ -1,4 +1,4 @@
-"""A hash of what an algorithm does, so that edited code never merges with old results.
+"""A hash of what an algorithm or a family does, so that edited code never merges with old results.
 
 It covers the code, parameters, closure and the globals that the code names, through all of the
 user's modules, and the versions of the libraries it uses. Comments and line numbers do not count,
@@ -10,7 +10,7 @@ import copyreg
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
+from functools import cache
 from hashlib import sha256
 from importlib.metadata import packages_distributions, version
 from itertools import pairwise
@@ -29,7 +29,7 @@ from adversary.isolation.imports import (
     is_users,
     module_contents,
 )
-from adversary.isolation.packing import CACHED_FUNCTION, recipe_for
+from adversary.isolation.packing import CACHED_FUNCTION, our_caches, recipe_for
 from experiments.plugins.public_values import is_ours, public_value, without_caches, wrapped_value
 from experiments.plugins.revisions import REVISIONS, built_in_fingerprint, built_in_name
 
@@ -38,11 +38,14 @@ _INCIDENTAL |= {"__firstlineno__", "__slotnames__", "__dataclass_fields__", "__m
 _INCIDENTAL |= {"__abstractmethods__"}
 
 
-def fingerprint(thing: object) -> str:
-    """Return a hash of an algorithm or other object, or for a built-in its call and revision."""
+def fingerprint(thing: object, home: str | None = None) -> str:
+    """Return a hash of an algorithm or other object, or for a built-in its call and revision.
+
+    The code of the module `home` is read even if it is installed. By default that is the thing's.
+    """
     if isinstance(thing, Program):
         return _Hasher(None).digest([thing.command, _program_files(thing.command)])
-    return built_in_fingerprint(thing) or _Hasher(home_module(thing)).digest(thing)
+    return built_in_fingerprint(thing) or _Hasher(home or home_module(thing)).digest(thing)
 
 
 def _program_files(command: list[str]) -> list[bytes]:
@@ -192,8 +195,10 @@ def _own_attributes(thing: object) -> dict[str, Any]:
     theirs: set[str] = set()
     for kind in type(thing).__mro__:
         (ours if is_ours(kind.__module__) else theirs).update(_names_in(kind))
-    caches = {name for name in ours if isinstance(getattr(type(thing), name, 0), cached_property)}
-    hidden = (ours - theirs) | caches
+    caches = set(our_caches(type(thing)))
+    # Under a bare protocol such as `Family`, every attribute is the user's own.
+    is_filled = any(is_ours(k.__module__) and "__init__" in vars(k) for k in type(thing).__mro__)
+    hidden = (ours - theirs) | caches if is_filled else caches
     return {name: value for name, value in vars(thing).items() if name not in hidden}
 
 

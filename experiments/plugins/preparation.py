@@ -9,7 +9,8 @@ from adversary.isolation.packing import Packed, pack
 from adversary.isolation.spawn import kill_session, spawn
 from adversary.signature import check_algorithm
 from experiments.plugins.fingerprint import fingerprint
-from experiments.plugins.loading import PROGRAM_PREFIX, built_in, is_built_in, load_algorithm
+from experiments.plugins.loading import ALGORITHMS, built_in, is_built_in, load_algorithm
+from experiments.plugins.references import PROGRAM_PREFIX
 from oracles import InputError
 from oracles.oracle import Algorithm
 
@@ -35,9 +36,7 @@ def prepare(algorithm: Algorithm | str, *, isolate: bool = False) -> Prepared:
 
 def name_of(algorithm: Algorithm | str) -> str:
     if isinstance(algorithm, str):
-        return (
-            algorithm.replace("_", "-") if algorithm.replace("_", "-") in built_in() else algorithm
-        )
+        return ALGORITHMS.built_in_name(algorithm) or algorithm
     if isinstance(algorithm, Program):
         return PROGRAM_PREFIX + shlex.join(algorithm.command)
     if hasattr(algorithm, "func") and hasattr(algorithm, "keywords"):

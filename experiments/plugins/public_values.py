@@ -11,10 +11,13 @@ from functools import cached_property
 from typing import Any
 
 from adversary.families.family import Family
+from adversary.families.finite import FiniteFamily
+from adversary.families.validation import _PlainFamily
 from adversary.isolation.imports import OUR_PACKAGES
 from adversary.isolation.packing import Packed
 from oracles import XOS, Additive, Coverage, Cut, Function, Instance, Menu, Pairwise, Table
 from oracles.instances.composed import Composed
+from oracles.instances.perturbed import Perturbed
 from oracles.numbers.symbolic import Symbolic
 
 _SET_FUNCTIONS = {
@@ -41,12 +44,21 @@ def public_value(thing: Any) -> list[object] | None:
         return ["Table", [thing(s) for s in range(1 << thing.n)]]
     if isinstance(thing, Symbolic):
         return ["Symbolic", thing._rational, thing._terms]
+    if isinstance(thing, FiniteFamily):
+        return ["FiniteFamily", *(member.instance for member in (thing.base, *thing._members))]
+    if isinstance(thing, _PlainFamily):
+        return ["Family", thing.given]
     if isinstance(thing, Family):
         return ["Family", getattr(thing, "name", None), thing.n, sorted(thing.parameters().items())]
     if isinstance(thing, Composed):
         return ["Instance", thing.reward_function, thing.cost_function, thing.actions]
     if isinstance(thing, Instance) and thing.family is not None:
         return ["Instance", thing.family, getattr(thing, "hidden", None)]
+    if isinstance(thing, Perturbed):
+        original, rewards, costs = thing.as_perturbation()
+        return ["Perturbed", original, sorted(rewards.items()), sorted(costs.items())]
+    if isinstance(thing, Instance) and not is_ours(type(thing).__module__):
+        return ["Instance"]
     if isinstance(thing, Packed):
         return ["Packed", thing.contents()[0]]
     if not is_ours(type(thing).__module__):

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from functools import cache, partial
 from numbers import Integral, Rational
 
-from experiments.plugins.loading import built_in, is_built_in, split_parameters
+from experiments.plugins.loading import ALGORITHMS, built_in
+from experiments.plugins.references import split_parameters
 from oracles import InputError
 
 #: Raise a revision whenever the algorithm's queries or its contract change, on any input. Its
@@ -60,8 +61,8 @@ def standard_call(reference: str) -> str | None:
         target, parameters = split_parameters(reference)
     except InputError:
         return None
-    name = target.replace("_", "-")
-    return _call(name, parameters) if is_built_in(name) and "(" not in name else None
+    name = ALGORITHMS.built_in_name(target)
+    return name and _call(name, parameters)
 
 
 def call_named(name: str) -> str | None:
@@ -73,14 +74,14 @@ def _call(name: str, parameters: Mapping[str, object]) -> str | None:
     declared = inspect.signature(built_in()[name]).parameters
     given = []
     for key in sorted(parameters):
-        if key not in declared or (text := _literal(parameters[key])) is None:
+        if key not in declared or (text := literal(parameters[key])) is None:
             return None
-        if text != _literal(declared[key].default):
+        if text != literal(declared[key].default):
             given.append(f"{key}={text}")
     return f"{name}({', '.join(given)})" if given else name
 
 
-def _literal(value: object) -> str | None:
+def literal(value: object) -> str | None:
     """Write a value as a reference would, if one can."""
     if value is None or type(value) in (bool, float, str):
         return repr(value)
