@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.limits import Limits
-from adversary.rules import as_epsilon
+from adversary.typed_values import as_epsilon
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
 from oracles.instances.prices import additive_supply, best_supplied, surplus_gap

@@ -30,7 +30,7 @@ def duel(
     family: Family,
     *,
     epsilon: object,
-    budget: Budget | int | None = None,
+    budget: Budget | int | str | None = None,
     seed: int = 0,
     exhaustive: bool = False,
     tau: object = 0,

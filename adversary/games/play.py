@@ -21,7 +21,7 @@ def play(
     against: Family | Instance,
     *,
     epsilon: object,
-    budget: Budget | int | None = None,
+    budget: Budget | int | str | None = None,
     seed: int = 0,
     hidden: int | None = None,
     tau: object = 0,
@@ -41,8 +41,8 @@ def play(
         What it plays on. A family hides one of its members.
     epsilon : number or str
         The accuracy: a number below 1, "exact", "gamma", or a multiple such as "3gamma".
-    budget : int or Budget, optional
-        The cap on charged queries, or caps by kind.
+    budget : int, str or Budget, optional
+        The cap on charged queries, such as 100, "n^2" or "25%", or caps by kind.
     seed : int
         Gives `oracle.rng`, and draws the hidden index.
     hidden : int, optional
@@ -77,10 +77,8 @@ def play(
     if isinstance(against, Instance):
         if hidden is not None:
             raise InputError("a hidden index needs a family, not a single instance")
-        instance, rules = (
-            against,
-            make_rules(against.family, epsilon, budget, seed, tau, tau_oracle),
-        )
+        instance = against
+        rules = make_rules(instance.family, epsilon, budget, seed, tau, tau_oracle, instance.n)
     elif isinstance(against, Family) or hasattr(against, "candidates"):
         family = as_family(against)
         rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)

@@ -31,7 +31,7 @@ _game = shared.stack(
 def _opponent(options: dict[str, Any], file: Path | None = None) -> Any:
     """Take the family's options out of `options`, and settle epsilon and the budget."""
     from adversary import Family
-    from adversary.rules import as_cap
+    from adversary.typed_values import as_cap
 
     name, n = options.pop("family"), options.pop("n")
     if file and (name or n is not None):

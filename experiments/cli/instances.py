@@ -30,7 +30,7 @@ def solve(
 
     FILE is TOML or JSON that names a reward and a cost, or CSV with the columns set,reward,cost.
     """
-    from adversary.rules import as_cap
+    from adversary.typed_values import as_cap
     from experiments.plugins.loading import with_parameters
 
     if algorithm is not None:
@@ -80,7 +80,7 @@ def check(
     as_json: bool, family: str | None, n: int | None, out: Path | None, **options: Any
 ) -> int:
     from adversary.families.catalog import make_family
-    from adversary.rules import as_cap
+    from adversary.typed_values import as_cap
 
     if family is not None:
         options["family"] = make_family(family, 8 if n is None else n, options["epsilon"])

@@ -11,7 +11,7 @@ from adversary.families.catalog import FAMILIES, is_built_in, make_family
 from adversary.families.family import MAX_ACTIONS, Family
 from adversary.families.validation import as_family
 from adversary.isolation.imports import home_module
-from adversary.rules import as_epsilon
+from adversary.typed_values import as_epsilon
 from experiments.plugins.importing import running
 from experiments.plugins.loading import PluginKind, check_call
 from experiments.plugins.references import split_parameters, written_call

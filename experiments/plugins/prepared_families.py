@@ -8,7 +8,7 @@ from adversary.families.catalog import REVISIONS
 from adversary.families.family import Family
 from adversary.isolation.packing import Packed
 from adversary.isolation.public_family import pack_family, unpack_family
-from adversary.rules import as_epsilon
+from adversary.typed_values import as_epsilon
 from experiments.plugins.families import family_maker
 from experiments.plugins.fingerprint import fingerprint
 

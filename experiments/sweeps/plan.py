@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 from adversary.families.catalog import default_epsilon, make_family
 from adversary.isolation.player import check_limits
 from adversary.result import optional_text
-from adversary.rules import as_cap, make_rules
+from adversary.rules import make_rules
+from adversary.typed_values import as_cap
 from experiments.files.documents import Document
 from experiments.plugins.loading import PROGRAM_PREFIX, relative_to
 from experiments.plugins.preparation import Prepared, name_of, prepare

@@ -10,8 +10,8 @@ from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
 from adversary.games.floors import failure_floor, query_floor
 from adversary.result import Result
-from adversary.rules import as_epsilon
 from adversary.seeds import derive
+from adversary.typed_values import as_epsilon
 from experiments.algorithms import breakpoints, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.plugins.preparation import name_of
 from experiments.statistics import clopper_pearson, mean_interval
