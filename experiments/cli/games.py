@@ -28,7 +28,7 @@ _game = shared.stack(
 )
 
 
-def _opponent(options: dict[str, Any], file: Path | None = None) -> Any:
+def _opponent(options: dict[str, Any], file: Path | None = None, report: Any = None) -> Any:
     """Take the family's options out of `options`, and settle epsilon and the budget."""
     from adversary import Family
     from adversary.typed_values import as_cap
@@ -39,7 +39,7 @@ def _opponent(options: dict[str, Any], file: Path | None = None) -> Any:
     if file:
         from experiments.files import load_instance
 
-        instance = load_instance(file)
+        instance = load_instance(file, report=report)
         if options["epsilon"] is None:
             options["epsilon"] = Family.default_epsilon
         options["budget"] = as_cap(options["budget"], instance.family)
@@ -67,15 +67,17 @@ def play(
     **options: Any,
 ) -> None:
     import adversary
+    from experiments.cli.reading import WithReading
     from oracles.numbers.parsing import parse_whole
 
-    against, algorithm = _opponent(options, instance), shared.player(options)
+    read: list[str] = []
+    against, algorithm = _opponent(options, instance, read.append), shared.player(options)
     options["hidden"] = None if hidden is None else parse_whole(hidden, "the hidden index")
     with TemporaryDirectory() as scratch:
         path = transcript or (Path(scratch, "game.jsonl") if explain else None)
         result = shared.quietly(adversary.play, algorithm, against, transcript=path, **options)
         story = adversary.replay(path, explain=True).story if path and explain else ()
-    shared.show(result, as_json, story)
+    shared.show(WithReading(result, read[0]) if read else result, as_json, story)
 
 
 @click.command(

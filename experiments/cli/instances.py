@@ -28,18 +28,22 @@ def solve(
 ) -> None:
     """Find a contract for your own instance.
 
-    FILE is TOML or JSON that names a reward and a cost, or CSV with the columns set,reward,cost.
+    FILE is TOML or JSON that names a reward and a cost, or a CSV or .xlsx table with the columns
+    set, reward and cost. The last line of the result says what was read.
     """
     from adversary.typed_values import as_cap
+    from experiments.cli.reading import WithReading
+    from experiments.files import read_file
     from experiments.plugins.loading import with_parameters
 
     if algorithm is not None:
         options["algorithm"] = experiments.load_algorithm(with_parameters(algorithm, param))
     elif param:
         raise click.UsageError("--param needs --algorithm")
-    instance = experiments.load_instance(file)
+    instance, reading = read_file(file)
     options["budget"] = as_cap(options["budget"], instance.family)
-    shared.show(shared.quietly(experiments.solve, instance, progress=True, **options), as_json)
+    solution = shared.quietly(experiments.solve, instance, progress=True, **options)
+    shared.show(WithReading(solution, reading), as_json)
 
 
 @click.command(

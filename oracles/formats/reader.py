@@ -7,12 +7,13 @@ from typing import Any
 from gmpy2 import mpq
 
 from oracles.errors import InputError, brief
+from oracles.formats.set_notation import actions_of_table, split_set
 from oracles.functions.graph_costs import Cut, Pairwise
 from oracles.functions.set_functions import XOS, Additive, Coverage, Menu, SetFunction, Table
 from oracles.functions.tabulation import check_table_size
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import as_nonnegative
-from oracles.sets import mask_of, set_label, split_set
+from oracles.sets import mask_of, set_label
 
 VERSION = 1
 
@@ -66,6 +67,27 @@ def check_version(description: Mapping[str, Any], known: int) -> None:
 
 
 def read_instance(description: Any) -> Instance:
+    names = action_names(description)
+    if not names or len(set(names)) < len(names):
+        raise DescriptionError("expected one or more names, each given once", ("actions",))
+    builder = _Builder(names)
+    with at("reward"):
+        reward = builder.function(description["reward"])
+    with at("cost"):
+        cost = builder.function(description["cost"])
+    return Instance.from_functions(reward, cost, actions=names)
+
+
+def action_names(description: Any) -> list[str]:
+    """Return the actions in order: as declared, else numbered by a list, else as mentioned."""
+    mentioned, length = outline(description)
+    if length and "actions" not in description:
+        return list(map(str, range(length)))
+    return mentioned
+
+
+def outline(description: Any) -> tuple[list[str], int]:
+    """Return the names that a description uses, and the length of its lists of values, or 0."""
     check_version(expect(description, Mapping), VERSION)
     check_keys(description, {"version", "actions", "reward", "cost"})
     mentioned: list[str] = []
@@ -77,16 +99,8 @@ def read_instance(description: Any) -> Instance:
             mentioned += _mentioned_actions(description[role])
             length = length or _implied_length(description[role])
     with at("actions"):
-        default = list(range(length) if length else dict.fromkeys(mentioned))
-        names = [_name(name) for name in expect(description.get("actions", default), list)]
-        if not names or len(set(names)) < len(names):
-            raise InputError("expected one or more names, each given once")
-    builder = _Builder(names)
-    with at("reward"):
-        reward = builder.function(description["reward"])
-    with at("cost"):
-        cost = builder.function(description["cost"])
-    return Instance.from_functions(reward, cost, actions=names)
+        names = description.get("actions", list(dict.fromkeys(mentioned)))
+        return [_name(name) for name in expect(names, list)], length
 
 
 def _name(value: Any) -> str:
@@ -103,9 +117,10 @@ def _mentioned_actions(part: Any) -> Iterator[str]:
     with at("clauses"):
         clauses = expect(part.get("clauses", []), list)
     for by_action in (part.get("values"), part.get("covers"), part.get("otherwise"), *clauses):
-        for key in by_action if isinstance(by_action, Mapping) else ():
+        keys = list(by_action) if isinstance(by_action, Mapping) else []
+        for key in actions_of_table(keys) if kind == "table" else keys:
             with at("values", key):
-                yield from split_set(key) if kind == "table" else [_name(key)]
+                yield _name(key)
     with at("edges"):
         for position, edge in enumerate(expect(part.get("edges", []), list)):
             with at(position):
@@ -219,7 +234,7 @@ class _Builder:
         values = {}
         for key, value in expect(found, Mapping).items():
             with at(key):
-                if (s := mask_of(map(self._action, split_set(key)))) in values:
+                if (s := mask_of(map(self._action, split_set(key, self._numbers)))) in values:
                     raise InputError(f"the set {set_label(s, self._names)} is repeated")
                 values[s] = read_number(value)
         return values

@@ -13,18 +13,15 @@ from oracles.numbers.parsing import as_nonnegative, as_whole
 
 
 class GraphCost(SetFunction):
-    """An additive part, plus each edge's weight times `charge[how many of its ends are taken]`.
-
-    `graph` is an undirected networkx graph, whose nodes in their order are the actions, or a list
-    of (action, action, weight) triples. An edge without a "weight" weighs 1. With a networkx graph,
-    `values` may also be a mapping from its nodes.
-    """
+    """An additive part, plus each edge's weight times `charge[how many of its ends are taken]`."""
 
     charge: tuple[int, int, int]
 
     def __init__(self, values: Iterable[Any] | Mapping[Any, object], graph: Any) -> None:
         if hasattr(graph, "is_directed"):
             values, graph = _numbered(values, graph)
+            if not self.charge[2]:  # no self-loop ever leaves a set
+                graph = [edge for edge in graph if edge[0] != edge[1]]
         self.additive = Additive(values)
         self.n = self.additive.n
         merged: dict[tuple[int, int], mpq] = {}
@@ -35,7 +32,9 @@ class GraphCost(SetFunction):
     def _edge(self, first: object, second: object, weight: object = 1) -> tuple[int, int, mpq]:
         low, high = sorted(as_whole(end, "an edge's end", 0, self.n - 1) for end in (first, second))
         if low == high:
-            raise InputError(f"an edge joins action {low} to itself")
+            raise InputError(
+                f"an edge joins action {low} to itself; drop it, or add it to the values"
+            )
         return low, high, as_nonnegative(weight, f"the weight of the edge {low}-{high}")
 
     def __call__(self, s: int) -> mpq:
@@ -60,8 +59,16 @@ class GraphCost(SetFunction):
 class Pairwise(GraphCost):
     """An additive cost, plus the weight of the edges inside the set. It is supermodular.
 
-    `graph` is an undirected networkx graph or a list of (action, action, weight) triples.
+    Parameters
+    ----------
+    values : iterable or mapping
+        Each action's own cost. With a networkx graph, it may be a mapping from the nodes.
+    graph : networkx.Graph or iterable
+        An undirected graph, whose nodes in their order are the actions, or (action, action,
+        weight) triples. An edge with no "weight" or "Weight" weighs 1, and repeated edges add up.
 
+    Examples
+    --------
     >>> print(Pairwise([1, 1], [(0, 1, 5)])(0b11))
     7
     """
@@ -73,8 +80,17 @@ class Pairwise(GraphCost):
 class Cut(GraphCost):
     """An additive cost, plus the weight of the edges that leave the set. It need not be monotone.
 
-    `graph` is an undirected networkx graph or a list of (action, action, weight) triples.
+    Parameters
+    ----------
+    values : iterable or mapping
+        Each action's own cost. With a networkx graph, it may be a mapping from the nodes.
+    graph : networkx.Graph or iterable
+        An undirected graph, whose nodes in their order are the actions, or (action, action,
+        weight) triples. An edge with no "weight" or "Weight" weighs 1, and repeated edges add up.
+        A networkx graph's self-loops cost nothing.
 
+    Examples
+    --------
     >>> print(Cut([1, 1], [(0, 1, 5)])(0b01))
     6
     """
@@ -94,4 +110,9 @@ def _numbered(values: Any, graph: Any) -> tuple[list[Any], list[tuple[int, int, 
     if len(values) != len(graph):
         raise InputError(f"the graph has {len(graph)} nodes, but there are {len(values)} values")
     action = {node: number for number, node in enumerate(graph)}
-    return values, [(action[u], action[v], w) for u, v, w in graph.edges(data="weight", default=1)]
+    return values, [(action[u], action[v], _weight(data)) for u, v, data in graph.edges(data=True)]
+
+
+def _weight(data: Mapping[Any, object]) -> object:
+    # A graph that networkx read from one of Gephi's files has "Weight".
+    return next((data[key] for key in ("weight", "Weight", "WEIGHT") if key in data), 1)

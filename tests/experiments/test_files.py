@@ -7,7 +7,7 @@ from experiments import load_instance, solve
 from experiments.algorithms import reward_anchored_supply
 from oracles import InputError
 from tests.brute import Brute
-from tests.support import EXAMPLES
+from tests.support import DATA, EXAMPLES, answers
 
 CLEAN = "set,reward,cost\ncafé,4,0.1\nb,6,1.75\ncafé b,9.5,2.5\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -102,13 +102,12 @@ def test_tables_as_people_save_them(load, text):
         ("a.json", JSON[:-1], "line 3: not valid JSON"),
         ("a.json", "[" * 100_000, "nested too deeply"),
         ("a.json", "[]", "expected a table"),
-        ("a.edges", "a b\nb a", "line 2: this edge repeats line 1"),
         ("a.edges", "a b\n\nb c -1", "line 3: .*negative"),
         ("a.edges", "", "lists no edge"),
         ("a.edges", "a b 1,234", "line 1: .*ambiguous"),
-        ("a.graphml", GRAPHML % "directed", "undirected"),
         ("a.graphml", GRAPHML[:-9], "not valid GraphML"),
-        ("a.xlsx", "", "ends in"),
+        ("a.xlsx", "", "not an .xlsx workbook"),
+        ("a.gml", "", "ends in .* name it in a TOML file"),
     ],
     ids=lambda value: str(value)[-24:],
 )
@@ -142,6 +141,26 @@ def test_each_example_is_solved(cli, name):
     ]
     found = json.loads(cli("solve", EXAMPLES / name, "--json", "--epsilon=0.1")[1])
     assert Fraction(found["utility"]) * 10 / 9 >= Fraction(found["notes"]["upper_bound"]) >= utility
+
+
+@pytest.mark.parametrize("released", answers("format-1/instances/answers"), ids=lambda a: a["file"])
+def test_a_file_means_what_it_meant_to_the_release(released):
+    instance = load_instance(DATA / "format-1" / "instances" / released["file"])
+    found, best = Brute.of(instance), instance.optimum()
+    assert list(instance.actions) == released["actions"]
+    assert found.rewards == list(map(Fraction, released["rewards"]))
+    assert found.costs == list(map(Fraction, released["costs"]))
+    assert list(map(str, (best.alpha, best.response, best.utility))) == released["optimum"]
+
+
+@pytest.mark.parametrize("command", [["solve"], ["play", "pruned", "--instance"]])
+def test_a_command_says_what_it_read(cli, command):
+    said = []
+    load_instance(EXAMPLES / "network.toml", report=said.append)
+    assert said[0].startswith("network.edges: 5 nodes, 4 edges; weights from column 3; 5 actions")
+    last_line = cli(*command, EXAMPLES / "network.toml")[1].splitlines()[-1]
+    assert last_line.split(maxsplit=1) == ["read", *said]
+    assert [json.loads(cli(*command, EXAMPLES / "network.toml", "--json")[1])["read"]] == said
 
 
 def test_no_guarantee_is_given_outside_the_assumptions(load):

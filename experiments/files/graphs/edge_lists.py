@@ -1,0 +1,195 @@
+"""Edge lists, in text or in a workbook, and the other formats that are plain rows."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from experiments.files.graphs.choices import Choices
+from experiments.files.graphs.columns import add_titled_edges, add_untitled_edges
+from experiments.files.graphs.comments import Lines, check_no_edge_is_a_comment, sort_lines
+from experiments.files.graphs.counts import take_counts
+from experiments.files.graphs.graph import Edge, Graph
+from experiments.files.graphs.headers import is_header
+from experiments.files.graphs.matrices import (
+    add_matrix,
+    has_names_on_both_sides,
+    refuse_bare_matrix,
+)
+from experiments.files.graphs.separators import split_edge_list
+from experiments.files.graphs.titles import sure_header
+from experiments.files.graphs.weights import NO_WEIGHT
+from experiments.files.grids import SPACES, Row, is_number, is_whole, read_sheets, split_rows
+from experiments.files.text import counted, fault, listed
+from oracles import InputError
+
+_KONECT = re.compile(r"%\s*(sym|asym|bip)(\s+\w+)*")
+_SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*(\d{1,20})")
+_KONECT_COUNTS = re.compile(r"%\s*\d+\s+(\d+)(\s+\d+)+")
+
+
+def read_edge_list(path: Path, text: str, choices: Choices) -> Graph:
+    graph = Graph(path, noun="column")
+    lines = sort_lines(path, text, choices.names)
+    rows = split_edge_list(path, lines.texts, choices)
+    if not rows:
+        raise _no_edge(path)
+    if above := sum(bool(text.strip()) for text in lines.texts[: rows[0].line - 1]):
+        graph.ignored.append(f"{counted(above, 'line')} above line {rows[0].line}")
+    rows = _without_padding(rows, tabs=any("\t" in text for text in lines.texts))
+    konect = _KONECT.fullmatch(next(iter(lines.comments.values()), ""))
+    if konect:
+        graph.weight = "3"  # a fourth column is a time
+    elif header := _commented_header(lines, rows, choices):
+        rows.insert(0, header)
+    if lines.attributes:
+        _add_networkx_edges(graph, rows, lines, choices)
+    else:
+        texts = [lines.texts[row.line - 1] for row in rows]
+        _add_rows(graph, rows, choices, texts, konect=bool(konect))
+    _check_no_edge_is_a_title(graph, lines.texts[: rows[0].line - 1])
+    check_no_edge_is_a_comment(path, lines, graph.every_node())
+    for comment in lines.comments.values():
+        stated = _SNAP_COUNTS.match(comment)
+        if stated and stated[1] != str(len(graph.every_node())):
+            graph.notes.append(f"a comment counts {stated[1]} nodes")
+    if konect:
+        _declare_konect_nodes(graph, konect[1], lines.comments)
+    return graph
+
+
+def read_workbook(path: Path, choices: Choices) -> Graph:
+    sheets = read_sheets(path)
+    if not sheets:
+        raise _no_edge(path)
+    titled = [name for name in sheets if any(sure_header(row.cells) for row in sheets[name][:10])]
+    candidates = [choices.sheet] if choices.sheet is not None else titled or list(sheets)
+    if len(candidates) > 1 or candidates[0] not in sheets:
+        raise InputError(f"{path}: set sheet to the one with the edges: {listed(sheets, 12)}")
+    graph = Graph(path, noun="column")
+    rows = sheets.pop(candidates[0])
+    if sheets:
+        graph.ignored.append(f"{counted(len(sheets), 'sheet')} ({listed(sheets)})")
+    above = next((i for i, row in enumerate(rows[:10]) if sure_header(row.cells)), 0)
+    if above and choices.header is not False:
+        rows = rows[above:]
+        graph.ignored.append(f"{counted(above, 'row')} above row {rows[0].line}")
+    _add_rows(graph, _without_padding(rows, tabs=False), choices)
+    return graph
+
+
+def read_adjacency_list(path: Path, text: str) -> Graph:
+    """Each line has a node, and then its neighbours."""
+    graph = Graph(path)
+    nodes = []
+    lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.split("\n")]
+    for line, (source, *targets) in split_rows(path, lines, SPACES):
+        if any(target.startswith("{") for target in targets):
+            raise fault(path, line, "an adjacency list has no attributes; save it as an edge list")
+        source, targets = source.removesuffix(":"), [t.removesuffix(",") for t in targets]
+        nodes.append(source)
+        graph.edges += [Edge(line, source, target) for target in targets]
+    graph.nodes = list(dict.fromkeys([*nodes, *graph.every_node()]))
+    return graph
+
+
+def _add_rows(
+    graph: Graph, rows: list[Row], choices: Choices, texts: Sequence[str] = (), konect: bool = False
+) -> None:
+    """`texts` are the rows' lines as they were typed, which a workbook lacks."""
+    quoted = bool(texts) and all(text.startswith('"') for text in texts)
+    spaced = bool(texts) and not any(mark in texts[0] for mark in ",;\t")
+    if choices.format == "matrix" or (not choices.format and has_names_on_both_sides(rows)):
+        add_matrix(graph, rows)
+        return
+    if not choices.format and not konect and choices.edge_weight is None:
+        refuse_bare_matrix(graph, rows)
+    if not konect and take_counts(graph, rows, choices):
+        add_untitled_edges(graph, rows[1:], choices)
+    elif not is_header(graph, rows, choices, spaced):
+        add_untitled_edges(graph, rows, choices)
+    elif len(rows) == 1:
+        raise _no_edge(graph.path)
+    elif all(map(is_whole, rows[0].cells)):  # counts, or the numbers that pandas gives columns
+        graph.ignored.append(f"line {rows[0].line}")
+        add_untitled_edges(graph, rows[1:], choices)
+    else:
+        graph.notes.append(f"header on line {rows[0].line}")
+        add_titled_edges(graph, rows[0], rows[1:], choices, quoted)
+
+
+def _add_networkx_edges(graph: Graph, rows: list[Row], lines: Lines, choices: Choices) -> None:
+    """`write_edgelist` ends each line with a dict, and puts no quotes around a name."""
+    if rows[0].line not in lines.attributes and is_header(graph, rows, choices, spaced=True):
+        graph.notes.append(f"header on line {rows[0].line}")
+        rows = rows[1:]
+    graph.noun, graph.doubt = "attribute", ""
+    for line, cells in rows:
+        data = lines.attributes.get(line)
+        if data is None and len(cells) == 3:
+            data = {"weight": cells.pop()}
+        if len(cells) != 2:
+            cause = "expected two names; if names have spaces, write the file with delimiter=','"
+            raise fault(graph.path, line, cause)
+        graph.edges.append(Edge(line, cells[0], cells[1], data or {}))
+
+
+def _check_no_edge_is_a_title(graph: Graph, above: list[str]) -> None:
+    nodes = set(graph.every_node())
+    for line, text in enumerate(above, 1):
+        words = re.findall(r"[^\s,;]+", text)
+        if len(words) in (2, 3) and not nodes.isdisjoint(words[:2]):
+            cause = "this may be an edge above the header; move it down, or make it a # comment"
+            raise fault(graph.path, line, cause)
+
+
+def _without_padding(rows: list[Row], tabs: bool) -> list[Row]:
+    """Drop blank columns, the blank end of each row, and tabs that only line the columns up."""
+    used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
+    if used == [0, 2] and not tabs and all(is_number(row.cells[-1]) for row in rows):
+        used = [0, 1, 2]  # in `a,,4` it is the second node that is missing
+    trimmed = []
+    for line, cells in rows:
+        cells = [cells[i] for i in used if i < len(cells)]
+        while not cells[-1]:
+            cells.pop()
+        trimmed.append(Row(line, cells))
+    packed = [Row(line, [cell for cell in cells if cell]) for line, cells in trimmed]
+    if not tabs or any(len(row.cells) > 3 for row in packed):
+        return trimmed
+    untitled_row_names = not trimmed[0].cells[0] and all(row.cells[0] for row in trimmed[1:])
+    # Among full rows of three, `a<tab><tab>4` lacks its second node.
+    gapped = [row.cells for row in trimmed if "" in row.cells]
+    lacking = len(used) == 3 and len(gapped) == 1 and is_number(gapped[0][-1])
+    lacking = lacking and len(rows) > 2 and all(len(row.cells) == 3 for row in trimmed)
+    return trimmed if untitled_row_names or lacking else packed
+
+
+def _commented_header(lines: Lines, rows: list[Row], choices: Choices) -> Row | None:
+    """A comment such as `# source target id` tells what the columns after the second hold."""
+    line = rows[0].line - 1
+    titles = re.split(r"[\s,;]+", lines.comments.get(line, "").lstrip("#%/ \t"))
+    if choices.header is not None or sure_header(rows[0].cells) or not sure_header(titles):
+        return None
+    telling = len(titles) > 3 or NO_WEIGHT.fullmatch(titles[-1])
+    return Row(line, titles) if telling and len(titles) == len(rows[0].cells) else None
+
+
+def _declare_konect_nodes(graph: Graph, kind: str, comments: dict[int, str]) -> None:
+    """KONECT numbers nodes from 1, and each side of a bipartite graph on its own."""
+    graph.directed = kind == "asym"
+    nodes = graph.every_node()
+    if kind == "bip":
+        for edge in graph.edges:
+            edge.source, edge.target = f"L{edge.source}", f"R{edge.target}"
+        graph.nodes = sorted(graph.every_node(), key=lambda node: (node[0], len(node), node))
+        graph.notes.append("the two sides named L1, L2, ... and R1, R2, ...")
+    elif all(map(is_whole, nodes)):
+        graph.nodes = sorted(nodes, key=int)
+        for line, comment in comments.items():
+            counts = _KONECT_COUNTS.fullmatch(comment)
+            if counts and "0" not in nodes and int(graph.nodes[-1]) <= int(counts[1]):
+                graph.number_nodes(line, counts[1])
+
+
+def _no_edge(path: Path) -> InputError:
+    return InputError(f"{path} lists no edge; write edges = [] if the graph has none")

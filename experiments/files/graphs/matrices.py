@@ -1,0 +1,79 @@
+"""Adjacency matrices in plain rows and cells."""
+
+from itertools import chain
+
+from experiments.files.graphs.graph import Edge, Graph
+from experiments.files.graphs.titles import sure_header
+from experiments.files.graphs.weights import LIKELY_WEIGHT
+from experiments.files.grids import Row, is_number, is_zero
+from experiments.files.text import fault
+from oracles import InputError
+from oracles.errors import brief
+
+
+def has_names_on_both_sides(rows: list[Row]) -> bool:
+    names = [row.cells[0] for row in rows[1:]]
+    top = rows[0].cells
+    if len(names) < 2 or names not in (top, top[1:]):
+        return False
+    # With a filled corner, a short edge list such as `a b c / b 1 2 / c 3 4` could look the same.
+    corner_is_clear = names == top or not top[0] or not any(map(is_number, top))
+    entries = (cell for row in rows[1:] for cell in row.cells[1:] if cell)
+    wide = names != top or all(len(row.cells) == len(top) + 1 for row in rows[1:])
+    return corner_is_clear and wide and all(map(is_number, entries))
+
+
+def _has_names_on_top(rows: list[Row]) -> bool:
+    """The rows below are a square of numbers, perhaps after R's or pandas' row names."""
+    top, n = rows[0].cells, len(rows) - 1
+    first = len(top) - n
+    if first != int(not top[0]):
+        return False
+    full = all(len(row.cells) == len(top) for row in rows)
+    return full and all(is_number(cell) for row in rows[1:] for cell in row.cells[first:])
+
+
+def refuse_bare_matrix(graph: Graph, rows: list[Row]) -> None:
+    """A square of numbers that would make a poor edge list is likely a matrix."""
+    remedy = 'set format = "matrix", or format = "edges" if each line is an edge'
+    refusal = InputError(f"{graph.path} may be an adjacency matrix; {remedy}")
+    top = [title for title in rows[0].cells if title]
+    titled = sure_header(top) or any(map(LIKELY_WEIGHT.fullmatch, top))
+    if len(top) > 2 and not titled and _has_names_on_top(rows) and not all(map(is_number, top)):
+        raise refusal
+    cells = [row.cells for row in rows]
+    if len(cells) < 2 or any(len(row) != len(cells) for row in cells):
+        return
+    pairs = {frozenset(row[:2]) for row in cells if row[0] != row[1]}
+    symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
+    one_diagonal = len({row[i] for i, row in enumerate(cells)}) == 1
+    regular = symmetric or one_diagonal or set(chain(*cells)) <= {"0", "1"}
+    likely = len(cells) > 3 or (regular and len(pairs) < len(cells))
+    if likely and all(map(is_number, chain(*cells))):
+        raise refusal
+
+
+def add_matrix(graph: Graph, rows: list[Row]) -> None:
+    if has_names_on_both_sides(rows):
+        graph.nodes = [row.cells[0] for row in rows[1:]]
+        # The blank cells at the end of a row are gone by now.
+        blanks = [""] * len(graph.nodes)
+        rows = [Row(line, cells[1:] + blanks[len(cells) - 1 :]) for line, cells in rows[1:]]
+    elif len(rows) > 1 and _has_names_on_top(rows):
+        graph.nodes, *entries = (row.cells[1 - len(rows) :] for row in rows)
+        rows = [Row(row.line, cells) for row, cells in zip(rows[1:], entries, strict=True)]
+    else:
+        graph.number_nodes(rows[0].line, str(len(rows)), first=0)
+    nodes = graph.nodes or []
+    if len(set(nodes)) < len(nodes):
+        raise InputError(f"{graph.path}: two rows of the matrix have the same name")
+    graph.noun, graph.weight, graph.directed = "field", "value", True
+    for source, (line, cells) in zip(nodes, rows, strict=True):
+        if len(cells) != len(nodes):
+            cause = f"a matrix of {len(nodes)} rows needs as many columns, not {len(cells)}"
+            raise fault(graph.path, line, cause)
+        for target, cell in zip(nodes, cells, strict=True):
+            if cell and not is_number(cell):
+                raise fault(graph.path, line, f"{brief(cell)} is not a number")
+            if cell and not is_zero(cell):
+                graph.edges.append(Edge(line, source, target, {"value": cell}))

@@ -1,0 +1,107 @@
+"""Which attribute of the edges is their weight."""
+
+import re
+
+from gmpy2 import mpq
+
+from experiments.files.graphs.choices import Choices
+from experiments.files.graphs.graph import Graph
+from experiments.files.grids import Numbers, is_number
+from experiments.files.text import counted, fault, listed
+from oracles import InputError
+from oracles.errors import brief
+
+#: Names of numbers that are no weights, of likely weights, and of numbers that may be either.
+NO_WEIGHT = re.compile(
+    r"(edge|row)?[ _.]?(id|key|index|no|number)|unnamed.*|timeset|timestamp|unixts|date|year|",
+    re.IGNORECASE,
+)
+LIKELY_WEIGHT = re.compile(r".*weight.*|w|wt|value|cost|capacity|strength", re.IGNORECASE)
+CATEGORY = re.compile(r"label|name|type|kind|class|group|category|layer|colou?r", re.IGNORECASE)
+
+
+def read_weights(graph: Graph, choices: Choices, needed: bool) -> list[mpq] | None:
+    """Return each edge's weight, or None for a kind that has no use for weights."""
+    attributes = list(dict.fromkeys(name for edge in graph.edges for name in edge.data))
+    chosen = _choose(graph, choices, attributes) if needed else None
+    if unused := [name for name in attributes if name != chosen]:
+        graph.ignored.append(f"{counted(len(unused), graph.noun)} ({listed(unused, 12)})")
+    if not needed:
+        return None
+    if chosen is None:
+        doubtful = choices.edge_weight is None and _numeric(graph, unused)
+        graph.notes.append("every weight 1 (see edge_weight)" if doubtful else "every weight 1")
+        return [mpq(1)] * len(graph.edges)
+    cells = [edge.data.get(chosen) for edge in graph.edges]
+    source = f"{graph.noun} {chosen if chosen.isdigit() else brief(chosen)}"
+    note = f"weights from {source}"
+    if None in cells:
+        note += f", and 1 for {counted(cells.count(None), 'edge')} without"
+    graph.notes.append(note)
+    # Unlike in a table, 1.234 is a decimal even between semicolons, unless commas show otherwise.
+    numbers = Numbers(filter(None, cells), separator="\t")
+    weights = []
+    for edge, cell in zip(graph.edges, cells, strict=True):
+        try:
+            weights.append(numbers.read(cell or "1", "the weight"))
+        except InputError as error:
+            remedy = "correct it, or set edge_weight to another source or to false"
+            cause = str(error) if ";" in str(error) else f"{error}; {remedy}"
+            raise fault(graph.path, edge.line, cause) from None
+    return weights
+
+
+def _choose(graph: Graph, choices: Choices, attributes: list[str]) -> str | None:
+    if choices.edge_weight is False:
+        return None
+    if choices.edge_weight is not None:
+        return _find(graph, choices.edge_weight, attributes)
+    if graph.weight in attributes:
+        return graph.weight
+    named = [name for name in attributes if name.lower() == "weight"]
+    if len(named) == 1:
+        return named[0]
+    if named and all("weight" in edge.data for edge in graph.edges):
+        return "weight"
+    candidates = named or _numeric(graph, attributes)
+    likely = [name for name in candidates if LIKELY_WEIGHT.fullmatch(name)]
+    if not graph.any_name_may_weigh:
+        # yEd has no weights, so people type them as labels.
+        candidates = likely + [name for name in candidates if name == "label"]
+    elif len(candidates) == 1 and likely:
+        return likely[0]
+    if not candidates:
+        return None
+    example = candidates[0] if candidates[0].isdigit() else f'"{(likely or candidates)[0]}"'
+    raise InputError(
+        f"{graph.path}: the weight may be the {graph.noun} {listed(candidates, 12)}; say which, "
+        f"as in edge_weight = {example}, or set edge_weight = false to weigh every edge 1"
+    )
+
+
+def _numeric(graph: Graph, attributes: list[str]) -> list[str]:
+    """Return the attributes that may be weights. One slip in a column must not rule it out."""
+    return [
+        name
+        for name in attributes
+        if not NO_WEIGHT.fullmatch(name)
+        and (
+            LIKELY_WEIGHT.fullmatch(name)
+            or any(is_number(edge.data.get(name, "")) for edge in graph.edges)
+        )
+    ]
+
+
+def _find(graph: Graph, wanted: str | int, attributes: list[str]) -> str:
+    name = str(wanted)
+    if isinstance(wanted, int) and wanted <= len(graph.columns):
+        name = graph.columns[wanted - 1]
+    if name in attributes:
+        return name
+    alike = [attribute for attribute in attributes if attribute.lower() == name.lower()]
+    if len(alike) == 1:
+        return alike[0]
+    raise InputError(
+        f"edge_weight: the edges of {graph.path} have no {graph.noun} {brief(wanted)}; "
+        f"they have {listed(attributes, 12) or 'none'}"
+    )

@@ -1,0 +1,140 @@
+"""Rows and cells, from delimited text or a workbook. Set tables and edge lists both use them."""
+
+import csv
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, time, timedelta
+from io import BytesIO
+from pathlib import Path
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from experiments.files.text import fault, read_bytes
+from oracles import InputError
+from oracles.errors import brief
+from oracles.numbers.parsing import as_nonnegative
+
+WORKBOOKS = (".xlsx", ".xlsm")
+#: As a separator, this stands for any run of spaces and tabs.
+SPACES = " "
+
+#: What a spreadsheet writes for a formula that failed.
+FAILED_FORMULA = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*,[^()]*\)(?!\S)|\S+)')
+_NUMBER = re.compile(r"[+−-]?(?=[.,]?\d)[\d.,]+(?:[eE][+-]?\d+|\s*/\s*\d+)?")
+_ZERO = re.compile(r"[+-]?(?=[.,]?0)0*[.,]?0*(?:[eE][+-]?\d+)?")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    """Split one line. Between spaces, "New Town" and (0, 1) are one cell each."""
+    if separator == SPACES:
+        return [(quoted or word).strip(' "') for quoted, word in _WORD.findall(line)]
+    cells = next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def split_rows(path: Path, lines: Sequence[str], separator: str, start: int = 0) -> Iterator[Row]:
+    """Yield the rows from `lines[start]` on that are not blank. A quoted cell may span lines."""
+    if separator == SPACES:
+        for number, line in enumerate(lines[start:], start + 1):
+            if any(cells := split_line(line, SPACES)):
+                yield Row(number, cells)
+        return
+    # Only a quote that is never closed makes a record reach the added line.
+    ended = (f"{line}\n" for line in [*lines[start:], ""])
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    while (number := start + reader.line_num + 1) <= len(lines):
+        try:
+            cells = [cell.strip() for cell in next(reader)]
+        except csv.Error as error:
+            raise fault(path, number, error) from None
+        if start + reader.line_num > len(lines):
+            raise fault(path, number, "a quotation mark is never closed")
+        if any(cells):
+            yield Row(number, cells)
+
+
+def read_sheets(path: Path) -> dict[str, list[Row]]:
+    """Return the rows of each sheet that has any, with every cell as text."""
+    sheets: dict[str, list[Row]] = {}
+    formulas = _load_workbook(path, computed=False)
+    for title, rows in _load_workbook(path, computed=True).items():
+        for number, (values, typed) in enumerate(zip(rows, formulas[title], strict=True), 1):
+            cells = list(map(_cell_text, values, typed))
+            if any(cells):
+                sheets.setdefault(title, []).append(Row(number, cells))
+    return sheets
+
+
+def _load_workbook(path: Path, computed: bool) -> dict[str, list[tuple[object, ...]]]:
+    from openpyxl import load_workbook
+
+    data = BytesIO(read_bytes(path))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and other looks
+            book = load_workbook(data, data_only=computed)
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"{path} is not an .xlsx workbook: {error}") from None
+    return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
+
+
+def _cell_text(value: object, typed: object) -> str:
+    if value is None:  # a formula that was never computed must not pass for a blank
+        return "" if typed is None else str(typed)
+    if isinstance(value, (date, time, timedelta)):
+        return f"the date {value}"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return str(int(value))
+    # A float prints as the shortest decimal that gives it, which is the one that was typed.
+    return unicodedata.normalize("NFC", str(value)).strip()
+
+
+def is_number(text: str) -> bool:
+    """Tell whether a cell looks like a number, with either decimal mark."""
+    return bool(_NUMBER.fullmatch(text))
+
+
+def is_whole(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 100
+
+
+def is_zero(text: str) -> bool:
+    return bool(_ZERO.fullmatch(text))
+
+
+class Numbers:
+    """Reads numbers by the decimal mark that the file's unambiguous numbers use."""
+
+    def __init__(self, cells: Iterable[str], separator: str) -> None:
+        clear = [cell for cell in cells if not _MAYBE_THOUSANDS.fullmatch(cell)]
+        marks = {mark for mark in ".," if any(mark in cell for cell in clear)}
+        if separator == ",":
+            self._sure = "" if "," in marks else "."
+        elif marks:
+            self._sure = "".join(marks)
+        else:  # semicolons suggest a decimal comma, and then 1.234 may well be 1234
+            self._sure = "" if separator == ";" else "."
+
+    def read(self, text: str, what: str) -> mpq:
+        if not text:
+            raise InputError(f"{what} is empty")
+        if text.startswith("="):
+            raise InputError(f"{what} is a formula with no stored result; save its value instead")
+        if text.count(",") + text.count(".") > 1 and is_number(text):
+            raise InputError(f"{what} {brief(text)} has thousands separators; leave them out")
+        if _MAYBE_THOUSANDS.fullmatch(text) and text[-4] != self._sure:
+            whole, fraction = text[:-4], text[-3:]
+            raise InputError(
+                f"{what} {text} is ambiguous; write {whole}{fraction} or {whole}{text[-4:]}0"
+            )
+        return as_nonnegative(text.replace(",", ".").replace("−", "-"), what)

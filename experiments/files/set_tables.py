@@ -1,0 +1,185 @@
+"""A table of sets, rewards and costs, as a spreadsheet or a script saves it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from gmpy2 import mpq
+
+from experiments.files.grids import (
+    SPACES,
+    WORKBOOKS,
+    Numbers,
+    Row,
+    read_sheets,
+    split_line,
+    split_rows,
+)
+from experiments.files.set_columns import SetColumns, bitmask_sets, indicator_sets, named_sets
+from experiments.files.text import counted, fault, listed, read_text, suffix_of
+from oracles import InputError, Instance, Table
+from oracles.sets import set_label
+
+#: The titles that a column may have, the preferred one first.
+_TITLES = {
+    "set": ("set", "sets", "subset", "coalition", "actions"),
+    "bitmask": ("bitmask", "mask"),
+    "reward": ("reward", "rewards", "f(s)"),
+    "cost": ("cost", "costs", "c(s)"),
+}
+_NO_HEADER = (
+    "found no header with the columns set, reward and cost; a column bitmask, or a column of 0 and "
+    "1 for each action, may stand in for set"
+)
+_HEADER_WITHIN = 200
+_CLOSING = {"{": "}", "[": "]", "(": ")"}
+
+
+def read_table(path: Path) -> tuple[Instance, str]:
+    """Return the instance, and a line that says what was read."""
+    ignored: list[str] = []
+    if suffix_of(path) in WORKBOOKS:
+        separator, (header, *rows) = ",", _sheet_rows(path, ignored)
+    else:
+        separator, (header, *rows) = _text_rows(path)
+    if not rows:
+        raise fault(path, header.line, "no set follows the header")
+    try:
+        columns = _columns(header.cells)
+    except InputError as error:
+        raise fault(path, header.line, error) from None
+    _fit_to_header(path, header.cells, rows, max(columns.values()))
+    sets = _sets(path, header, rows, columns)
+    values = columns["reward"], columns["cost"]
+    numbers = Numbers((row.cells[column] for row in rows for column in values), separator)
+    rewards, costs = _tabulate(path, rows, sets, values, numbers)
+
+    used = {*values, *sets.columns}
+    if unused := [title for i, title in enumerate(header.cells) if title and i not in used]:
+        ignored.append(f"{counted(len(unused), 'column')} ({listed(unused)})")
+    parts = [
+        f"{counted(len(sets.actions), 'action')} ({listed(sets.actions)})",
+        f"{counted(len(rows), 'set')} {sets.source}",
+    ]
+    if ignored:
+        parts.append(f"ignored {', '.join(ignored)}")
+    instance = Instance.from_functions(Table(rewards), Table(costs), actions=sets.actions)
+    return instance, "; ".join(parts)
+
+
+def _header_among(candidates: Iterable[tuple[int, str, list[str]]]) -> tuple[int, str] | None:
+    """Return the position and the separator of the first header, preferring the usual titles."""
+    headers = []
+    for position, separator, cells in candidates:
+        titles = {cell.lower() for cell in cells}
+        if len(titles) > 2 and all(titles & set(_TITLES[role]) for role in ("reward", "cost")):
+            # A sentence above the table may hold the same words, so spaces come last.
+            usual = {"set", "reward", "cost"} <= titles
+            headers.append((separator == SPACES, not usual, position, separator))
+    return min(headers)[2:] if headers else None
+
+
+def _text_rows(path: Path) -> tuple[str, list[Row]]:
+    lines = read_text(path).split("\n")
+    found = _header_among(
+        (position, separator, split_line(line, separator))
+        for position, line in enumerate(lines[:_HEADER_WITHIN])
+        for separator in (*",;\t|", SPACES)
+    )
+    if not found:
+        raise fault(path, 1, _NO_HEADER)
+    start, separator = found
+    rows = list(split_rows(path, lines, separator, start))
+    if separator in (",", SPACES):
+        for row in rows[1:]:
+            _join_brackets(row.cells, separator, len(rows[0].cells))
+    return separator, rows
+
+
+def _join_brackets(cells: list[str], separator: str, width: int) -> None:
+    """Mend a set such as {a, b} that was written without quotes, and so fell into several cells."""
+    for start, cell in enumerate(cells):
+        opening = cell.removeprefix("frozenset")[:1]
+        closing = _CLOSING.get(opening)
+        if closing and closing not in cell and (opening == "{" or len(cells) > width):
+            end = next((i for i in range(start, len(cells)) if closing in cells[i]), start)
+            cells[start : end + 1] = [separator.join(cells[start : end + 1])]
+
+
+def _sheet_rows(path: Path, ignored: list[str]) -> list[Row]:
+    sheets = read_sheets(path)
+    tables = {}
+    for title, rows in sheets.items():
+        if found := _header_among((i, ",", r.cells) for i, r in enumerate(rows[:_HEADER_WITHIN])):
+            tables[title] = rows[found[0] :]
+    if not tables:
+        raise fault(path, 1, _NO_HEADER)
+    if len(tables) > 1:
+        raise InputError(f"{path} has a table on each of the sheets {listed(tables)}; keep one")
+    if others := [title for title in sheets if title not in tables]:
+        ignored.append(f"{counted(len(others), 'sheet')} ({listed(others)})")
+    return next(iter(tables.values()))
+
+
+def _columns(header: list[str]) -> dict[str, int]:
+    titles = [title.lower() for title in header]
+    columns = {}
+    for role, spellings in _TITLES.items():
+        title = next((spelling for spelling in spellings if spelling in titles), None)
+        if title is None or (role == "bitmask" and "set" in columns):
+            continue
+        if titles.count(title) > 1:
+            raise InputError(f"the column {title} is repeated")
+        columns[role] = titles.index(title)
+    return columns
+
+
+def _fit_to_header(path: Path, titles: list[str], rows: list[Row], last_used: int) -> None:
+    width = max(position for position, title in enumerate(titles) if title) + 1
+    for line, cells in rows:
+        spilled = len(cells) > len(titles) and any(cells[last_used + 1 :])
+        if spilled or any(cells[width:]):
+            cause = (
+                "more cells than the header has; a comma inside a number, as in 1,234, splits it"
+            )
+            raise fault(path, line, cause)
+        cells += [""] * (width - len(cells))
+
+
+def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> SetColumns:
+    if "set" in columns:
+        return named_sets(columns["set"], rows)
+    if "bitmask" in columns:
+        return bitmask_sets(columns["bitmask"], rows)
+    others = {i: title for i, title in enumerate(header.cells) if i not in columns.values()}
+    try:
+        return indicator_sets({i: title for i, title in others.items() if title}, rows)
+    except InputError as error:
+        raise fault(path, header.line, error) from None
+
+
+def _tabulate(
+    path: Path, rows: list[Row], sets: SetColumns, values: tuple[int, int], numbers: Numbers
+) -> tuple[list[mpq], list[mpq]]:
+    found: dict[int, tuple[int, mpq, mpq]] = {}
+    for line, cells in rows:
+        try:
+            if (s := sets.read(cells)) in found:
+                raise InputError(f"the set {set_label(s, sets.actions)} repeats line {found[s][0]}")
+            reward, cost = (cells[column] for column in values)
+            found[s] = line, numbers.read(reward, "the reward"), numbers.read(cost, "the cost")
+        except InputError as error:
+            raise fault(path, line, error) from None
+    if not sets.actions:
+        raise fault(path, rows[0].line, "the table has no set but the empty one")
+    found.setdefault(0, (0, mpq(0), mpq(0)))
+    every_set = range(1 << len(sets.actions))
+    if missing := next((s for s in every_set if s not in found), None):
+        newest = missing.bit_length() - 1
+        lines = (line for s, (line, _, _) in found.items() if s >> newest & 1)
+        cause = f"the set {set_label(missing, sets.actions)} is missing from the table"
+        if all(map(str.isdigit, sets.actions)) and len(sets.actions) == len(rows) > 2:
+            cause += "; if these numbers are bitmasks, title their column bitmask"
+        if first := next(lines, None):
+            cause = f"the action {sets.actions[newest]} first appears here, and {cause}"
+        raise fault(path, first or rows[-1].line, cause)
+    return [found[s][1] for s in every_set], [found[s][2] for s in every_set]

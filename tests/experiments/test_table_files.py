@@ -1,0 +1,152 @@
+"""Tables of sets in the forms that people and programs write."""
+
+from datetime import date
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from openpyxl import Workbook
+
+from experiments import load_instance
+from oracles import InputError
+from oracles.formats.reader import read_instance
+from tests.brute import Brute
+
+REWARDS, COSTS = [0, 4, 6, 9.5], [0, 0.1, 1.234, 2.5]
+
+
+def frame(**columns):
+    return pd.DataFrame({**columns, "reward": REWARDS, "cost": COSTS})
+
+
+def subsets(first, second):
+    return [[], [first], [second], [first, second]]
+
+
+def assert_is_the_table(instance, actions):
+    assert list(instance.actions) == actions
+    assert Brute.of(instance).rewards == [Fraction(str(reward)) for reward in REWARDS]
+    assert Brute.of(instance).costs == [Fraction(str(cost)) for cost in COSTS]
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(text):
+        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
+        return load_instance(tmp_path / "table.csv")
+
+    return write_and_load
+
+
+@pytest.mark.parametrize("container", [frozenset, set, tuple, list, np.array])
+@pytest.mark.parametrize(
+    "names", [(1, 2), ("a", "b"), ("New Town", "it's, b"), (np.int64(0), np.int64(1))], ids=str
+)
+def test_sets_as_python_writes_them(load, container, names):
+    text = frame(set=list(map(container, subsets(*names)))).to_csv()
+    assert_is_the_table(load(text), list(map(str, names)))
+
+
+@pytest.mark.parametrize(
+    ("sets", "actions"),
+    [
+        (["{}", "{New Town}", "{b}", "{b, New Town}"], ["New Town", "b"]),
+        (["", "Old Town", "New Town", "New Town,Old Town"], ["Old Town", "New Town"]),
+        (["{}", "{a}", "{b}", "{a b}"], ["a", "b"]),
+        (["", "a", "b", "a + b"], ["a", "b"]),
+        (["", "a", "b", "a;b"], ["a", "b"]),
+        (["character(0)", "a", "b", 'c("a", "b")'], ["a", "b"]),
+        (["", "none", "0", "0 none"], ["none", "0"]),
+        (["", "c(1)", "a'", "c(1) a'"], ["c(1)", "a'"]),
+        (["", "C++", "b", "C++ b"], ["C++", "b"]),
+        *[
+            ([empty, "a", "b", "a b"], ["a", "b"])
+            for empty in ("∅", "Ø", "{ }", "()", "Empty", "empty set", "(none)", "-", "NA", "0")
+        ],
+        (["\\emptyset", "0", "1", "0 1"], ["0", "1"]),
+    ],
+    ids=str,
+)
+def test_sets_as_people_write_them(load, sets, actions):
+    assert_is_the_table(load(frame(set=sets).to_csv(index=False)), actions)
+    reward, cost = (dict(zip(sets, values, strict=True)) for values in (REWARDS, COSTS))
+    described = {"reward": {"kind": "table", "values": reward}}
+    described["cost"] = {"kind": "table", "values": cost}
+    assert_is_the_table(read_instance(described), actions)
+
+
+def test_zero_is_not_the_empty_set_among_numbered_actions():
+    menu = {"kind": "menu", "listed": {"0": 5}, "otherwise": {"1": 1, "2": 1}}
+    with pytest.raises(InputError, match="'0' is not among the actions"):
+        read_instance({"reward": {"kind": "additive", "values": 1}, "cost": menu})
+
+
+def test_brackets_without_quotes(load):
+    for form in (frozenset, tuple, list):
+        rows = zip(map(form, subsets(1, 2)), REWARDS, COSTS, strict=True)
+        text = "set,reward,cost\n" + "\n".join(",".join(map(str, row)) for row in rows)
+        assert_is_the_table(load(text), ["1", "2"])
+
+
+@pytest.mark.parametrize(
+    ("columns", "actions"),
+    [
+        ({"bitmask": range(4)}, ["0", "1"]),
+        ({"Bitmask": list(map(bin, range(4))), "size": [0, 1, 1, 2]}, ["0", "1"]),
+        ({"mask": ["00", "01", "10", "11"]}, ["0", "1"]),
+        ({"bitmask": [0, 2, 1, 3], "set": ["", "a", "b", "a b"]}, ["a", "b"]),
+        ({"New Town": [0, 1, 0, 1], "b": [0, 0, 1, 1], "id": range(4)}, ["New Town", "b"]),
+        ({"a": [False, True, False, True], "b": ["", "", "x", "x"], "note": ""}, ["a", "b"]),
+        ({"Subset": subsets("a", "b")}, ["a", "b"]),
+    ],
+    ids=lambda value: " ".join(value),
+)
+def test_other_columns_for_the_set_in_text_and_in_a_workbook(load, tmp_path, columns, actions):
+    shuffled = frame(**columns).iloc[[1, 0, 3, 2]]
+    assert_is_the_table(load(shuffled.to_csv()), actions)
+    shuffled.to_excel(tmp_path / "table.xlsx", startrow=2, startcol=1)
+    assert_is_the_table(load_instance(tmp_path / "table.xlsx"), actions)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("set,reward,cost\n0,4,1\n1,6,2", r"\{0, 1\} is missing"),
+        ("set,reward,cost\n1,4,1\n2,6,2\n3,9,4", "title their column bitmask"),
+        ("set,reward,cost\na b,4,1", r"\{a\} is missing"),
+        ('set,reward,cost\n{New Town},4,1\n{b},1,1\n{c},1,1\n"{New Town, b}",1,1', "{New Town, c}"),
+        ("set,reward,cost\n{a,4,1", "line 2: .*brace"),
+        ("set,reward,cost\nset(),0,0", "no set but the empty one"),
+        ("set,reward,cost\nnone,0,0\nempty,1,0\na,1,1", "line 3: .*repeats line 2"),
+        ("bitmask,reward,cost\n1,4,1\n-2,6,2", "line 3: a bitmask is"),
+        ("bitmask,reward,cost\n1,4,1\n3,6,2", r"\{1\} is missing"),
+        ("bitmask,reward,cost\n1,4,1\n99999999999,6,2", "line 3: .*tables stop"),
+        ("a,b,reward,cost\n0,0,0,0\n1,0,4,1\n2,1,6,2\n1,1,9,4", "line 4: the column 'a' takes 0"),
+        ("name,reward,cost\na,4,1", "no column set"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_a_faulty_table_is_refused(load, text, message):
+    with pytest.raises(InputError, match=message):
+        load(text)
+
+
+def test_a_workbook_s_sheets_formulas_and_dates(tmp_path):
+    book, file, said = Workbook(), tmp_path / "table.xlsx", []
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("data")
+    for row in (["set", "reward", "cost", "note"], ["a", 4, "1/3", "=1+1"]):
+        sheet.append(row)
+    book.save(file)
+    assert load_instance(file, report=said.append).cost({0}) == Fraction(1, 3)
+    assert said == ["1 action (a); 1 set by name; ignored 1 sheet (Sheet), 1 column (note)"]
+    for value, message in (("=1/3", "formula"), (date(2026, 1, 3), "the date 2026-01-03")):
+        sheet["C2"] = value
+        book.save(file)
+        with pytest.raises(InputError, match=f"line 2: .*{message}"):
+            load_instance(file)
+    book.copy_worksheet(sheet)
+    book.save(file)
+    with pytest.raises(InputError, match="each of the sheets"):
+        load_instance(file)
