@@ -1,4 +1,4 @@
-"""Families on the reward f(t) = t in which one response is made a little cheaper."""
+"""Families in which one response is made a little cheaper. By default the reward is f(t) = t."""
 
 from __future__ import annotations
 
@@ -54,9 +54,10 @@ class DiscountedFamily(SealedFamily):
     """A public base instance, and candidates of which one is secretly made cheaper.
 
     A subclass sets `base` and `candidates` and says what the discount does. The shortcuts rely on
-    three things: the candidates are consecutive responses of the base instance; a discount moves
-    only the candidate's own two breakpoints, past no other; and the optimum sits where the hidden
-    set enters, with a utility that never falls from one candidate to the next.
+    three things: the candidates are responses of the base instance; a discount widens the
+    candidate's own range of contracts, but not past that of the next candidate on either side; and
+    the optimum sits where the hidden set enters, with a utility that never falls from one candidate
+    to the next.
     """
 
     base: BaseInstance
@@ -112,7 +113,8 @@ class DiscountedFamily(SealedFamily):
             if size_of(spanned) < size_of(rising):
                 return [k for k in spanned if k in rising]
         listed = sets.tolist() if isinstance(sets, np.ndarray) else sets
-        if isinstance(self.candidates, range):  # the same as below, but fast enough for millions
+        if isinstance(self.candidates, range) and self.candidates.step == 1:
+            # The same as below, but fast enough for millions.
             start, stop = self.candidates.start, self.candidates.stop
             return [s for s in listed if start <= s < stop]
         return [s for s in listed if s in self]
@@ -142,7 +144,7 @@ class DiscountedFamily(SealedFamily):
         return 1 if (1 - epsilon) * easiest > self.base.optimum().utility else None
 
     def _optimal_utility(self, hidden: int) -> mpq:
-        return (1 - self.window(hidden)[0]) * hidden
+        return (1 - self.window(hidden)[0]) * self.base.reward_of(hidden)
 
     def _beside(self, s: int) -> Sequence[int]:
         rank = self.rank(s)
@@ -160,10 +162,10 @@ class Discounted(Instance):
         self._base = family.base
         self._base_cost = family.base.cost_of
         self._enter, self._leave = family.window(hidden)
-        # The window reaches into the base responses on either side, and no further.
+        # The window reaches at most to the candidates on either side.
         rank = family.rank(hidden)
         self._below = family.candidates[rank - 1] if rank else 0
-        self._above = family.candidates[rank + 1] if hidden < family.candidates[-1] else hidden
+        self._above = family.candidates[rank + 1] if hidden < family.candidates[-1] else 2**self.n
 
     def reward_of(self, s: int) -> mpq:
         return self._base.reward_of(s)
@@ -190,6 +192,9 @@ class Discounted(Instance):
 
     def demand_at(self, prices: Sequence[Exact]) -> int:
         return self._base.demand_at(prices)
+
+    def unmet_assumptions(self) -> tuple[str, ...]:
+        return self._base.unmet_assumptions()
 
     def as_perturbation(self) -> Perturbation:
         return Perturbation(self._base, {}, {self.hidden: -self.family.discount(self.hidden)})
