@@ -5,6 +5,7 @@ from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
 from adversary.families.ladder import Ladder
 from adversary.families.limits import Limits
+from adversary.families.tower import Tower
 from adversary.games.duel import duel
 from adversary.games.play import play
 from adversary.games.simulation import simulate_supply
@@ -22,6 +23,7 @@ __all__ = [
     "Limits",
     "Program",
     "Result",
+    "Tower",
     "Verdict",
     "duel",
     "play",

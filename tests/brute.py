@@ -90,7 +90,18 @@ def ladder(n, epsilon, hidden=None):
     return Brute(range(2**n), costs)
 
 
+@cache
+def tower(n, factor, hidden=None):
+    rewards = [0, *(2**t for t in range(1, 2**n))]
+    costs = [0, *(2**t - Fraction(t + 1, 2) for t in range(1, 2**n))]
+    if hidden is not None:
+        costs[hidden] -= factor - Fraction(1, 2)
+    return Brute(rewards, costs)
+
+
 def member(family, hidden=None):
+    if family.name == "tower":
+        return tower(family.n, family.factor, hidden)
     if family.name == "ladder":
         return ladder(family.n, family.epsilon, hidden)
     return equal_revenue(family.n, hidden)

@@ -6,6 +6,7 @@ from typing import Any
 from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family
 from adversary.families.ladder import Ladder
+from adversary.families.tower import Tower
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
 from oracles.formats.writer import write_instance
@@ -13,7 +14,9 @@ from oracles.instances.instance import Instance
 from oracles.numbers.parsing import parse_whole
 from oracles.numbers.printing import full
 
-FAMILIES: dict[str, type[Family]] = {family.name: family for family in (EqualRevenue, Ladder)}
+FAMILIES: dict[str, type[Family]] = {
+    family.name: family for family in (EqualRevenue, Ladder, Tower)
+}
 
 #: Raise a built-in's revision, from 1, when its members change. Its stored cells then start anew.
 REVISIONS: dict[str, int] = {}

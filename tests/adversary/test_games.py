@@ -56,9 +56,8 @@ def accuracies(family):
 
 
 @cache
-def optimum(n, epsilon, hidden):
-    reference = brute.ladder(n, epsilon, hidden) if epsilon else brute.equal_revenue(n, hidden)
-    if n <= 5:
+def optimum(reference):
+    if reference.n <= 5:
         return reference.optimum()[2]
     return Instance.from_tables(reference.rewards, reference.costs).optimum().utility
 
@@ -68,10 +67,10 @@ def assert_duel_is_sound(algorithm, family, **terms):
     lost, missed = set(), 0
     for k in family.candidates:
         game, reference = play(algorithm, family, hidden=k, **terms), brute.member(family, k)
-        best = optimum(family.n, getattr(family, "epsilon", None), k)
+        best = optimum(reference)
         if game.alpha is not None and not terms.get("tau"):
             response = reference.best_response(game.alpha)
-            earned = (1 - game.alpha) * response
+            earned = (1 - game.alpha) * reference.rewards[response]
             assert (game.utility, game.identified) == (earned, response == k)
             assert game.won == (earned >= (1 - terms["epsilon"]) * best)
         lost |= set() if game.won else {k}
