@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.family import MAX_ACTIONS
+from adversary.families.family import MAX_ACTIONS, Family
 from adversary.families.sealed import SealedFamily
 from oracles.arguments import position_of
 from oracles.errors import InputError
@@ -28,7 +28,7 @@ _MAX_STRIDED = 10**7
 class BaseInstance(Instance):
     """The public instance of a family. Its responses rise in bitmask as they rise in reward."""
 
-    def __init__(self, family: DiscountedFamily) -> None:
+    def __init__(self, family: Family) -> None:
         self.n, self.family, self.resolution = family.n, family, family.resolution
 
     def reward_of(self, s: int) -> mpq:

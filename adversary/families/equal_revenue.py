@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from gmpy2 import mpq
 
 from adversary.families.discounted import BaseInstance, DiscountedFamily
+from adversary.families.family import Family
 from adversary.families.limits import Limits
 from adversary.families.sparse_supply import SparseSupply
 from oracles.arguments import Arguments
@@ -64,7 +65,7 @@ class EqualRevenue(DiscountedFamily):
         self.resolution = self.zeta
         self.gamma = self.zeta * last / 4
         self.candidates = range(2 ** (self.n - 1), last + 1)
-        self.base = _Base(self, last)
+        self.base = EqualRevenueBase(self)
 
     def parameters(self) -> dict[str, str]:
         return {} if self.zeta == self._usual_zeta else {"zeta": str(self.zeta)}
@@ -86,10 +87,12 @@ class EqualRevenue(DiscountedFamily):
         return SparseSupply(Arguments(self.n, self.zeta).prices(prices), self.zeta).near()
 
 
-class _Base(BaseInstance):
-    def __init__(self, family: EqualRevenue, last: int) -> None:
+class EqualRevenueBase(BaseInstance):
+    """f(t) = t and c(t) = t - H_t, as the public instance of a family."""
+
+    def __init__(self, family: Family) -> None:
         super().__init__(family)
-        self._last = last
+        self._last = (1 << family.n) - 1
 
     cost_of = staticmethod(index_less_harmonic)  # type: ignore[assignment]
 
