@@ -3,6 +3,7 @@
 from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
+from adversary.families.kinks import Kinks
 from adversary.families.ladder import Ladder
 from adversary.families.limits import Limits
 from adversary.families.tower import Tower
@@ -19,6 +20,7 @@ __all__ = [
     "Family",
     "FiniteFamily",
     "Isolated",
+    "Kinks",
     "Ladder",
     "Limits",
     "Program",

@@ -99,7 +99,34 @@ def tower(n, factor, hidden=None):
     return Brute(rewards, costs)
 
 
+@cache
+def blocks(n, epsilon):
+    """Return each block of the kinks family as (a, k, b)."""
+    sums = [0, *accumulate(Fraction(1, t) for t in range(1, 2**n))]
+    found, a = [], 1
+    while True:
+        k = a // (1 - fraction(epsilon)) + 1
+        ends = (b for b in range(a + 1, 2**n) if (sums[b] - sums[a]) * a * b >= k * (b - a))
+        if (b := next(ends, None)) is None:
+            return found
+        found.append((a, k, b))
+        a = b
+
+
+@cache
+def kinks(n, epsilon, hidden):
+    costs = list(equal_revenue(n).costs)
+    a, k, b = next(block for block in blocks(n, epsilon) if block[1] == hidden)
+    for t in range(a + 1, k + 1):
+        costs[t] = costs[t - 1] + 1 - Fraction(1, a)
+    for t in range(k + 1, b - 1):
+        costs[t] = costs[k] + (costs[b - 1] - costs[k]) * (t - k) / (b - 1 - k)
+    return Brute(range(2**n), costs)
+
+
 def member(family, hidden=None):
+    if family.name == "kinks" and hidden is not None:
+        return kinks(family.n, family.epsilon, hidden)
     if family.name == "tower":
         return tower(family.n, family.factor, hidden)
     if family.name == "ladder":

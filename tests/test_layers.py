@@ -16,7 +16,7 @@ PUBLIC = {
         IllegalQuery InputError Instance Menu Oracle Pairwise Table Undecided exact harmonic
         is_monotone is_normalized is_subadditive is_supermodular is_submodular SetFunction
         Symbolic as_fraction""",
-    "adversary": """EqualRevenue Isolated Ladder Program duel play replay simulate_supply
+    "adversary": """EqualRevenue Isolated Kinks Ladder Program duel play replay simulate_supply
         Family FiniteFamily Limits Result Tower Verdict""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
         load_family report separation solve sweep threshold verify""",

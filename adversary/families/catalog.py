@@ -5,6 +5,7 @@ from typing import Any
 
 from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family
+from adversary.families.kinks import Kinks
 from adversary.families.ladder import Ladder
 from adversary.families.tower import Tower
 from oracles.errors import InputError, brief
@@ -15,7 +16,7 @@ from oracles.numbers.parsing import parse_whole
 from oracles.numbers.printing import full
 
 FAMILIES: dict[str, type[Family]] = {
-    family.name: family for family in (EqualRevenue, Ladder, Tower)
+    family.name: family for family in (EqualRevenue, Ladder, Kinks, Tower)
 }
 
 #: Raise a built-in's revision, from 1, when its members change. Its stored cells then start anew.
