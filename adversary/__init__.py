@@ -1,5 +1,7 @@
 """The referee: hidden families, games, duels, isolation and transcripts."""
 
+from adversary.families.checking.check_family import check_family
+from adversary.families.checking.facts import FamilyFacts
 from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
@@ -18,6 +20,7 @@ from adversary.transcripts.replay import replay
 __all__ = [
     "EqualRevenue",
     "Family",
+    "FamilyFacts",
     "FiniteFamily",
     "Isolated",
     "Kinks",
@@ -27,6 +30,7 @@ __all__ = [
     "Result",
     "Tower",
     "Verdict",
+    "check_family",
     "duel",
     "play",
     "replay",

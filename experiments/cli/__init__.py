@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import click
 
-from experiments.cli import games, instances, studies, sweeps
+from experiments.cli import families, games, instances, studies, sweeps
 
 # 1 is kept for a violation, though Python and click exit with it on any failure.
 _BAD_INPUT, _OUR_FAULT, _INTERRUPTED, _CLOSED_PIPE = 2, 3, 130, 141
@@ -17,7 +17,13 @@ _COMPLETION = "_CONTRACT_GAMES_COMPLETE"
 
 
 @click.group(
-    commands=[*studies.COMMANDS, *games.COMMANDS, *instances.COMMANDS, *sweeps.COMMANDS],
+    commands=[
+        *studies.COMMANDS,
+        *games.COMMANDS,
+        *families.COMMANDS,
+        *instances.COMMANDS,
+        *sweeps.COMMANDS,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     invoke_without_command=True,
     epilog="Example: contract-games separation",
@@ -27,7 +33,7 @@ _COMPLETION = "_CONTRACT_GAMES_COMPLETE"
 def contract_games(context: click.Context) -> None:
     """A laboratory for the query complexity of combinatorial contracts.
 
-    Exit status: 0 if the work ran (a lost game is a result), 1 if verify, check or replay found a
+    Exit status: 0 if the work ran (a lost game is a result), 1 if a check or a replay found a
     violation, 2 for bad input or a machine that cannot do the work, 3 if this program failed or
     ran out of memory, 130 after Ctrl-C, 141 if the output's reader left.
     """

@@ -1,0 +1,1 @@
+"""Computing what queries reveal about a family, and testing what it states."""

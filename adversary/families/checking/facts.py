@@ -1,0 +1,207 @@
+"""What `check_family` found."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from adversary.families.checking.counts import Witness
+from adversary.families.limits import PLAIN_KINDS, Limits
+from adversary.result import optional_text
+from oracles.errors import brief
+from oracles.numbers.parsing import as_whole
+from oracles.numbers.printing import full, readable, with_decimal
+from oracles.queries import KINDS
+from oracles.tabular import Tabular
+
+_LISTED_MEMBERS = 4
+#: Completes "the floors hold for", if a free query tells members apart.
+_NO_FLOOR = "none: reward queries expose members, but the family does not charge them"
+
+
+class Check(NamedTuple):
+    """One statement of a family, held against brute force."""
+
+    statement: str
+    #: What was tried, and whether that is everything or a sample.
+    extent: str
+    #: The witness that refutes it, in words.
+    violation: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class FamilyFacts(Tabular):
+    """What queries reveal about a family at one accuracy. It is false if a statement is refuted.
+
+    Attributes
+    ----------
+    n, size : int
+        The numbers of actions and of members.
+    epsilon : mpq
+        The accuracy.
+    exposure : dict
+        By kind of query, the most members that one query exposes. For supply and demand it is what
+        the family states for all its members, and None if it states nothing or is refuted.
+    wins, identified : int
+        The most members on which one contract wins, and induces the optimal response.
+    witnesses : dict
+        Where these are reached, by kind of query and for "wins" and "identified". Each has the
+        `argument` and the `members`. For supply and demand it is the best of the sampled prices.
+    limits : Limits or None
+        The computed numbers, without any stated one. None if they give no floor, because reward
+        queries expose members and are free.
+    classes : dict
+        For "reward" and "cost", whether all members are "monotone", "subadditive", "submodular"
+        and "supermodular". None where that is too much work to tell.
+    checks : tuple
+        For each `statement` of the family, the `extent` of its check, and its `violation` or None.
+    violations : list of str
+        The refuted statements, each with its witness.
+    budget : int or None
+        A budget at which the printed floors are worked out.
+    """
+
+    n: int
+    size: int
+    epsilon: mpq
+    exposure: dict[str, int | None]
+    wins: int
+    identified: int
+    witnesses: dict[str, Witness]
+    limits: Limits | None
+    classes: dict[str, dict[str, bool | None]]
+    checks: tuple[Check, ...]
+    budget: int | None = None
+
+    @property
+    def violations(self) -> list[str]:
+        return [f"{c.statement}: {c.violation}" for c in self.checks if c.violation]
+
+    def __bool__(self) -> bool:
+        return not self.violations
+
+    def failure_floor(self, budget: int) -> mpq:
+        """Return a rate of losing that no algorithm beats on a uniformly drawn member.
+
+        It holds for value queries and exact best responses, not for supply, demand or tau.
+
+        Parameters
+        ----------
+        budget : int
+            The cap on charged queries.
+
+        Returns
+        -------
+        mpq
+            max(0, 1 - (m*budget + wins)/size), where one query exposes at most m members.
+        """
+        budget = as_whole(budget, "the budget")
+        return (self.limits and self.limits.failure_floor(self.size, budget)) or mpq(0)
+
+    def identification_floor(self, budget: int) -> mpq:
+        """Return the same as `failure_floor` does, for missing the optimal response."""
+        budget = as_whole(budget, "the budget")
+        return (self.limits and self.limits.identification_floor(self.size, budget)) or mpq(0)
+
+    def query_floor(self) -> int:
+        """Return a budget below which no algorithm wins against every member."""
+        return (self.limits and self.limits.query_floor(self.size)) or 0
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the attributes and the floors as plain data, with exact numbers as text."""
+        floors = {
+            "failure_floor": self.failure_floor,
+            "identification_floor": self.identification_floor,
+        }
+        return {
+            "ok": bool(self),
+            "n": self.n,
+            "size": self.size,
+            "epsilon": full(self.epsilon),
+            "exposure": self.exposure,
+            "wins": self.wins,
+            "identified": self.identified,
+            "query_floor": self.query_floor(),
+            "budget": optional_text(self.budget),
+            **{k: None if self.budget is None else full(f(self.budget)) for k, f in floors.items()},
+            "witnesses": {what: _as_data(witness) for what, witness in self.witnesses.items()},
+            "classes": self.classes,
+            "checks": [check._asdict() for check in self.checks],
+        }
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        family = f"{_members(self.size)}, n = {self.n}, ε = {with_decimal(self.epsilon)}"
+        return [
+            ("family", family),
+            *((f"{kind.replace('_', '-')} query", self._exposes(kind)) for kind in KINDS),
+            ("one contract", f"wins on at most {self._reached('wins')}"),
+            ("", f"identifies at most {self._reached('identified')}"),
+            *self._floor_rows(),
+            *((f"{kind}s", _in_words(found)) for kind, found in self.classes.items()),
+            *(("checked", f"{c.statement}: {c.extent}") for c in self.checks if not c.violation),
+            *(("VIOLATION", violation) for violation in self.violations),
+        ]
+
+    def _exposes(self, kind: str) -> str:
+        if kind in PLAIN_KINDS:
+            return (
+                f"exposes at most {self._reached(kind)}" if self.exposure[kind] else "exposes none"
+            )
+        stated, sampled = self.exposure[kind], self.witnesses.get(kind)
+        found = f"; sampled prices expose up to {len(sampled.members):,}" if sampled else ""
+        return ("unknown" if stated is None else f"exposes at most {stated:,}, as stated") + found
+
+    def _reached(self, what: str) -> str:
+        argument, members = self.witnesses[what]
+        is_set = what in ("reward", "cost")
+        where = f"set {brief(argument)}" if is_set else f"α = {contract_text(argument)}"
+        return f"{len(members):,} ({where}: {listed(members)})"
+
+    def _floor_rows(self) -> list[tuple[str, ...]]:
+        if self.limits is None:
+            return [("computed floor", _NO_FLOOR)]
+        most = self.limits.most_exposed()
+        spent = "B" if most == 1 else f"{most}·B"
+        lines = [
+            f"B value or best-response queries fail at a rate of at least "
+            f"1 − ({spent} + {self.wins})/{self.size}",
+            f"winning always takes at least {self.query_floor():,} of them",
+        ]
+        if self.budget is not None:
+            lines.append(
+                f"at B = {self.budget:,}: failure rate at least "
+                f"{readable(self.failure_floor(self.budget), 'down')}, misidentified at least "
+                f"{readable(self.identification_floor(self.budget), 'down')}"
+            )
+        return [("" if place else "computed floor", line) for place, line in enumerate(lines)]
+
+
+def contract_text(alpha: Any) -> str:
+    """Show a contract exactly if that is short, and otherwise say that it is rounded."""
+    return text if len(text := full(alpha)) <= 30 else f"about {readable(alpha)}"
+
+
+def listed(members: Sequence[int]) -> str:
+    shown = ", ".join(brief(hidden, 30) for hidden in members[:_LISTED_MEMBERS])
+    more = ", …" if len(members) > _LISTED_MEMBERS else ""
+    return f"member{'s' * (len(members) > 1)} {shown}{more}" if members else "no member"
+
+
+def _members(count: int) -> str:
+    return f"{count:,} member{'s' * (count != 1)}"
+
+
+def _in_words(classes: Mapping[str, bool | None]) -> str:
+    openings = {True: "all", False: "not all", None: "too large to tell if"}
+    groups = {
+        opening: [name for name, found in classes.items() if found is value]
+        for value, opening in openings.items()
+    }
+    return "; ".join(f"{opening} {', '.join(names)}" for opening, names in groups.items() if names)
+
+
+def _as_data(witness: Witness) -> dict[str, Any]:
+    argument = witness.argument
+    text = list(map(full, argument)) if isinstance(argument, list) else full(argument)
+    return {"argument": text, "members": list(map(full, witness.members))}

@@ -1,0 +1,42 @@
+"""check-family."""
+
+import click
+
+from experiments.cli import options as shared
+
+_USUAL_N = 8
+
+
+@click.command(
+    name="check-family",
+    epilog=shared.example("check-family --family equal-revenue --n 6 --budget 10"),
+)
+@shared.family
+@click.option("--n", type=int, help=f"Actions.  [default: {_USUAL_N}]")
+@click.option("--epsilon", metavar="E", help="Accuracy.  [default: the family's own, or 0.1]")
+@click.option("--budget", metavar="B", help="Work out the floors at this count, or share.")
+@shared.seed
+@shared.as_json
+def check_family(
+    family: str | None,
+    n: int | None,
+    epsilon: str | None,
+    budget: str | None,
+    seed: int,
+    as_json: bool,
+) -> int:
+    """Compute a family's floor, and test what it states.
+
+    It finds the most members that one query exposes and that one contract wins on, and holds the
+    family's shortcuts and limits against brute force. Exits with 1 if one of them is false.
+    """
+    import adversary
+
+    chosen, epsilon = shared.chosen_family(family, n, epsilon, _USUAL_N)
+    terms = {"epsilon": epsilon, "budget": budget, "seed": seed}
+    facts = shared.quietly(adversary.check_family, chosen, progress=True, **terms)
+    shared.show(facts, as_json)
+    return 0 if facts else 1
+
+
+COMMANDS = [check_family]
