@@ -1,0 +1,45 @@
+"""Printing only the digits that an interval supports."""
+
+from decimal import Decimal
+
+from gmpy2 import mpq
+
+from oracles.numbers.printing import Direction, decimal, readable
+
+#: Nearer than this to 0 or 1, a row of equal digits would hide the number.
+_NEAR = mpq(1, 10**5)
+
+
+def supported(value: mpq, low: mpq, high: mpq) -> tuple[str, str, str]:
+    """Round a rate and the ends of its interval, which move outward.
+
+    The last digit is the first one of half the interval's width, or the second if the first is 1
+    or 2. A rate is printed as 0 or 1 only if it is.
+
+    >>> supported(mpq("0.47"), mpq("0.39923"), mpq("0.54167"))
+    ('0.47', '0.39', '0.55')
+    >>> supported(mpq("0.995"), mpq("0.97245"), mpq("0.99988"))
+    ('0.995', '0.972', '0.9999')
+    """
+    places = None if low == high else -power_of_ten((high - low) / 6)
+    return _at(value, places, "nearest"), _at(low, places, "down"), _at(high, places, "up")
+
+
+def power_of_ten(number: mpq | int) -> int:
+    """Return the exponent of a positive number's first digit, at any magnitude."""
+    return Decimal(decimal(number, 1, "down")).adjusted()
+
+
+def _at(number: mpq, places: int | None, toward: Direction) -> str:
+    if number in (0, 1):
+        return str(number)
+    if places is None or places > 6 or abs(1 - number) < _NEAR:
+        return readable(number, toward)
+    first = power_of_ten(abs(number))
+    digits = max(1, places + first + 1)
+    while mpq(text := decimal(number, digits, toward)) == 1:
+        digits += 1
+    if "e" in text:
+        return text
+    whole, _, fraction = text.partition(".")
+    return f"{whole}.{fraction.ljust(places, '0')}".rstrip(".")
