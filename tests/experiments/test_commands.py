@@ -76,4 +76,17 @@ def test_the_separation(cli, tmp_path):
     assert all(row["games"] == row["wins"] for row in rows if not row["budget"])
     assert all((row["evidence"] == "formula") == ("floor" in row["algorithm"]) for row in rows)
     assert (status, "Small n favours the scan" in out, "LOST" in out) == (0, True, False)
+    assert max(int(row["n"]) for row in rows if row["algorithm"] == "supply-scan") == 16
+    at_32 = {
+        (row["quantity"], row["algorithm"]): row["value"]
+        for row in rows
+        if (row["budget"], row["epsilon"]) == ("32", "0.1")
+    }
+    assert at_32 == {
+        ("coarse failure rate", "scan"): "0",
+        ("identification failure rate", "scan"): "239/256",
+        ("identification failure rate", "floor"): "239/256",
+    }
+    assert out.splitlines()[0].endswith("5,122 queries.")
+    assert (out.splitlines()[3], max(map(len, out.splitlines())) <= 100) == ("", True)
     assert (tmp_path / "out/separation.pdf").read_bytes().startswith(b"%PDF")

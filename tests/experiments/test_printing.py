@@ -166,7 +166,7 @@ def test_the_tables_of_the_separation(rate, closed, sample, n, context):
     ):
         assert read(text) <= rate
         assert text.startswith("≥") or read(text) == rate
-    floor = query_floor(family := EqualRevenue(n), family.gamma, supply=closed)
+    floor = query_floor(family := EqualRevenue(n), family.gamma, ["supply"] * closed)
     assert floor * 9 <= read(shown("most queries", "formula", floor)) * 10 <= floor * 10
     low, high = clopper_pearson(*sample)
     text = shown("failure rate", "sampled", mpq(*sample), low, high)

@@ -13,12 +13,14 @@ _FLOORS = ("floor", "supply floor")
 
 
 def draw(rows: list[Measurement], stem: Path) -> None:
-    with drawing.figure(drawing.png_and_pdf(stem), 10.5, 8) as drawn:
-        (accuracy, ladder), (budget, large) = drawn.subplots(2, 2)
+    with drawing.figure(drawing.png_and_pdf(stem), 11.5, 8) as drawn:
+        above, below = drawn.subfigures(2)
+        (accuracy, ladder), (budget, large, missed) = above.subplots(1, 2), below.subplots(1, 3)
         _accuracy(accuracy, select(rows, quantity="most queries", family="equal-revenue"))
         _ladder(ladder, select(rows, family="ladder"))
         _budget(budget, select(rows, quantity="failure rate"))
         _large(large, select(rows, quantity="failure at the coarse budget"))
+        _identification(missed, rows)
 
 
 def _style(name: str) -> dict[str, Any]:
@@ -65,30 +67,31 @@ def _ladder(panel: Axes, rows: list[Measurement]) -> None:
 
 def _budget(panel: Axes, rows: list[Measurement]) -> None:
     for name, label in (
-        ("scan", "scan (sampled, 95% band)"),
-        ("probe", "probe (sampled, 95% band)"),
-        ("supply-scan", "supply-scan (sampled, 95% band)"),
-        ("reward-anchored", "Algorithm 1 (certified, at least)"),
-        ("floor", "1 − ceiling (formula)"),
-        ("supply floor", "1 − supply ceiling (formula)"),
+        ("scan", "scan (95% band)"),
+        ("probe", "probe (95% band)"),
+        ("supply-scan", "supply-scan (95% band)"),
+        ("reward-anchored", "Algorithm 1 (certified)"),
+        ("floor", "floor (formula)"),
+        ("supply floor", "supply floor (formula)"),
     ):
         series, style = select(rows, algorithm=name), _style(name)
         budgets = [row.budget or 0 for row in series]
         panel.plot(budgets, [float(row.value) for row in series], label=label, **style)
         if series[0].evidence == "sampled":
-            band = [row.low or 0 for row in series], [row.high or 0 for row in series]
-            panel.fill_between(budgets, *band, color=style["color"], alpha=0.18, linewidth=0)
+            lows = [float(row.low or 0) for row in series]
+            highs = [float(row.high or 0) for row in series]
+            panel.fill_between(budgets, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
     panel.set(xlabel="budget (charged queries)", ylabel="failure rate at ε = γ")
     panel.set_ylim(-0.03, 1.33)
     panel.set_yticks([0, 0.25, 0.5, 0.75, 1])
-    panel.set_title(f"(c) Failure against budget, equal revenue at n = {BUDGET_N}")
-    panel.legend(loc="upper left", ncols=2, columnspacing=1)
+    panel.set_title(f"(c) Failure against budget, at n = {BUDGET_N}")
+    panel.legend(loc="upper left", ncols=2, columnspacing=0.8, handlelength=1.5)
 
 
 def _large(panel: Axes, rows: list[Measurement]) -> None:
     for name, label in (
-        ("supply floor", "ceiling with supply queries (formula)"),
-        ("floor", "ceiling without them (formula)"),
+        ("supply floor", "1 − supply floor (formula)"),
+        ("floor", "1 − floor (formula)"),
         ("scan", "scan (certified)"),
         ("reward-anchored", "Algorithm 1 (certified)"),
     ):
@@ -97,5 +100,21 @@ def _large(panel: Axes, rows: list[Measurement]) -> None:
         chances = [max(float(1 - row.value), 2.0 ** (1 - row.n)) for row in series]
         panel.plot([row.n for row in series], chances, label=label, **_style(name))
     panel.set(yscale="log", xlabel="actions n", ylabel="chance to win at ε = γ, at most")
-    panel.set_title(f"(d) At ε = γ, with the budget that sufficed at ε = {COARSE}")
+    panel.set_title(f"(d) With the budget that sufficed at ε = {COARSE}")
     panel.legend(loc="upper right")
+
+
+def _identification(panel: Axes, rows: list[Measurement]) -> None:
+    lost = select(rows, quantity="coarse failure rate")
+    missed = select(rows, quantity="identification failure rate")
+    for series, label, style in (
+        (select(missed, algorithm="scan"), "scan misidentifies (certified)", {}),
+        (select(missed, algorithm="floor"), "floor on misidentifying (formula)", {}),
+        (lost, "scan loses (certified)", {"fillstyle": "none", "linestyle": "-."}),
+    ):
+        points = [row.budget or 0 for row in series], [float(row.value) for row in series]
+        panel.plot(*points, label=label, **_style(series[0].algorithm) | style)
+    panel.set(xlabel="budget (charged queries)", ylabel=f"rate at ε = {COARSE}", ylim=(-0.03, 1.33))
+    panel.set_yticks([0, 0.25, 0.5, 0.75, 1])
+    panel.set_title(f"(e) Winning is not identifying, at n = {BUDGET_N}")
+    panel.legend(loc="upper left")

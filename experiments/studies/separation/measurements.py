@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
-from adversary.games.floors import failure_floor, query_floor
+from adversary.games.floors import failure_floor, identification_floor, query_floor
 from adversary.result import Result
 from adversary.seeds import derive
 from adversary.typed_values import as_epsilon
@@ -20,7 +20,7 @@ from oracles.oracle import Algorithm
 COARSE = "0.1"
 SIZES = (4, 6, 8, 9, 10, 11, 12, 14, 16, 20, 24, 32, 48, 64)
 #: The largest n at which each exponential search is played to its end.
-LARGEST = {scan: 24, supply_scan: 14, breakpoints: 14}
+LARGEST = {scan: 24, supply_scan: 16, breakpoints: 14}
 BUDGET_N = 10
 BUDGETS = (0, 4, 8, 16, 32, 48, 64, 96, 128, 192, 256, 384, 511)
 CERTIFIED_FROM = 16
@@ -29,9 +29,12 @@ _FLOORS = {"floor": [], "supply floor": ["supply"]}
 
 @dataclass(frozen=True)
 class Measurement:
-    """One row of separation.csv."""
+    """One row of separation.csv.
 
-    #: "most queries", "mean queries", "failure rate" or "failure at the coarse budget".
+    The quantity is "most queries", "mean queries", "failure rate", "failure at the coarse budget",
+    "coarse failure rate" or "identification failure rate".
+    """
+
     quantity: str
     family: str
     algorithm: str
@@ -53,19 +56,21 @@ Task = Callable[[], Iterator[Measurement]]
 def tasks(sizes: tuple[int, ...], seed: int) -> list[Task]:
     steps = (_approximation, _ladder, _high_accuracy)
     by_size: list[Task] = [partial(step, n, seed) for n in sizes for step in steps]
-    return by_size + [partial(_at_budget, budget, seed) for budget in BUDGETS]
+    rates = (_at_budget, _identification)
+    return by_size + [partial(step, budget, seed) for step in rates for budget in BUDGETS]
 
 
 def _approximation(n: int, seed: int) -> Iterator[Measurement]:
     family = EqualRevenue(n)
     yield _most_queries(pruned, family, COARSE, _games(pruned, family, COARSE, seed, 3))
     games = _games(reward_anchored, family, COARSE, seed, 3)
-    yield (coarse := _most_queries(reward_anchored, family, COARSE, games))
+    yield _most_queries(reward_anchored, family, COARSE, games)
     if n >= CERTIFIED_FROM:
+        budget = max(game.queries.charged for game in games)
         quantity = "failure at the coarse budget"
         for algorithm in (reward_anchored, scan):
-            yield _certified(quantity, algorithm, family, coarse.value, seed)
-        yield from _failure_floors(quantity, family, coarse.value)
+            yield _certified(quantity, algorithm, family, budget, seed)
+        yield from _failure_floors(quantity, family, budget)
 
 
 def _ladder(n: int, seed: int) -> Iterator[Measurement]:
@@ -73,14 +78,14 @@ def _ladder(n: int, seed: int) -> Iterator[Measurement]:
     for algorithm in (reward_anchored, pruned):
         yield _most_queries(algorithm, family, COARSE, _games(algorithm, family, COARSE, seed, 5))
     floor = query_floor(family, family.epsilon)
-    yield Measurement("most queries", family.name, "floor", n, COARSE, "formula", floor)
+    yield _formula("most queries", family, "floor", COARSE, floor)
 
 
 def _high_accuracy(n: int, seed: int) -> Iterator[Measurement]:
     family = EqualRevenue(n)
     for name, kinds in _FLOORS.items():
         floor = query_floor(family, family.gamma, kinds)
-        yield Measurement("most queries", family.name, name, n, "gamma", "formula", floor)
+        yield _formula("most queries", family, name, "gamma", floor)
     attacks = ((scan, "gamma"), (scan, "exact"), (supply_scan, "gamma"), (breakpoints, "exact"))
     for algorithm, epsilon in attacks:
         if n <= LARGEST[algorithm]:
@@ -117,6 +122,20 @@ def _at_budget(budget: int, seed: int) -> Iterator[Measurement]:
         )
     yield _certified("failure rate", reward_anchored, family, budget, seed)
     yield from _failure_floors("failure rate", family, budget)
+
+
+def _identification(budget: int, seed: int) -> Iterator[Measurement]:
+    family, quantity = EqualRevenue(BUDGET_N), "identification failure rate"
+    verdict = duel(scan, family, epsilon=COARSE, budget=budget, seed=seed, exhaustive=True)
+    for measure, low, high in (
+        ("coarse failure rate", verdict.failure_low, verdict.failure_high),
+        (quantity, verdict.misidentified_low, verdict.misidentified_high),
+    ):
+        yield Measurement(
+            measure, family.name, "scan", family.n, COARSE, "certified", low, low, high, budget
+        )
+    floor = identification_floor(family, as_epsilon(COARSE), budget)
+    yield _formula(quantity, family, "floor", COARSE, floor, budget)
 
 
 def _games(
@@ -157,9 +176,21 @@ def _certified(
 def _failure_floors(quantity: str, family: EqualRevenue, budget: int) -> Iterator[Measurement]:
     for name, kinds in _FLOORS.items():
         floor = failure_floor(family, family.gamma, budget, kinds)
-        yield Measurement(
-            quantity, family.name, name, family.n, "gamma", "formula", floor, budget=budget
-        )
+        yield _formula(quantity, family, name, "gamma", floor, budget)
+
+
+def _formula(
+    quantity: str,
+    family: Family,
+    name: str,
+    epsilon: str,
+    floor: mpq | int | None,
+    budget: int | None = None,
+) -> Measurement:
+    assert floor is not None  # both families state their limits
+    return Measurement(
+        quantity, family.name, name, family.n, epsilon, "formula", floor, budget=budget
+    )
 
 
 def select(rows: list[Measurement], **wanted: object) -> list[Measurement]:

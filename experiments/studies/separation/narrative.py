@@ -10,66 +10,101 @@ TextRows = list[list[str]]
 #: Two lines of heading, and the measurements below them.
 Column = tuple[str, str, list[Measurement]]
 
-_INTRODUCTION = """
-An agent picks one of 2^n sets of actions, and an adversary has secretly made one set slightly
-cheaper. An algorithm asks queries, then offers a contract. It wins if that earns at least (1 − ε)
-times the true optimum. γ = 1/(32·(2^n − 1)) is an accuracy so fine that winning means finding the
-hidden set. Algorithm 1 is the paper's search, and pruned is our leaner one; scan tries the
-candidates one by one, and supply-scan n at a time. A floor is a proven formula that no algorithm
-can beat with cost and best-response queries; "its floor" is the lower one for supply queries. Every
-other number comes from games played just now, and is exact in the CSV. Here, floors, bounds and
-intervals round outward.
+_TERMS = """
+An adversary secretly makes one of the 2^n sets of actions slightly cheaper. An algorithm asks
+queries and offers a contract, and wins if that earns (1 − ε) times the optimum. At the accuracy
+γ = 1/(32·(2^n − 1)), winning means finding the hidden set.
 """
-_FREE_WIN = """
-On this family a coarse ε can be won with no query at all, since α = 0 is nearly optimal: Algorithm
-1's count is the price of a guarantee on every instance.
+_EVIDENCE = """
+A floor is a proven formula that no algorithm beats with cost and best-response queries; "its floor"
+allows supply queries too. Every other number comes from games played just now, and is exact in the
+CSV. Floors, bounds and intervals round outward here. Reward queries are free.
 """
 
 
 def narrate(rows: list[Measurement]) -> list[str | TextRows]:
+    """Return paragraphs and tables, with the findings first."""
     unbounded = [row for row in rows if row.games and row.budget is None]
     games, wins = (sum(getattr(row, key) for row in unbounded) for key in ("games", "wins"))
     return [
-        _INTRODUCTION,
-        "1. Queries needed to win on the equal-revenue family; reward queries are free. At γ and "
-        "exactly, the adversary hides the set that the algorithm tries last. The last column is "
-        "for random sets instead. A dash marks a size that was not played.",
-        _equal_revenue(select(rows, family="equal-revenue")),
-        f"{_small_n(select(rows, family='equal-revenue'))} {_FREE_WIN}",
-        f"2. Queries at ε = {COARSE} on the ladder, a family where approximation is not free. The "
-        f"floor is for cost and best-response queries. In tables 1 and 2, {wins:,} of {games:,} "
-        "games were won.",
-        _ladder(select(rows, family="ladder")),
-        f"3. Failure rate at γ under a budget, at n = {BUDGET_N}. A floor is one minus the ceiling "
-        "on winning. A certified rate holds over all 2^(n−1) hidden sets.",
+        [[finding] for finding in _findings(rows)],
+        _TERMS,
+        _EVIDENCE,
+        f"1. Queries to win at ε = {COARSE}. Algorithm 1 is the paper's search, and pruned is our "
+        "leaner one. On equal revenue, α = 0 wins with no query, so the counts are the price of a "
+        "guarantee on every instance. On the ladder, approximation is not free.",
+        _coarse(select(rows, quantity="most queries", epsilon=COARSE)),
+        "2. Queries to win at high accuracy, on equal revenue. scan tries the candidates one by "
+        "one, and supply-scan n at a time. The hidden set is the one that they try last; the mean "
+        "is over random ones. A dash marks a size that was not played.",
+        _fine(select(rows, family="equal-revenue")),
+        f"In tables 1 and 2, {wins:,} of {games:,} games were won. "
+        + _small_n(select(rows, family="equal-revenue")),
+        f"3. Failure rate at γ under a budget, at n = {BUDGET_N}. A certified rate holds over all "
+        "2^(n−1) hidden sets.",
         _by_budget(select(rows, quantity="failure rate")),
         f"4. Failure rate at γ with the very budget that sufficed at ε = {COARSE}.",
         _large_n(select(rows, quantity="failure at the coarse budget")),
+        f"5. Winning is not identifying: scan at ε = {COARSE} and n = {BUDGET_N}. A contract "
+        "identifies if it induces the optimal response. The floor holds at every ε.",
+        _identification(rows),
     ]
 
 
-def _equal_revenue(rows: list[Measurement]) -> TextRows:
+def _findings(rows: list[Measurement]) -> list[str]:
+    def largest(**wanted: object) -> Measurement:
+        return max(select(rows, family="equal-revenue", **wanted), key=lambda row: row.n)
+
+    coarse = largest(quantity="most queries", algorithm="reward-anchored")
+    scan = largest(quantity="most queries", algorithm="scan", epsilon="gamma")
+    floor = largest(quantity="most queries", algorithm="floor")
+    failure = largest(quantity="failure at the coarse budget", algorithm="reward-anchored")
+    return [
+        f"Approximation is cheap: at ε = {COARSE} and n = {coarse.n}, Algorithm 1 wins with "
+        f"{_shown(coarse)} queries.",
+        f"High accuracy is not: at ε = γ, scan takes {_shown(scan)} at n = {scan.n}, and the floor "
+        f"at n = {floor.n} is {_shown(floor)}.",
+        f"At γ and n = {failure.n}, with those {_shown(coarse)} queries, Algorithm 1 has a failure "
+        f"rate of {_shown(failure)}.",
+    ]
+
+
+def _coarse(rows: list[Measurement]) -> TextRows:
+    equal_revenue, ladder = (select(rows, family=name) for name in ("equal-revenue", "ladder"))
+    return _table(
+        "n",
+        ("equal revenue", "Algorithm 1", select(equal_revenue, algorithm="reward-anchored")),
+        ("", "pruned", select(equal_revenue, algorithm="pruned")),
+        ("ladder", "Algorithm 1", select(ladder, algorithm="reward-anchored")),
+        ("", "pruned", select(ladder, algorithm="pruned")),
+        ("", "floor", select(ladder, algorithm="floor")),
+    )
+
+
+def _fine(rows: list[Measurement]) -> TextRows:
     def most(algorithm: str, epsilon: str) -> list[Measurement]:
         return select(rows, quantity="most queries", algorithm=algorithm, epsilon=epsilon)
 
     return _table(
         "n",
-        (f"ε = {COARSE}", "Algorithm 1", most("reward-anchored", COARSE)),
-        (f"ε = {COARSE}", "pruned", most("pruned", COARSE)),
         ("ε = γ", "scan", most("scan", "gamma")),
-        ("ε = γ", "floor", most("floor", "gamma")),
-        ("ε = γ", "supply-scan", most("supply-scan", "gamma")),
-        ("ε = γ", "its floor", most("supply floor", "gamma")),
+        ("", "its mean", select(rows, quantity="mean queries")),
+        ("", "floor", most("floor", "gamma")),
+        ("", "supply-scan", most("supply-scan", "gamma")),
+        ("", "its floor", most("supply floor", "gamma")),
         ("exact", "scan", most("scan", "exact")),
-        ("exact", "breakpoints", most("breakpoints", "exact")),
-        ("ε = γ", "scan, mean", select(rows, quantity="mean queries")),
+        ("", "breakpoints", most("breakpoints", "exact")),
     )
 
 
-def _ladder(rows: list[Measurement]) -> TextRows:
-    names = {"Algorithm 1": "reward-anchored", "pruned": "pruned", "floor": "floor"}
-    _, *lines = _table("n", *(("", h, select(rows, algorithm=a)) for h, a in names.items()))
-    return [list(line) for line in zip(*lines, strict=True)]
+def _identification(rows: list[Measurement]) -> TextRows:
+    missed = select(rows, quantity="identification failure rate")
+    return _table(
+        "budget",
+        ("lost", "certified", select(rows, quantity="coarse failure rate")),
+        ("misidentified", "certified", select(missed, algorithm="scan")),
+        ("floor", "formula", select(missed, algorithm="floor")),
+    )
 
 
 def _by_budget(rows: list[Measurement]) -> TextRows:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from adversary.rules import as_seed
+from adversary.typed_values import typed_whole
 from experiments.output.csv_files import write_csv
 from experiments.studies.separation.measurements import (
     CERTIFIED_FROM,
@@ -15,7 +16,6 @@ from experiments.studies.separation.measurements import (
     tasks,
 )
 from experiments.studies.separation.narrative import narrate
-from oracles.numbers.parsing import as_whole
 from oracles.numbers.printing import full
 from oracles.progress import progress_bar
 from oracles.tabular import html_table, text_table
@@ -25,7 +25,15 @@ _COLUMNS = [field.name for field in fields(Measurement)]
 
 @dataclass(frozen=True, repr=False)
 class Separation:
-    """`rows` are those of separation.csv."""
+    """The result of `separation`. It prints as the study's findings and tables.
+
+    Attributes
+    ----------
+    rows : list of Measurement
+        The rows of separation.csv, with its columns as attributes.
+    files : list of Path
+        The CSV file, and the figure as PNG and PDF.
+    """
 
     rows: list[Measurement]
     files: list[Path]
@@ -55,10 +63,27 @@ def separation(
     seed: int = 0,
     progress: bool = False,
 ) -> Separation:
-    """Play the games that show the separation, up to `n` actions, and write the CSV and figure."""
+    """Play the games that show that approximation is cheap and high accuracy is not.
+
+    Parameters
+    ----------
+    out : path
+        The folder for separation.csv, separation.png and separation.pdf.
+    n : int
+        The most actions, from 16 to 256.
+    seed : int
+        The seed of the hidden sets and of the algorithms.
+    progress : bool
+        Show on standard error how far the study has come.
+
+    Returns
+    -------
+    Separation
+        Its `rows` are those of the CSV, and its `files` are the files written.
+    """
     from experiments.studies.separation.figure import draw
 
-    largest, folder = as_whole(n, "n", CERTIFIED_FROM, 256), Path(out)
+    largest, folder = typed_whole(n, "n", CERTIFIED_FROM, 256), Path(out)
     sizes = tuple(sorted({largest, *(size for size in (*SIZES, 96, 128) if size < largest)}))
     work = tasks(sizes, as_seed(seed))
     folder.mkdir(parents=True, exist_ok=True)
