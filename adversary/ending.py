@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from adversary.result import Forfeit, Outcome, RefereeError
 from oracles.errors import BudgetExhausted, FloatWarning, GameOver, IllegalQuery, Undecided
 from oracles.ledger import OTHER_PROCESS, Ledger
+from oracles.numbers.remedies import remedy_for
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm, Oracle
 
@@ -66,7 +67,10 @@ def _after_error(error: BaseException, ledger: Ledger) -> Ending:
             return Ending(failure=inner.outcome, error=str(inner)[-_MAX_ERROR:])
         if isinstance(inner, IllegalQuery):
             return Ending(failure=Outcome.ILLEGAL_QUERY, error=_traceback(inner))
-    return Ending(failure=Outcome.CRASHED, error=_traceback(error))
+    report = _traceback(error)
+    if remedy := remedy_for(error):  # on the last line, which is the one that summaries show
+        report = f"{report.rstrip()}. {remedy}\n"[-_MAX_ERROR:]
+    return Ending(failure=Outcome.CRASHED, error=report)
 
 
 def _on_proposal(ledger: Ledger, cause: str) -> Ending:

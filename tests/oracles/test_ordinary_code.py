@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adversary import EqualRevenue
+from adversary import EqualRevenue, play
 from oracles import InputError, Oracle, as_fraction, exact, harmonic
 from oracles.numbers.remedies import remedy_for
 
@@ -150,6 +150,16 @@ def test_other_crashes_have_none(code):
     error = failure_of(code)
     assert error is not None
     assert remedy_for(error) is None
+
+
+@pytest.mark.parametrize("isolate", [False, True])
+def test_a_crashed_game_shows_the_remedy(isolate):
+    def repeats(oracle):
+        return range(oracle.reward(1))
+
+    result = play(repeats, EqualRevenue(4), epsilon="0.1", isolate=isolate)
+    assert result.outcome == "crashed"
+    assert "Write int(x)" in repr(result)
 
 
 def test_a_remedy_is_found_behind_other_errors():
