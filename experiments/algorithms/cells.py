@@ -23,9 +23,11 @@ def split(nodes: Sequence[int], position: int, bit: int) -> list[int]:
     return [*(x + bit for x in before), node, node + bit, *nodes[position + 1 :]]
 
 
-def tying_prices(cell: Sequence[int]) -> list[mpq]:
+def tying_prices(cell: Sequence[int], zeta: mpq | None = None) -> list[mpq]:
     """Return prices at which a cell's sets tie, to within a tiny fraction of zeta."""
     bits = working_bits(len(cell) - 1)
+    if zeta is not None:  # it may be far smaller than the paper's
+        bits = max(bits, int(1 / zeta).bit_length() + 32)
     prices: list[int] = []
     # Neighbours first differ at the level that split them, and every level split one pair.
     for low, high in sorted(pairwise(cell), key=lambda pair: pair[0] ^ pair[1]):

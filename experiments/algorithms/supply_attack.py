@@ -25,7 +25,7 @@ def supply_scan(oracle: Oracle, width: int | None = None) -> mpq:
         if cover.missing == 1:
             break
         candidates = cover.next_cell()
-        prices = tying_prices([family.candidates[0] - 1, *candidates])
+        prices = tying_prices([family.candidates[0] - 1, *candidates], family.zeta)
         prices[-1] -= family.zeta / 2
         if (answer := oracle.supply(prices)) in family:
             return family.contract(answer)

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from adversary import EqualRevenue, play
+from experiments.algorithms import supply_scan
 from experiments.algorithms.cells import Cover, split
 
 
@@ -35,3 +37,8 @@ def test_the_beam_search_agrees_with_a_plain_one_draw_for_draw(n, width, rounds)
         cover.add(cell)
         covered.update(cell)
         assert cover.missing == 2 ** (n - 1) - len(covered)
+
+
+def test_supply_scan_finds_every_member_under_a_tiny_discount():
+    family = EqualRevenue(5, zeta="1e-90")
+    assert all(play(supply_scan, family, epsilon=0, hidden=k).won for k in family.candidates)
