@@ -103,7 +103,7 @@ class Arguments:
         except InputError as error:
             raise IllegalQuery(f"illegal {what}: {error}") from None
         if isinstance(value, FLOATS) and self.resolution is not None:
-            size = max(abs(number), mpq(1, 2))
+            size = max(number, -number, mpq(1, 2))
             if size > self.resolution * 2 ** (_mantissa_bits(value) - 1):
                 self.warn_of_floats()
         return number

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from oracles.numbers.symbolic import Exact
+
 
 class Interval(NamedTuple):
     """The shares from `low` to `high`, and the reward at `low`, which none of them exceeds."""
@@ -45,7 +47,7 @@ class Partition:
             heappop(self._by_bound)
         return interval.bound
 
-    def most_promising(self, aim: mpq) -> Interval:
+    def most_promising(self, aim: Exact) -> Interval:
         """Choose among the intervals with a bound above `aim`, which must never fall."""
         while (interval := self._by_promise[0][1]) not in self._current or interval.bound <= aim:
             heappop(self._by_promise)

@@ -27,7 +27,7 @@ class _Draws:
         if self.style == "zeros" and self.rng.random() < 0.4:
             return mpq(0)
         exponent = self.rng.randint(0, 12) if self.style == "spread" else 0
-        return self.scale * self.rng.randint(1, 100) * 10**exponent
+        return self.scale * self.rng.randint(1, 100) * mpq(10) ** exponent
 
     def values(self) -> list[mpq]:
         return [self.value() for _ in range(self.n)]
@@ -63,7 +63,7 @@ def _rounded_up(draws: _Draws) -> SetFunction:
 
 def _convex(draws: _Draws, reward: SetFunction) -> SetFunction:
     """A convex function of the reward makes every distinct reward a breakpoint."""
-    power, top = draws.rng.randint(2, 4), reward((1 << draws.n) - 1) or 1
+    power, top = draws.rng.randint(2, 4), reward((1 << draws.n) - 1) or mpq(1)
     if draws.style == "no-welfare":
         return Table(reward(s) * (1 + reward(s) / top) for s in range(1 << draws.n))
     return Table(top / power * (reward(s) / top) ** power for s in range(1 << draws.n))

@@ -74,7 +74,7 @@ class _Picture:
             return [s for _, s in self._curve]
         grid = self.axis.grid()
         stride = len(grid) // (_MAX_ROWS - 2)
-        contracts = [*grid[stride // 2 :: stride], self._optimal]
+        contracts: list[Exact] = [*grid[stride // 2 :: stride], self._optimal]
         if self._result.alpha is not None:
             contracts.append(self._result.alpha)
         return list(dict.fromkeys(map(self._instance.respond, sorted(contracts))))
@@ -108,7 +108,7 @@ class _Picture:
     def draw_utility(self, panel: Axes, utility: Utility) -> mpq:
         """Draw one side's curve with the queries and the answer, and return its unit."""
         values = [utility(alpha, s) for alpha, s in self._samples]
-        unit = _unit(max(map(abs, values)))
+        unit = _unit(max(max(values), -min(values)))
         heights = [float(value / unit) for value in values]
         panel.plot(self._places, heights, color=series_style(0)["color"])
 
@@ -119,7 +119,7 @@ class _Picture:
         if queries := [(alpha, self._instance.respond(alpha)) for alpha in self._asked]:
             mark(queries, label="best-response queries", ls="", fillstyle="none", **series_style(1))
         alpha, response = self._result.alpha, self._result.response
-        if response is not None and self.axis.shows(alpha):
+        if alpha is not None and response is not None and self.axis.shows(alpha):
             mark([(alpha, response)], label="answer", ls="", color="k", marker="*", ms=11)
         panel.set_ylabel("utility" if unit == 1 else f"utility / {decimal(unit)}")
         return unit

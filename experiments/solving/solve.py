@@ -53,12 +53,12 @@ class Solution(Result):
 
     def _rows(self) -> list[tuple[str, ...]]:
         rows: list[tuple[str, ...]] = [(self.outcome.value, last_line(self.error or ""))]
-        if self.response is not None:
+        if self.alpha is not None and self.response is not None and self.utility is not None:
             rows = [
                 ("alpha", with_decimal(self.alpha)),
                 ("response", set_label(self.response, self.names)),
                 ("utility", with_decimal(self.utility)),
-                ("quality", self._quality()),
+                ("quality", self._quality(self.utility)),
             ]
         if self.target <= 0 < self.optimum:
             rows.append(("target", "tau is so large that any contract meets it"))
@@ -68,11 +68,11 @@ class Solution(Result):
             rows.append((name.replace("_", " "), shown))
         return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
 
-    def _quality(self) -> str:
-        if self.utility == self.optimum:
+    def _quality(self, utility: Exact) -> str:
+        if utility == self.optimum:
             share = "the optimum"
         elif self.optimum:
-            share = f"{readable(self.utility / self.optimum, 'down')} of the optimum"
+            share = f"{readable(utility / self.optimum, 'down')} of the optimum"
         else:  # an inexact agent may work at a loss
             share = "above the optimum of 0"
         verdict = "" if self.won else ": it MISSES epsilon"

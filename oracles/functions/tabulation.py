@@ -30,7 +30,8 @@ class Tabulated:
     unit: mpq
 
     def __getitem__(self, s: int) -> mpq:
-        return self.values.item(s) * self.unit
+        value: int = self.values.item(s)
+        return value * self.unit
 
     def largest(self) -> mpq:
         return self[int(self.values.argmax())]
@@ -40,7 +41,8 @@ class Tabulated:
         factor = self.unit / scale
         if self.values.dtype == object:
             return np.array([float(min(value * factor, CLIP)) for value in self.values])
-        return np.minimum(self.values * float(min(factor, CLIP)), CLIP)
+        scaled: Array = self.values * float(factor if factor < CLIP else CLIP)
+        return scaled.clip(max=CLIP)
 
 
 def in_common_units(numbers: Sequence[mpq], *, summed: bool = True) -> Tabulated:

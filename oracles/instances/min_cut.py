@@ -81,11 +81,11 @@ class CutInstance(Composed):
             below, above = (self.supply_at([_beside(p, step) for p in prices]) for step in (-3, 3))
             if below == above:
                 return below
-            prices = [p.expand() if isinstance(p, Symbolic) else p for p in prices]
+        rationals = [p.expand() if isinstance(p, Symbolic) else p for p in prices]
         # Among tied sets the costlier one earns more, so a slight rise of all prices selects it.
-        numbers = [*prices, *self._own_costs, *(weight for _, _, weight in self._edges)]
-        rise = 1 / (common_denominator(numbers) * (sum(map(abs, prices), mpq(0)) + 1))
-        return self._largest_maximizer({i: p * (1 + rise) for i, p in enumerate(prices)}, 0)
+        numbers = [*rationals, *self._own_costs, *(weight for _, _, weight in self._edges)]
+        rise = 1 / (common_denominator(numbers) * (sum(map(abs, rationals), mpq(0)) + 1))
+        return self._largest_maximizer({i: p * (1 + rise) for i, p in enumerate(rationals)}, 0)
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         if self.n <= MAX_TABLE_ACTIONS:
@@ -98,7 +98,8 @@ class CutInstance(Composed):
                 "the allowed set that is worst for the principal solves a knapsack problem, which "
                 f"needs n <= {MAX_TABLE_ACTIONS} here; use the random tau oracle"
             )
-        response, slack = self.respond(alpha), tau
+        response = self.respond(alpha)
+        slack: Exact = tau
         for action in random.Random(ticket).choices(range(self.n), k=self.n):
             loss = self._loss_from_flipping(alpha, response, action)
             if loss <= slack:

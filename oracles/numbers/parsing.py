@@ -17,7 +17,7 @@ from oracles.numbers.symbolic import Exact, Symbolic, combine, index_less_harmon
 #: `as_fraction` writes out sums up to H(2**16 - 1). Longer ones make Fraction's arithmetic crawl.
 _MAX_FRACTION_EXPANSION = 2**20
 
-_FRACTION = re.compile(r"([+-]?\d+)(?:\s*/\s*(\d+))?", re.ASCII)
+_FRACTION = re.compile(r"[+-]?\d+(?:\s*/\s*\d+)?", re.ASCII)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?)(\d+))?", re.ASCII)
 _TERM = re.compile(r"([+-]?) ?(?:(\d+(?:/\d+)?)\*)?H\((\d+)\) ?", re.ASCII)
 _BASE_COST = re.compile(r"(\d{1,400}) - H\(\1\)", re.ASCII)
@@ -170,11 +170,8 @@ def parse(text: str, *, trusted: bool = False) -> Exact:
     if match := _BASE_COST.fullmatch(text):  # the commonest answer in an isolated game
         return index_less_harmonic(int(match[1]))
     text = text.strip()
-    if match := _FRACTION.fullmatch(text):
-        denominator = _digits(match[2] or "1", trusted)
-        if not denominator:
-            raise InputError(f"{brief(text)} divides by zero")
-        return mpq(_digits(match[1], trusted), denominator)
+    if _FRACTION.fullmatch(text):
+        return _fraction(text, trusted)
     if "H" in text:
         return _parse_symbolic(text, trusted)
     if match := _DECIMAL.fullmatch(text):
@@ -187,6 +184,13 @@ def parse(text: str, *, trusted: bool = False) -> Exact:
     raise InputError(f"{brief(text)} is not a finite number")
 
 
+def _fraction(text: str, trusted: bool) -> mpq:
+    top, _, bottom = text.partition("/")
+    if not (denominator := _digits(bottom.strip() or "1", trusted)):
+        raise InputError(f"{brief(text)} divides by zero")
+    return mpq(_digits(top.strip(), trusted), denominator)
+
+
 def _parse_symbolic(text: str, trusted: bool) -> Exact:
     leading = _LEADING_RATIONAL.match(text)
     position = leading.end() if leading else 0
@@ -195,11 +199,11 @@ def _parse_symbolic(text: str, trusted: bool) -> Exact:
         match = _TERM.match(text, position)
         if not match or (position and not match[1]):
             raise InputError(f"{brief(text)} is not a number")
-        coefficient = parse(match[2], trusted=trusted) if match[2] else mpq(1)
+        coefficient = _fraction(match[2], trusted) if match[2] else mpq(1)
         index = int(_digits(match[3], trusted))
         terms.append((index, -coefficient if match[1] == "-" else coefficient))
         position = match.end()
-    return combine(parse(leading[1], trusted=trusted) if leading else mpq(0), terms)
+    return combine(_fraction(leading[1], trusted) if leading else mpq(0), terms)
 
 
 def _digits(text: str, trusted: bool) -> mpz:

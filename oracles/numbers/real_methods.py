@@ -36,9 +36,9 @@ class RealMethods:
     def __round__(self: Any, digits: int | None = None) -> int | mpq:
         if digits is not None:
             scale = mpq(10) ** digits
-            return round(self * scale) / scale
+            return mpq(round(self * scale), scale)
         raised = self + mpq(1, 2)
-        nearest = math.floor(raised)
+        nearest: int = math.floor(raised)
         return nearest - 1 if nearest % 2 and raised == nearest else nearest  # ties go to even
 
     def __divmod__(self, other: object) -> Any:

@@ -203,8 +203,10 @@ class Symbolic(RealMethods):
         return NotImplemented if value is None else self.__add__(-value)
 
     def __rsub__(self, other: object) -> Exact:
-        if (value := as_rational(other)) is None:
-            return NotImplemented
+        value = as_rational(other)
+        return NotImplemented if value is None else self._subtracted_from(value)
+
+    def _subtracted_from(self, value: mpq) -> Symbolic:
         if bounds := getattr(self, "_bounds", None):
             bounds = value - bounds[1], value - bounds[0]
         return _make(value - self._rational, tuple([(t, -q) for t, q in self._terms]), bounds)
@@ -234,7 +236,7 @@ class Symbolic(RealMethods):
         refuse_nonlinear("divide by a symbolic number")
 
     def __neg__(self) -> Symbolic:
-        return self.__rsub__(_ZERO)
+        return self._subtracted_from(_ZERO)
 
     def __pos__(self) -> Symbolic:
         return self
@@ -279,7 +281,7 @@ def rough_bounds(value: Exact) -> Bounds:
 
     Use them only to skip exact work: unlike `enclose`, they vary with the number's history.
     """
-    return value._rough() if type(value) is Symbolic else (value, value)
+    return value._rough() if isinstance(value, Symbolic) else (value, value)
 
 
 def _join(rational: mpq, first: Terms, second: Terms) -> Exact:
@@ -338,6 +340,7 @@ def index_less_harmonic(t: int) -> Exact:
     if t < 2:
         return mpq(0)
     number = Symbolic()
-    number._rational = t  # an int will do: every operation meets it with an mpq
+    # An int will do: every operation meets it with an mpq.
+    number._rational = t  # type: ignore[assignment]
     number._terms = ((t, _MINUS_ONE),)
     return number
