@@ -3,10 +3,10 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple, NoReturn
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from oracles.errors import InputError, brief
 from oracles.numbers.harmonic_sums import SCALED_ERROR, scaled_harmonic
@@ -100,35 +100,47 @@ blocks_for = lru_cache(maxsize=8)(Blocks)
 
 def _cut(last: int, epsilon: mpq) -> Iterator[tuple[int, int]]:
     """Yield each block's kink and end."""
-    top, bottom = map(int, (1 - epsilon).as_integer_ratio())
-    before = start = 1
+    top, bottom = (1 - epsilon).as_integer_ratio()
+    before = start = mpz(1)  # long products and quotients are faster than with int
     while (kink := start * bottom // top + 1) < last:
         guess = min(max(start * start // before, kink + 1), last)  # the last block's ratio again
-        end = _least(partial(_ends_by, start, kink, guess), guess, kink, last)
-        if end > last:
+        if (end := _least(_test_of_ends(start, kink, guess), guess, kink, last)) > last:
             return
-        yield kink, end
+        yield int(kink), int(end)
         before, start = start, end
 
 
-def _ends_by(start: int, kink: int, guess: int, end: int) -> bool:
-    """Decide (H_end - H_start)*start*end/(end - start) >= kink, which holds from some end on."""
+def _test_of_ends(start: int, kink: int, guess: int) -> Callable[[int], bool]:
+    """Return a test of (H_b - H_a)*a*b/(b - a) >= k, which holds from some end b on."""
     bits = (guess.bit_length() + 127) // 64 * 64
-    if end - start <= _FEW_TERMS:
-        gap = _reciprocals(start, end, bits)
-    else:
-        known = guess if abs(end - guess) <= _FEW_TERMS else end
-        gap = scaled_harmonic(known, bits) - scaled_harmonic(start, bits)
-        gap += _reciprocals(known, end, bits) - _reciprocals(end, known, bits)
-    margin = gap * start * end - (kink * (end - start) << bits)
-    if abs(margin) > (2 * SCALED_ERROR + _FEW_TERMS) * start * end:
-        return margin > 0
-    return bool(harmonic(end) - harmonic(start) >= mpq(kink * (end - start), start * end))
+
+    def scaled_gap(end: int) -> int:
+        if end - start <= _FEW_TERMS:
+            return _reciprocals(start, end, bits)
+        return scaled_harmonic(int(end), bits) - scaled_harmonic(int(start), bits)
+
+    at_guess = scaled_gap(guess)
+
+    def will_do(end: int) -> bool:
+        is_close = abs(end - guess) <= _FEW_TERMS
+        gap = at_guess + _reciprocals(guess, end, bits) if is_close else scaled_gap(end)
+        margin = gap - (kink * (end - start) << bits) // (start * end)
+        if abs(margin) > 2 * (SCALED_ERROR + _FEW_TERMS):
+            return margin > 0
+        return bool(harmonic(end) - harmonic(start) >= mpq(kink * (end - start), start * end))
+
+    return will_do
 
 
 def _reciprocals(low: int, high: int, bits: int) -> int:
-    """Return H_high - H_low in fixed point, less than a unit short a term; 0 if high <= low."""
-    return sum([(1 << bits) // h for h in range(low + 1, high + 1)])
+    """Return H_high - H_low in fixed point, off by less than a unit a term."""
+    if high < low:
+        return -_reciprocals(high, low, bits)
+    one, total = mpz(1) << bits, 0
+    while low < high:
+        low += 1
+        total += one // low
+    return total
 
 
 def _least(holds: Callable[[int], bool], guess: int, fails: int, last: int) -> int:
@@ -147,14 +159,16 @@ def _least(holds: Callable[[int], bool], guess: int, fails: int, last: int) -> i
 def _fewest_blocks(n: int, epsilon: mpq) -> float:
     """Return a lower bound on the number of blocks, to refuse a large family without cutting it.
 
-    The mean of 1/h over a block is at least 2/(a + b + 1). So for a >= 100 and any e from epsilon
-    to 1/100, a block is at most 2.07*e*a + 4.1 long: it multiplies a + 2/e by 1 + 2.07*e at most.
+    The mean of 1/h over a block is at least 2/(a + b + 1). So for a >= 100, any e from epsilon to
+    1/100 and g = 2e/(1 - 2e), a block is at most g*a + 4.2 long: it multiplies a + 4.2/g by 1 + g
+    at most. The 3 blocks taken off cover the last, unfinished one, and the floats' errors.
     """
     if epsilon > mpq(1, 100):
         return 0
-    inverse = int(1 // max(epsilon, mpq(1, 2**30)))
-    growth = math.log(2**n - 1 + 2 * inverse) - math.log(128 + 2 * inverse)
-    return growth * inverse / 2.07 - 2
+    e = float(max(epsilon, mpq(1, 2**20)))
+    g = 2 * e / (1 - 2 * e)
+    shift = math.ceil(4.2 / g)
+    return (math.log(2**n - 1 + shift) - math.log(128 + shift)) / math.log1p(g) - 3
 
 
 def _refuse_as_too_many(n: int, epsilon: mpq) -> NoReturn:

@@ -57,11 +57,13 @@ class Kinked(Instance):
         # The agent's utility is concave in the bitmask, so the allowed sets form a run.
         best, floor = self.respond(alpha), self._utility_floor(alpha, tau)
         base_run = self._base.responses_reaching(alpha, floor)
+        first, last = self._block.start, self._block.end - 1
+        if base_run and (base_run[-1] < first or base_run[0] > last):
+            return base_run[ticket % size_of(base_run)]
 
         def reaches(s: int) -> bool:
             return bool(self.agent_utility(alpha, s) >= floor)
 
-        first, last = self._block.start, self._block.end - 1
         if best > first and not reaches(first) and reaches(nearest := min(best, last)):
             low = _furthest(reaches, nearest, first)
         else:

@@ -65,7 +65,8 @@ class KinkedSupply:
 
         Bits are fixed from the top, as in `SparseSupply`, until a prefix spans two blocks at most.
         """
-        prefixes = [(0, len(self._prices))]
+        tops = range(len(self._prices))
+        prefixes = [(1 << top, top) for top in tops if self._may_lead(top, blocks)]
         while prefixes:
             prefix, level = prefixes.pop()
             met = blocks.meeting(prefix, prefix + (1 << level) - 1)
@@ -74,11 +75,22 @@ class KinkedSupply:
                 continue
             level -= 1
             bit = 1 << level
-            with_bit = blocks.holding(prefix + bit)
-            if with_bit and self._gain(level, prefix) >= -self._slack(with_bit, blocks.epsilon):
+            slack = self._slack(blocks[met[0]], blocks.epsilon)
+            if self._gain(level, prefix) >= -slack:
                 prefixes.append((prefix + bit, level))
-            if self._gain(level, prefix + bit - 1) <= self._slack(blocks[met[0]], blocks.epsilon):
+            if self._gain(level, prefix + bit - 1) <= slack:
                 prefixes.append((prefix, level))
+
+    def _may_lead(self, top: int, blocks: Blocks) -> bool:
+        """Tell whether a near set may have this highest bit. Two of the bits above it are tried."""
+        if (first := blocks.holding(1 << top)) is None:
+            return False
+        slack, largest = self._slack(first, blocks.epsilon), (2 << top) - 1
+        tried = (top + 1, self.base_answer.bit_length() - 1)
+        lacked = (level for level in tried if top < level < len(self._prices))
+        return all(self._gain(level, largest) <= slack for level in lacked) and (
+            self._gain(top, 0) >= -slack
+        )
 
     def _gain(self, level: int, y: int) -> int:
         """Return what the set y gains in base surplus by taking the action `level`."""
