@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
-from adversary.games.floors import failure_floor
+from adversary.games.floors import failure_floor, identification_floor
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.observations import Observation, at_most, equal, true
 from experiments.verification.sample_instances import (
@@ -35,6 +35,21 @@ def ceiling() -> Iterator[Observation]:
         most = 1 - (failure_floor(family, family.gamma, budget, kinds) or mpq(0))
         wins = 1 - _failure_rate(algorithm, family, family.gamma, budget)
         yield at_most(f"{algorithm.__name__}, budget {budget}", wins, most)
+
+
+def identification() -> Iterator[Observation]:
+    for family in (EqualRevenue(5), Ladder(8, "0.1")):
+        solved = {k: tabulated(family.instance(k)) for k in family.candidates}
+        contracts = {alpha for member in solved.values() for alpha, _ in member.response_curve()}
+        most = max(sum(m.respond(alpha) == k for k, m in solved.items()) for alpha in contracts)
+        yield equal(f"members that one contract identifies, {family!r}", most, 2)
+        for algorithm, budget in product((scan, probe, reward_anchored), (2, 0, 5)):
+            games = (
+                play(algorithm, family, epsilon="0.1", budget=budget, hidden=k) for k in solved
+            )
+            missed = mpq(sum(not game.identified for game in games), family.size)
+            least = identification_floor(family, mpq(1, 10), budget) or mpq(0)
+            yield at_most(f"{algorithm.__name__} on {family!r}, budget {budget}", least, missed)
 
 
 def certificate() -> Iterator[Observation]:

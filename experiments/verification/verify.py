@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from experiments.verification import additions, approximation, hardness, searches
+from experiments.verification import additions, approximation, hardness, kinks, searches
 from experiments.verification.observations import Observation
 from oracles import InputError
 from oracles.errors import brief
@@ -36,6 +36,7 @@ CLAIMS = {
     "tight-welfare": Claim("Prop. 9(ii)", "n − (n−1)/r", approximation.welfare_tightness),
     "linear-sparsity": Claim(OURS, "at most n + 1 near sets", additions.linear_sparsity),
     "ceiling": Claim(OURS, "wins ≤ (mB + 1)/candidates", additions.ceiling),
+    "identification-floor": Claim(OURS, "finds ≤ (mB + 2)/candidates", additions.identification),
     "certificate": Claim(OURS, "a duel bounds the true rate", additions.certificate),
     "ladder": Claim(OURS, "Ω(n/ε) rungs, one a query", additions.ladder),
     "supply-scan": Claim(OURS, "n candidates a supply query", additions.supply_attack),
@@ -44,23 +45,51 @@ CLAIMS = {
     "walk-count": Claim(OURS, "O(n/ε) queries", searches.walk_count),
     "walk-any-reward": Claim(OURS, "gap 2^n − 1 always suffices", searches.walk_on_any_reward),
     "best-first": Claim(OURS, "(1−ε)·OPT for any reward", searches.best_first_guarantee),
+    "kinks": Claim(OURS, "supermodular; only k wins", kinks.members),
+    "kinks-floor": Claim(OURS, "one block a query", kinks.floor),
+    "kinks-count": Claim(OURS, "Ω(n/ε) blocks, plain too", kinks.count),
+    "kinks-supply": Claim(OURS, "the best of three sets", kinks.supply),
+    "kinks-exposure": Claim(OURS, "O(log 1/ε) blocks a supply", kinks.supply_exposure),
 }
 
 
 @dataclass(frozen=True)
 class ClaimResult:
+    """What `verify` found for one claim.
+
+    Attributes
+    ----------
+    claim : str
+        The name that picks this claim.
+    source : str
+        The paper's lemma, theorem or proposition, or "ours" for a statement of this project.
+    statement : str
+        The claim in a few words.
+    cases : int
+        How many exact comparisons were made.
+    tightest : str
+        The first case that fails, or else the one closest to failing.
+    passed : bool
+        Whether every case held.
+    """
+
     claim: str
     source: str
     statement: str
     cases: int
-    #: The first case that fails, or else the one closest to failing.
     tightest: str
     passed: bool
 
 
 @dataclass(frozen=True, repr=False)
 class Verification(Tabular):
-    """True if every claim held."""
+    """What `verify` found. It is true if every claim held, and prints as a table.
+
+    Attributes
+    ----------
+    claims : tuple of ClaimResult
+        One for each claim, in the order in which they were computed.
+    """
 
     claims: tuple[ClaimResult, ...]
 
@@ -68,6 +97,7 @@ class Verification(Tabular):
         return all(claim.passed for claim in self.claims)
 
     def to_json(self) -> dict[str, Any]:
+        """Return plain data: `passed`, and `claims` with the attributes of each result."""
         return {"passed": bool(self), "claims": [asdict(claim) for claim in self.claims]}
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -84,8 +114,35 @@ class Verification(Tabular):
 
 
 def verify(claims: Iterable[str] = (), *, progress: bool = False) -> Verification:
-    """Compute the named claims, or all of them, exactly on real instances."""
-    names = list(claims) or list(CLAIMS)
+    """Compute the paper's statements, and this project's, exactly on real instances.
+
+    A claim that passes has met no counterexample. That tests the code and the statement, and is no
+    proof.
+
+    Parameters
+    ----------
+    claims : str or iterable of str, optional
+        The names of the claims, which docs/paper.md and docs/proofs.md list. The default is all.
+    progress : bool
+        Show on standard error how many claims are done.
+
+    Returns
+    -------
+    Verification
+        True if every claim held. Its `claims` give each one's cases and the tightest of them.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown. Nothing is computed then.
+
+    Examples
+    --------
+    >>> found = verify(["tight-welfare"])
+    >>> bool(found), found.claims[0].source, found.claims[0].cases
+    (True, 'Prop. 9(ii)', 24)
+    """
+    names = [claims] if claims and isinstance(claims, str) else list(claims) or list(CLAIMS)
     if unknown := [name for name in names if name not in CLAIMS]:
         raise InputError(f"unknown claim {brief(unknown[0])}; choose from {', '.join(CLAIMS)}")
     return Verification(tuple(map(_compute, progress_bar(progress, names, unit="claim"))))

@@ -12,9 +12,10 @@ from adversary import Kinks, duel, play
 from adversary.families import kinks_blocks
 from adversary.families.kinks_supply import best_between
 from adversary.games.floors import failure_floor, identification_floor, query_floor
-from experiments.algorithms import guess, probe, reward_walk, scan
+from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply, scan
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
+from tests.adversary.test_games import assert_duel_is_sound
 from tests.brute import fraction
 from tests.support import answers
 
@@ -243,3 +244,39 @@ def test_the_limit_on_blocks_is_sharp(monkeypatch):
     assert len(kinks_blocks.Blocks(64, mpq(1, 100))) == 1953
     with pytest.raises(InputError, match="1,953 blocks"):
         kinks_blocks.Blocks(65, mpq(1, 100))
+
+
+def wanderer(oracle):
+    """Mixes every kind of query at random, and lets each answer steer it."""
+    family, rng = oracle.family, random.Random(int(oracle.rng.integers(10**9)))
+
+    def contract():
+        a, k, b = family.block(rng.choice(family.candidates))
+        return 1 - mpq(4, 4 * rng.choice([a, a, k, b - 1]) + rng.randint(0, 3))
+
+    oracle.propose(alpha := rng.choice([0, contract()]))
+    for _ in range(rng.randrange(6)):
+        s, asked = rng.randrange(2**oracle.n), contract()
+        found = rng.choice(
+            [
+                lambda s=s: s * (oracle.cost(s) != family.base.cost(s)),
+                lambda asked=asked: oracle.best_response(asked),
+                lambda: oracle.supply(hard_prices(family, rng)),
+                lambda s=s: oracle.first_deviation(range(s, s // 2, -rng.randint(1, 9))),
+            ]
+        )()
+        if found and found in family:
+            alpha = rng.choice([family.contract(found), asked])
+    return alpha
+
+
+@given(
+    st.sampled_from([wanderer, wanderer, wanderer, reward_walk, reward_walk_supply, scan, guess]),
+    st.sampled_from(SMALL[:4]),
+    st.sampled_from(["1/1000", "1/7", "1/5", "1/4", "1/2"]),
+    st.sampled_from([{}, {}, {"tau": "1/500"}, {"tau": "1/90", "tau_oracle": "random"}]),
+    st.integers(0, 10**6),
+)
+def test_duels_agree_with_brute_force(algorithm, family, epsilon, agent, seed):
+    terms = {"epsilon": Fraction(epsilon), "budget": seed % 12, "seed": seed}
+    assert_duel_is_sound(algorithm, family, **terms, **agent)

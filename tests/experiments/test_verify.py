@@ -2,7 +2,8 @@
 
 import pytest
 
-from adversary import EqualRevenue, Ladder
+from adversary import EqualRevenue, Kinks, Ladder
+from adversary.families import kinks, kinks_blocks, kinks_supply
 from adversary.families.sparse_supply import SparseSupply
 from adversary.games.candidate_set import CandidateSet
 from experiments import verify
@@ -40,6 +41,10 @@ def first_anchor(module):
     return module, "anchors", lambda *arguments: original(*arguments)[:1]
 
 
+def cut_for(factor):
+    return kinks, "blocks_for", lambda n, epsilon: kinks_blocks.Blocks(n, epsilon * factor)
+
+
 def peeks(oracle):
     return oracle._source.optimum().alpha
 
@@ -60,6 +65,7 @@ BREAKAGES = {
     "tight-welfare": (approximation, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
     "linear-sparsity": near_sets(lambda near: [*near, 0]),
     "ceiling": (additions, "probe", peeks),
+    "identification-floor": (additions, "probe", peeks),
     "certificate": (CandidateSet, "add", lambda *_: None),
     "ladder": scaled(Ladder, "discount", 3),
     "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
@@ -68,6 +74,11 @@ BREAKAGES = {
     "walk-count": scaled(walk, "round_down", anchored.mpq(24, 25)),
     "walk-any-reward": (walk, "as_gap", lambda gap, n: n),
     "best-first": scaled(Partition, "highest_bound", anchored.mpq(19, 20)),
+    "kinks": cut_for(anchored.mpq(1, 2)),
+    "kinks-floor": cut_for(anchored.mpq(1, 2)),
+    "kinks-count": cut_for(anchored.mpq(3, 2)),
+    "kinks-supply": (kinks_supply, "best_between", lambda gains, first, last: first),
+    "kinks-exposure": (Kinks, "_supply", 3),
 }
 
 
