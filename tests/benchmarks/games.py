@@ -4,8 +4,16 @@ import inspect
 import time
 from functools import partial
 
-from adversary import EqualRevenue, Isolated, duel, play
-from experiments.algorithms import guess, reward_anchored, robust, supply_scan
+from adversary import EqualRevenue, Isolated, Kinks, duel, play
+from adversary.families.kinks_blocks import blocks_for
+from experiments.algorithms import (
+    guess,
+    reward_anchored,
+    reward_walk,
+    reward_walk_supply,
+    robust,
+    supply_scan,
+)
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from tests.benchmarks.timing import peak_megabytes, peer_calls, race
 
@@ -43,11 +51,17 @@ def whole_games():
     """Time games with symbolic contracts or many ties, in calls of the peer a charged query."""
     count = 200_000  # about as long as a game, so that a busy machine slows both alike
     large, medium, small = EqualRevenue(64), EqualRevenue(16), EqualRevenue(14)
+    fine, coarse = Kinks(64, "0.01"), Kinks(64, "0.1")
+    on_fine = {"against": fine, "epsilon": "0.01", "hidden": fine.candidates[0]}
+    on_coarse = {"against": coarse, "epsilon": "0.1", "hidden": coarse.candidates[0]}
     rows = [
         ("reward_anchored, n = 64", 40, partial(play, reward_anchored, large, epsilon="0.1")),
         ("its duel", 120, partial(duel, reward_anchored, large, epsilon="0.1")),
         ("robust, n = 16", 250, partial(play, robust, medium, epsilon="0.1", tau="1e-6")),
         ("supply_scan, n = 14", 2000, partial(play, supply_scan, small, epsilon="gamma")),
+        ("reward_walk on kinks", 40, partial(play, reward_walk, **on_fine)),
+        ("its duel on kinks", 120, partial(duel, reward_walk, fine, epsilon="0.01")),
+        ("reward_walk_supply on kinks", 2000, partial(play, reward_walk_supply, **on_coarse)),
     ]
 
     def afresh(game):
@@ -59,6 +73,21 @@ def whole_games():
     for label, target, game in rows:
         peer_calls_a_query = best[label] / game().queries.charged / (best["peer"] / count)
         yield f"{label}, peer calls a charged query", peer_calls_a_query, "≤", target
+
+
+def kinks_blocks():
+    """Time the cutting of about 100,000 blocks, in calls of the peer a block."""
+    count, settings = 10**6, {"n = 19": (19, "gamma"), "n = 1024": (1024, "0.0035")}
+
+    def cut(n, epsilon):
+        blocks_for.cache_clear()
+        return Kinks(n, epsilon)
+
+    runners = {label: partial(cut, *setting) for label, setting in settings.items()}
+    best = race(2, clock=time.process_time, peer=peer_calls(count), **runners)
+    for (label, setting), target in zip(settings.items(), (20, 100), strict=True):
+        peer_calls_a_block = best[label] / Kinks(*setting).size / (best["peer"] / count)
+        yield f"cutting kinks at {label}, peer calls a block", peer_calls_a_block, "≤", target
 
 
 def isolation():

@@ -7,14 +7,19 @@ from statistics import fmean
 
 from gmpy2 import mpq
 
-from adversary import EqualRevenue, Ladder, play
-from experiments.algorithms import best_first, pruned, reward_anchored
+from adversary import EqualRevenue, Kinks, Ladder, play
+from experiments.algorithms import best_first, pruned, reward_anchored, reward_walk
 from experiments.algorithms.walk_bounds import walk_bound
 from experiments.instances.collections import COLLECTIONS
 
 SEEDS = range(1000, 1200)
 BUDGETS = range(4, 33)
 HARD_GAMES = ((16, mpq(1, 10)), (64, mpq(1, 10)), (64, mpq(1, 100)))
+HARD_FAMILIES = {
+    "equal revenue": lambda n, _: EqualRevenue(n),
+    "the ladder": Ladder,
+    "kinks": Kinks,
+}
 
 
 def mean_ratio(algorithm, instances, budget):
@@ -43,6 +48,16 @@ def quality():
             for budget in BUDGETS
         )
         yield f"best_first on {name}, most behind a rival", lag, "≤", 0.02
-    for name, make in (("equal revenue", lambda n, _: EqualRevenue(n)), ("the ladder", Ladder)):
+    for name, make in HARD_FAMILIES.items():
         most = max(most_queries(make(n, e), e) / walk_bound(n, e) for n, e in HARD_GAMES)
         yield f"best_first on {name}, queries over the walk's bound", most, "≤", 2
+
+
+def walk_on_kinks():
+    """Play the walk against every member, and compare its worst game with the number of blocks."""
+    for epsilon in ("0.1", "0.01"):
+        family = Kinks(64, epsilon)
+        games = [play(reward_walk, family, epsilon=epsilon, hidden=k) for k in family.candidates]
+        assert all(game.won for game in games)
+        most = max(game.queries.charged for game in games)
+        yield f"reward_walk on kinks, ε = {epsilon}, over its blocks", most / family.size, "≤", 2.2

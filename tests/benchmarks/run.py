@@ -4,9 +4,10 @@ import platform
 import sys
 
 from tests.benchmarks.counts import counts
-from tests.benchmarks.games import games, isolation, whole_games
+from tests.benchmarks.games import games, isolation, kinks_blocks, whole_games
 from tests.benchmarks.instances import cut_graphs, instances
 from tests.benchmarks.laboratory import startup, sweeps
+from tests.benchmarks.quality import quality, walk_on_kinks
 from tests.benchmarks.queries import queries, supply
 
 BENCHMARKS = (
@@ -14,12 +15,15 @@ BENCHMARKS = (
     supply,
     games,
     whole_games,
+    kinks_blocks,
     startup,
     sweeps,
     isolation,
     instances,
     cut_graphs,
     counts,
+    quality,
+    walk_on_kinks,
 )
 
 
