@@ -44,16 +44,12 @@ class RefereeError(InputError):
 
 @dataclass(frozen=True, repr=False)
 class Result(Tabular):
-    """One game.
+    """What happened in one game. `play` returns it.
 
     Attributes
     ----------
     outcome : Outcome
         How it ended. It equals its text, such as "won".
-    won : bool
-        Whether the contract earned the target.
-    identified : bool
-        Whether the contract induces the hidden member's optimal response. False outside a family.
     alpha : exact number or None
         The contract that was judged. It, `response` and `utility` are None if there was none.
     response : int or None
@@ -66,8 +62,6 @@ class Result(Tabular):
         The response to the smallest optimal contract.
     target : mpq
         The least utility that wins.
-    any_contract_wins : bool
-        Whether tau is so large that the target is not above zero.
     hidden : int or None
         The hidden index, in a family.
     queries : Queries
@@ -95,6 +89,7 @@ class Result(Tabular):
 
     @property
     def won(self) -> bool:
+        """Whether the contract earned the target."""
         return self.outcome is Outcome.WON
 
     @property
@@ -108,6 +103,7 @@ class Result(Tabular):
         return bool(self.target <= 0 < self.optimum)
 
     def to_json(self) -> dict[str, Any]:
+        """Return the attributes as plain data, with exact numbers as text."""
         numbers = ("alpha", "response", "utility", "optimum", "target", "hidden")
         return {
             "outcome": self.outcome.value,

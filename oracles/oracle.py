@@ -32,6 +32,35 @@ _TOO_LONG = 1 << 4096
 class Oracle:
     """All that an algorithm may know and ask. It checks, charges and records each query.
 
+    A game builds the oracle for you. Build one yourself only to try queries by hand. A query past
+    the budget raises `BudgetExhausted`, and a malformed one raises `IllegalQuery`.
+
+    Parameters
+    ----------
+    instance : Instance
+        What answers the queries.
+    budget : int or Budget, optional
+        The cap on charged queries, or caps by kind.
+    epsilon : number
+        The accuracy that the algorithm is asked for.
+    seed : int
+        The seed of `rng`.
+    observer : callable, optional
+        Called with the kind, the argument and the answer of every answered query.
+    ledger : optional
+        The referee's own record of the counts. Leave it out.
+
+    Attributes
+    ----------
+    n : int
+        The number of actions.
+    tau : mpq
+        How far a best response may fall short of the agent's best utility.
+    family : Family or None
+        The public side of the hidden family. None outside a family.
+
+    Examples
+    --------
     >>> from oracles import Instance
     >>> oracle = Oracle(Instance.from_tables([0, 4], [0, 1]), budget=1)
     >>> oracle.best_response("1/2"), oracle.remaining
@@ -83,7 +112,17 @@ class Oracle:
         return self._ledger.queries
 
     def reward(self, s: object) -> mpq:
-        """Return f(S). It is charged only in a family that hides rewards."""
+        """Return f(S). It is charged only in a family that hides rewards.
+
+        Parameters
+        ----------
+        s : int or set of int
+            The set S, as a bitmask or as its action numbers, counted from 0.
+
+        Returns
+        -------
+        mpq
+        """
         mask = self._arguments.set(s)
         self._ledger.enter("reward")
         answer = self._source.reward_of(mask)
@@ -93,7 +132,17 @@ class Oracle:
     # `cost` and `best_response` are called millions of times, so they check and charge in line.
 
     def cost(self, s: Any) -> Exact:
-        """Return c(S)."""
+        """Return c(S).
+
+        Parameters
+        ----------
+        s : int or set of int
+            The set S, as a bitmask or as its action numbers, counted from 0.
+
+        Returns
+        -------
+        mpq or Symbolic
+        """
         if type(s) is not int or not 0 <= s <= self._last_set:
             s = self._arguments.set(s)
         ledger = self._ledger
@@ -114,7 +163,19 @@ class Oracle:
         return answer
 
     def best_response(self, alpha: Any) -> int:
-        """Return the agent's response to the contract alpha."""
+        """Return the agent's response to the contract alpha.
+
+        Parameters
+        ----------
+        alpha : number
+            The contract: the agent's share of the reward, from 0 to 1.
+
+        Returns
+        -------
+        int
+            The bitmask of the set that maximizes alpha*f(S) - c(S). Ties go to the larger reward,
+            and then to the larger bitmask.
+        """
         # Turning a Fraction into an mpq takes longer than the answer, so ratios travel as integers.
         top: Any
         bottom: Any
@@ -142,7 +203,18 @@ class Oracle:
         return answer
 
     def supply(self, prices: Iterable[object]) -> int:
-        """Return the set that maximizes p(S) - c(S), given one price an action."""
+        """Return the set that maximizes p(S) - c(S).
+
+        Parameters
+        ----------
+        prices : sequence of numbers
+            One price for each action, in order. p(S) is their sum over S.
+
+        Returns
+        -------
+        int
+            A bitmask. Ties go to the larger cost, and then to the larger bitmask.
+        """
         checked = self._arguments.prices(prices)
         self._ledger.enter("supply")
         answer = self._source.supply_at(checked)
@@ -150,7 +222,20 @@ class Oracle:
         return answer
 
     def demand(self, prices: Iterable[object]) -> int:
-        """Return the set that maximizes f(S) - p(S), given one price an action."""
+        """Return the set that maximizes f(S) - p(S).
+
+        It needs an additive or XOS reward, or at most 22 actions.
+
+        Parameters
+        ----------
+        prices : sequence of numbers
+            One price for each action, in order. p(S) is their sum over S.
+
+        Returns
+        -------
+        int
+            A bitmask. Ties go to the larger reward, and then to the larger bitmask.
+        """
         checked = self._arguments.prices(prices)
         self._ledger.enter("demand")
         try:
@@ -164,8 +249,16 @@ class Oracle:
     def first_deviation(self, sets: Iterable[object]) -> int | None:
         """Return the first set whose cost is not the family's base cost, or None.
 
-        It answers, charges and fails exactly as a loop of `cost` calls that stops there. Ranges and
-        integer arrays are the fast forms.
+        It answers, charges and fails exactly as a loop of `cost` calls that stops there.
+
+        Parameters
+        ----------
+        sets : iterable of sets
+            Ranges and integer arrays are the fast forms.
+
+        Returns
+        -------
+        int or None
         """
         if self.family is None:
             raise IllegalQuery("first_deviation needs a family's base cost, and there is no family")

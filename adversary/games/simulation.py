@@ -14,9 +14,21 @@ from oracles.oracle import Algorithm, Oracle
 def simulate_supply(algorithm: Algorithm) -> Algorithm:
     """Wrap an algorithm so that real cost queries answer its supply queries, with the same answers.
 
-    On the equal-revenue family each takes at most n + 1. The result's `notes` hold both counts, as
-    `simulated_supply` and `simulation_cost`.
+    On the equal-revenue family each takes at most n + 1.
 
+    Parameters
+    ----------
+    algorithm : callable
+        A function of the oracle, for a family that has `near_supply`.
+
+    Returns
+    -------
+    callable
+        An algorithm that makes no supply query. The `notes` of its games hold both counts, as
+        `simulated_supply` and `simulation_cost`.
+
+    Examples
+    --------
     >>> from adversary import EqualRevenue, play
     >>> def ask_once(oracle):
     ...     oracle.supply(["2/3", "7/6"])

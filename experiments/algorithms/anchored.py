@@ -16,6 +16,17 @@ def reward_anchored(oracle: Oracle) -> Exact:
 
     If W > 0 it makes 1 + A*(K + 1) best-response queries and one cost query, where A counts the
     positive singleton rewards and K is least with (1 - epsilon)**K <= 1/n**2.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        The game, with epsilon > 0.
+
+    Returns
+    -------
+    exact number
+        A contract that earns at least (1 - epsilon)*OPT, if the reward is monotone and
+        subadditive.
     """
     best = BestOffer(oracle)
     singletons = singleton_rewards(oracle)
@@ -28,6 +39,16 @@ def reward_anchored_supply(oracle: Oracle) -> Exact:
     """Algorithm 1 for additive rewards, on supply queries (Theorem 1).
 
     Besides those it makes n reward queries and one cost query.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        The game, with epsilon > 0.
+
+    Returns
+    -------
+    exact number
+        A contract that earns at least (1 - epsilon)*OPT, if the reward is additive.
     """
     best = BestOffer(oracle)
     reward = Additive(singleton_rewards(oracle))
@@ -44,6 +65,16 @@ def robust(oracle: Oracle) -> Exact:
 
     It makes at most 1 + n*(K + 2) response queries, with K least such that
     (1 - epsilon/3)**K <= 1/(2*n**2).
+
+    Parameters
+    ----------
+    oracle : Oracle
+        The game, with epsilon > 0.
+
+    Returns
+    -------
+    exact number
+        The best contract found. The guarantee needs a monotone subadditive reward.
     """
     best = BestOffer(oracle)
     step = oracle.epsilon / 3

@@ -11,7 +11,20 @@ from oracles.numbers.symbolic import Exact
 
 
 def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
-    """Evenly spaced contracts, as many as Algorithm 1 tries. Misses a tiny retained share."""
+    """Evenly spaced contracts, as many as Algorithm 1 tries. Misses a tiny retained share.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        The game. Without `points` it needs epsilon > 0.
+    points : int, optional
+        How many contracts to try.
+
+    Returns
+    -------
+    exact number
+        The best of those contracts.
+    """
     if points is None:
         points = 1 + oracle.n * (steps_to_shrink(oracle.epsilon, oracle.n**2) + 1)
     points = whole_parameter(points, "points")
@@ -25,6 +38,17 @@ def cost_anchored(oracle: Oracle) -> Exact:
     """The earlier search, anchored on singleton costs. It needs monotone subadditive costs.
 
     Due to Dütting, Ezra, Feldman and Kesselheim; restated in Appendix B of arXiv:2403.09794.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        The game, with epsilon > 0.
+
+    Returns
+    -------
+    exact number
+        A contract that earns at least (1 - epsilon)*OPT, if reward and cost are both monotone
+        and subadditive.
     """
     best = BestOffer(oracle)
     steps = steps_to_shrink(oracle.epsilon, oracle.n * 2**oracle.n) + 1

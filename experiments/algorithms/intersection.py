@@ -12,6 +12,16 @@ def breakpoints(oracle: Oracle) -> Exact:
 
     Where the lines of two responses cross, the agent either switches from one to the other, or
     prefers a third that splits the problem in two. A list holds the pending halves.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        Any game.
+
+    Returns
+    -------
+    exact number
+        An optimal contract.
     """
     best = BestOffer(oracle)
     response, reward = best.query(mpq(0))

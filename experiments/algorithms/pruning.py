@@ -15,6 +15,17 @@ def pruned(oracle: Oracle) -> Exact:
 
     It can be stopped at any time. Under those assumptions, `result.notes["upper_bound"]` is at
     least OPT from the second charged query on.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        The game, with epsilon > 0.
+
+    Returns
+    -------
+    exact number
+        A contract that earns at least (1 - epsilon)*OPT, if the reward is monotone and
+        subadditive.
     """
     require_positive(oracle.epsilon)
     n, ratio = oracle.n, 1 - oracle.epsilon

@@ -13,8 +13,19 @@ def supply_scan(oracle: Oracle, width: int | None = None) -> mpq:
     """Supply queries only, each of which tests n candidates at once.
 
     A query ties n candidates with the largest set that is no candidate, and then tilts the tie its
-    way by zeta/2. So a candidate is the answer only if it is the hidden set. `width` is the beam of
-    the search for n candidates that are new.
+    way by zeta/2. So a candidate is the answer only if it is the hidden set.
+
+    Parameters
+    ----------
+    oracle : Oracle
+        An oracle on the equal-revenue family.
+    width : int, optional
+        The beam of the search for n candidates that are new. By default 8, and 1 above n = 24.
+
+    Returns
+    -------
+    mpq
+        The optimal contract of the member that it found.
     """
     if not isinstance(family := oracle.family, EqualRevenue):
         raise RefereeError("supply_scan works on the equal-revenue family only")

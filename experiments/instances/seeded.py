@@ -95,10 +95,27 @@ def random_instance(
 ) -> Instance:
     """Return a random instance. The seed also draws whatever is left out.
 
-    `n` is drawn from 1 to 8 and `scale` from 1e-30 to 1e30. `reward` is additive, coverage, xos or
-    subadditive. `cost` is additive, supermodular, cut, convex (many breakpoints) or arbitrary.
-    `style` is plain, ties, zeros (zero rewards), spread (many scales) or no-welfare (W = 0).
+    Parameters
+    ----------
+    seed : int
+        The same seed and options give the same instance.
+    n : int, optional
+        The number of actions. It is drawn from 1 to 8.
+    reward : {"additive", "coverage", "xos", "subadditive"}, optional
+        The kind of reward.
+    cost : {"additive", "supermodular", "cut", "convex", "arbitrary"}, optional
+        The kind of cost. A convex one gives many breakpoints.
+    style : {"plain", "ties", "zeros", "spread", "no-welfare"}, optional
+        What is special: nothing, many ties, zero rewards, values on many scales, or W = 0.
+    scale : number, optional
+        A factor on all values. It is drawn from 1e-30 to 1e30.
 
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
     >>> print(random_instance(1, style="no-welfare").welfare())
     0
     """

@@ -12,6 +12,17 @@ def tight_bracket(m: int, eta: object = "1/2") -> Instance:
     """Return 2*m actions on which the scale bracket is about as wide as it can be.
 
     W / (retained share * largest singleton of the optimal set) is m*(1 + eta + m/2)/(1 + eta).
+
+    Parameters
+    ----------
+    m : int
+        Half the number of actions, from 2 to 512.
+    eta : number
+        The construction's bonus, strictly between 0 and 1.
+
+    Returns
+    -------
+    Instance
     """
     m, bonus = as_whole(m, "m", 2, 512), as_nonnegative(eta, "eta")
     if not 0 < bonus < 1:
@@ -27,6 +38,19 @@ def tight_bracket(m: int, eta: object = "1/2") -> Instance:
 def tight_welfare(n: int, r: object = 10) -> Instance:
     """Return an additive reward and a monotone supermodular cost with W/OPT = n - (n - 1)/r.
 
+    Parameters
+    ----------
+    n : int
+        The number of actions, 2 or more.
+    r : number
+        The ratio of each action's reward to the one before it, above 1.
+
+    Returns
+    -------
+    Instance
+
+    Examples
+    --------
     >>> instance = tight_welfare(4, 10)
     >>> print(instance.welfare() / instance.optimum().utility)
     37/10

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from oracles.numbers.printing import full
 from oracles.saving import replacing
@@ -17,7 +18,7 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object
         writer.writerows(map(_cell, row) for row in rows)
 
 
-def _cell(value: object) -> str:
+def _cell(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, bool):

@@ -22,6 +22,7 @@ from oracles.numbers.printing import Direction, decimal, readable, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
 from oracles.progress import progress_bar
+from oracles.queries import KINDS
 from oracles.sets import members, set_label, size_of
 
 _MAX_ENUMERATED = 2**16
@@ -84,7 +85,7 @@ def solve(
     *,
     epsilon: object = 0,
     algorithm: Algorithm | None = None,
-    budget: Budget | int | None = None,
+    budget: Budget | int | str | None = None,
     seed: int = 0,
     tau: object = 0,
     tau_oracle: str = "worst",
@@ -125,7 +126,7 @@ def solve(
     >>> solve(Instance.from_tables([0, 4, 6, 10], [0, 1, 3, 6])).actions
     ['0']
     """
-    rules = make_rules(instance.family, epsilon, budget, seed, tau, tau_oracle)
+    rules = make_rules(instance.family, epsilon, budget, seed, tau, tau_oracle, instance.n)
     if algorithm is None:
         algorithm = _default_algorithm(instance, rules)
     asked: list[Exact] = []
@@ -133,7 +134,7 @@ def solve(
     def observe(op: str, argument: Any, answer: object) -> None:
         if op == "best_response" and plot is not None:
             asked.append(argument)
-        if op in ("cost", "best_response", "supply"):
+        if op in KINDS and (op != "reward" or instance.charges_rewards):
             bar.update()
         elif op == "first_deviation":
             bar.update(size_of(argument))

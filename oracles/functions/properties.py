@@ -27,7 +27,15 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class Finding:
-    """True if the property holds. Otherwise `witness` has the sets that break it, as bitmasks."""
+    """Whether a set function has a property. It is true if so.
+
+    Attributes
+    ----------
+    property : str
+        The name of the property.
+    witness : tuple of int, or None
+        The sets that break it, as bitmasks.
+    """
 
     property: str
     witness: Witness | None = None
@@ -43,13 +51,36 @@ class Finding:
 
 
 def is_normalized(function: SetFunction) -> Finding:
-    """Check f(∅) = 0."""
+    """Check that the empty set has the value 0.
+
+    Parameters
+    ----------
+    function : SetFunction
+        The reward or cost to check.
+
+    Returns
+    -------
+    Finding
+        True if the property holds. Otherwise its `witness` is (0,).
+    """
     return Finding("normalized", (0,) if function(0) else None)
 
 
 def is_monotone(function: SetFunction) -> Finding:
-    """Check f(S) <= f(T) for S inside T. The witness is (S, T).
+    """Check that f(S) <= f(T) whenever S lies inside T.
 
+    Parameters
+    ----------
+    function : SetFunction
+        The reward or cost to check.
+
+    Returns
+    -------
+    Finding
+        True if the property holds. Otherwise its `witness` is a pair (S, T) that breaks it.
+
+    Examples
+    --------
     >>> is_monotone(Cut([0, 0], [(0, 1)]))
     Finding(property='monotone', witness=(2, 3))
     """
@@ -57,22 +88,57 @@ def is_monotone(function: SetFunction) -> Finding:
 
 
 def is_subadditive(function: SetFunction) -> Finding:
-    """Check f(S ∪ T) <= f(S) + f(T). The witness is (S, T).
+    """Check that f(S ∪ T) <= f(S) + f(T) for all sets.
 
-    A large table that is not submodular may have too many pairs to check: that raises `InputError`.
+    Parameters
+    ----------
+    function : SetFunction
+        The reward or cost to check.
+
+    Returns
+    -------
+    Finding
+        True if the property holds. Otherwise its `witness` is a pair (S, T) that breaks it.
+
+    Raises
+    ------
+    InputError
+        If a large table that is not submodular has too many pairs to check.
     """
     return _find("subadditive", function, _superadditive_pair)
 
 
 def is_submodular(function: SetFunction) -> Finding:
-    """Check f(S) + f(T) >= f(S ∪ T) + f(S ∩ T). The witness is (S, T)."""
+    """Check that f(S) + f(T) >= f(S ∪ T) + f(S ∩ T) for all sets.
+
+    Parameters
+    ----------
+    function : SetFunction
+        The reward or cost to check.
+
+    Returns
+    -------
+    Finding
+        True if the property holds. Otherwise its `witness` is a pair (S, T) that breaks it.
+    """
     if isinstance(function, (Additive, Coverage, Cut)):
         return Finding("submodular")
     return _find("submodular", function, _supermodular_pair)
 
 
 def is_supermodular(function: SetFunction) -> Finding:
-    """Check f(S) + f(T) <= f(S ∪ T) + f(S ∩ T). The witness is (S, T)."""
+    """Check that f(S) + f(T) <= f(S ∪ T) + f(S ∩ T) for all sets.
+
+    Parameters
+    ----------
+    function : SetFunction
+        The reward or cost to check.
+
+    Returns
+    -------
+    Finding
+        True if the property holds. Otherwise its `witness` is a pair (S, T) that breaks it.
+    """
     return _find("supermodular", function, _submodular_pair)
 
 

@@ -35,6 +35,7 @@ class SetFunction(ABC):
 
     @cached_property
     def table(self) -> Tabulated:
+        """All 2**n values in bitmask order, built on first use."""
         check_table_size(self.n)
         return self._tabulate()
 

@@ -28,7 +28,17 @@ BUILDERS: dict[str, Callable[..., Instance]] = {}
 
 @dataclass(frozen=True, repr=False)
 class Optimum(Tabular):
-    """The smallest optimal contract, the response to it, and the principal's utility."""
+    """The best that the principal can do.
+
+    Attributes
+    ----------
+    alpha : mpq
+        The smallest optimal contract.
+    response : int
+        The set that it induces, as a bitmask.
+    utility : mpq
+        OPT, which the principal then earns.
+    """
 
     alpha: mpq
     response: int
@@ -53,6 +63,20 @@ class Perturbation(NamedTuple):
 class Instance(Source):
     """A reward and a cost on the subsets of n actions, with unmetered exact answers.
 
+    Build one with `from_tables`, `from_functions` or `perturbed`. Its five queries take and return
+    what those of an `Oracle` do.
+
+    Attributes
+    ----------
+    n : int
+        The number of actions.
+    family : Family or None
+        The family that it belongs to.
+    hidden : int or None
+        Which member of that family it is. None for a base instance, and outside a family.
+
+    Examples
+    --------
     >>> instance = Instance.from_tables(rewards=[0, 4, 6, 10], costs=[0, 1, 3, 6])
     >>> instance.best_response("1/2")
     1
@@ -62,19 +86,40 @@ class Instance(Source):
     utility   3
     """
 
-    #: Which member of its family this is. None for a base instance, and outside a family.
     hidden: int | None = None
 
     @staticmethod
     def from_tables(rewards: Iterable[object], costs: Iterable[object]) -> Instance:
-        """Build an instance from 2**n rewards and costs, indexed by bitmask."""
+        """Build an instance from the value of every set.
+
+        Parameters
+        ----------
+        rewards, costs : sequence of numbers
+            2**n values each, indexed by bitmask.
+
+        Returns
+        -------
+        Instance
+        """
         return Instance.from_functions(Table(rewards, what="reward"), Table(costs, what="cost"))
 
     @staticmethod
     def from_functions(
         reward: SetFunction, cost: SetFunction, *, actions: Iterable[object] | None = None
     ) -> Instance:
-        """Build an instance from any reward and any cost, with optional names for the actions."""
+        """Build an instance from any reward and any cost.
+
+        Parameters
+        ----------
+        reward, cost : SetFunction
+            Two functions of the same actions.
+        actions : iterable, optional
+            Names for the actions. By default they are numbered from 0.
+
+        Returns
+        -------
+        Instance
+        """
         return BUILDERS["from_functions"](reward, cost, actions)
 
     def perturbed(
@@ -107,6 +152,7 @@ class Instance(Source):
         return BUILDERS["perturbed"](self, rewards, costs)
 
     def as_perturbation(self) -> Perturbation:
+        """Return the instance that this one was perturbed from, and the changes."""
         return Perturbation(self, {}, {})
 
     def __init_subclass__(cls) -> None:
@@ -114,9 +160,11 @@ class Instance(Source):
             cls.respond_within = vars(cls)["tolerate"]  # type: ignore[method-assign]
 
     def reward(self, s: object) -> mpq:
+        """Return f(S)."""
         return self.reward_of(self._arguments.set(s))
 
     def cost(self, s: object) -> Exact:
+        """Return c(S)."""
         return self.cost_of(self._arguments.set(s))
 
     def best_response(self, alpha: object) -> int:
@@ -148,7 +196,22 @@ class Instance(Source):
 
     @abstractmethod
     def response_curve(self) -> Iterator[tuple[Exact, int]]:
-        """Yield each contract at which the response changes, and that response, from alpha = 0."""
+        """Follow the agent's response as the contract rises from 0 to 1.
+
+        Yields
+        ------
+        alpha : exact number
+            A breakpoint: a contract at which the response changes. The first is 0.
+        response : int
+            The bitmask of the set that the agent takes from that contract on, until the next
+            breakpoint.
+
+        Examples
+        --------
+        >>> instance = Instance.from_tables(rewards=[0, 4, 6, 10], costs=[0, 1, 3, 6])
+        >>> [(str(alpha), response) for alpha, response in instance.response_curve()]
+        [('0', 0), ('1/4', 1), ('5/6', 3)]
+        """
 
     def unmet_assumptions(self) -> tuple[str, ...]:
         """Say which assumptions of the approximation theorems fail, or could not be checked."""
@@ -160,6 +223,7 @@ class Instance(Source):
         return tuple(map(str, range(self.n)))
 
     def agent_utility(self, alpha: Exact, s: int) -> Exact:
+        """Return alpha*f(S) - c(S), for an exact alpha and a bitmask."""
         return alpha * self.reward_of(s) - self.cost_of(s)
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
@@ -192,10 +256,12 @@ class Instance(Source):
 
     @cached_property
     def enumeration(self) -> Enumeration:
+        """All 2**n values as arrays, built on first use."""
         return Enumeration(self)
 
     @cached_property
     def listed_curve(self) -> ListedCurve:
+        """The response curve as a list, built on first use."""
         return ListedCurve(self, self.response_curve())
 
     @cached_property

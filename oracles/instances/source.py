@@ -21,19 +21,24 @@ class Source(ABC):
     tau: mpq = mpq(0)
 
     @abstractmethod
-    def reward_of(self, s: int) -> mpq: ...
+    def reward_of(self, s: int) -> mpq:
+        """Return the reward of a bitmask."""
 
     @abstractmethod
-    def cost_of(self, s: int) -> Exact: ...
+    def cost_of(self, s: int) -> Exact:
+        """Return the cost of a bitmask."""
 
     @abstractmethod
-    def respond(self, alpha: Exact) -> int: ...
+    def respond(self, alpha: Exact) -> int:
+        """Return the best response to an exact contract."""
 
     @abstractmethod
-    def supply_at(self, prices: Sequence[Exact]) -> int: ...
+    def supply_at(self, prices: Sequence[Exact]) -> int:
+        """Answer a supply query at exact prices."""
 
     @abstractmethod
-    def demand_at(self, prices: Sequence[Exact]) -> int: ...
+    def demand_at(self, prices: Sequence[Exact]) -> int:
+        """Answer a demand query at exact prices."""
 
     @property
     def charges_rewards(self) -> bool:

@@ -14,7 +14,8 @@ _FLOORS = ("floor", "supply floor")
 
 def draw(rows: list[Measurement], stem: Path) -> None:
     with drawing.figure(drawing.png_and_pdf(stem), 11.5, 8) as drawn:
-        above, below = drawn.subfigures(2)
+        halves = drawn.add_gridspec(2)
+        above, below = drawn.add_subfigure(halves[0]), drawn.add_subfigure(halves[1])
         (accuracy, ladder), (budget, large, missed) = above.subplots(1, 2), below.subplots(1, 3)
         _accuracy(accuracy, select(rows, quantity="most queries", family="equal-revenue"))
         _ladder(ladder, select(rows, family="ladder"))
@@ -107,10 +108,11 @@ def _large(panel: Axes, rows: list[Measurement]) -> None:
 def _identification(panel: Axes, rows: list[Measurement]) -> None:
     lost = select(rows, quantity="coarse failure rate")
     missed = select(rows, quantity="identification failure rate")
+    hollow: dict[str, Any] = {"fillstyle": "none", "linestyle": "-."}
     for series, label, style in (
         (select(missed, algorithm="scan"), "scan misidentifies (certified)", {}),
         (select(missed, algorithm="floor"), "floor on misidentifying (formula)", {}),
-        (lost, "scan loses (certified)", {"fillstyle": "none", "linestyle": "-."}),
+        (lost, "scan loses (certified)", hollow),
     ):
         points = [row.budget or 0 for row in series], [float(row.value) for row in series]
         panel.plot(*points, label=label, **_style(series[0].algorithm) | style)

@@ -157,7 +157,7 @@ def _shown(row: Measurement) -> str:
     if "queries" in row.quantity:
         return _count(row) + (" LOST" if row.wins != row.games else "")
     if row.evidence == "sampled":
-        (_, low), (_, high) = readings(row.low or 0.0), readings(row.high or 0.0)
+        (_, low), (_, high) = readings(float(row.low or 0)), readings(float(row.high or 0))
         hundredths = (row.value * 200 + 1) // 2, low * 100 // 1, -(-high * 100 // 1)
         return "{:.2f} [{:.2f}, {:.2f}]".format(*(int(count) / 100 for count in hundredths))
     text = readable(row.value, "down")
