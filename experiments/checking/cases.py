@@ -7,7 +7,7 @@ from itertools import chain
 
 from gmpy2 import mpq
 
-from adversary import EqualRevenue, Ladder
+from adversary import EqualRevenue, Kinks, Ladder
 from adversary.families.family import Family
 from experiments.instances import seeded, tight_bracket, tight_welfare, traps
 from oracles import Additive, InputError, Instance
@@ -162,6 +162,9 @@ def _constructions(largest: int) -> Iterator[Case]:
 def _families(epsilon: mpq, largest: int) -> Iterator[Case]:
     for n in (2, 3, 4, 6, 8):
         yield Case("the equal-revenue family", EqualRevenue(n), "supermodular")
+    for n in (6, 12):  # still small enough to visit every response, or to write a cost out
+        kinks = Kinks(n, min(max(epsilon, mpq(1, 100)), mpq(1, 2)))
+        yield Case("the kinks family", kinks, "supermodular", is_series=False)
     for n in _sizes(largest):
         ladder = Ladder(n, min(max(epsilon, mpq(1, 100)), mpq(1, 10)))
         yield Case("the ladder", ladder, "arbitrary")

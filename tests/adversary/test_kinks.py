@@ -12,11 +12,13 @@ from adversary import Kinks, duel, play
 from adversary.families import kinks_blocks
 from adversary.families.kinks_supply import best_between
 from adversary.games.floors import failure_floor, identification_floor, query_floor
+from experiments import check
 from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply, scan
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
 from tests.adversary.test_games import assert_duel_is_sound
 from tests.brute import fraction
+from tests.experiments.wrong_algorithms import Capped
 from tests.support import answers
 
 SMALL = [
@@ -194,6 +196,12 @@ def test_the_walk_wins_on_every_member_within_2_2_times_the_blocks():
     )
 
 
+def test_the_walk_wins_on_the_extreme_members_at_a_finer_accuracy():
+    family = Kinks(64, "0.01")
+    for k in (*family.candidates[:2], *family.candidates[-2:]):
+        assert play(reward_walk, family, epsilon="0.01", budget=22 * 1953 // 10, hidden=k).won
+
+
 def test_floors_hold_only_where_they_are_proved():
     family = Kinks(64, "0.01")
     assert failure_floor(family, family.epsilon, 952) == Fraction(1000, 1953)
@@ -280,3 +288,12 @@ def wanderer(oracle):
 def test_duels_agree_with_brute_force(algorithm, family, epsilon, agent, seed):
     terms = {"epsilon": Fraction(epsilon), "budget": seed % 12, "seed": seed}
     assert_duel_is_sound(algorithm, family, **terms, **agent)
+
+
+def test_check_catches_a_search_that_stops_early_on_supermodular_costs():
+    def capped(oracle):
+        return reward_walk(Capped(oracle, 60))
+
+    found = check(capped, epsilon="0.1", n=12, trials=0, costs="supermodular")
+    assert found.refuted
+    assert found.counterexample.family.name == "kinks"
