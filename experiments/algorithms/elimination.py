@@ -35,7 +35,9 @@ def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Exact:
             ruled_out.update(k for k in pair if answer_of(pair[k], *query) != answer)
             exposed = family.exposed_by(*query)
             if answer == answer_of(family.base, *query):
-                ruled_out.update(exposed or ())
+                # A shortcut may list too many, so each of these is asked.
+                listed = (k for k in exposed or () if k in family and k not in pair)
+                ruled_out.update(k for k in listed if answer_of(family.member(k), *query) != answer)
             else:
                 surprises.append((query, answer))
                 rivals = rivals if exposed is None else iter([k for k in exposed if k > rival])
