@@ -8,6 +8,7 @@ from adversary.families.finite import FiniteFamily
 from adversary.families.kinks import Kinks
 from adversary.families.ladder import Ladder
 from adversary.families.limits import Limits
+from adversary.families.submodular import Submodular
 from adversary.families.tower import Tower
 from adversary.games.duel import duel
 from adversary.games.play import play
@@ -28,6 +29,7 @@ __all__ = [
     "Limits",
     "Program",
     "Result",
+    "Submodular",
     "Tower",
     "Verdict",
     "check_family",

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate
-from math import ceil
+from math import ceil, isqrt
 
 
 def fraction(number):
@@ -124,7 +124,20 @@ def kinks(n, epsilon, hidden):
     return Brute(range(2**n), costs)
 
 
+@cache
+def submodular(n, hidden=None):
+    unit, rewards = 2 ** (3 * n + 16), [Fraction(0)]
+    while len(rewards) < 2**n:
+        last = int(rewards[-1] * unit)
+        rewards.append(Fraction((last + 2 * unit + isqrt(last**2 + 4 * unit**2)) // 2, unit))
+    if hidden is not None:
+        rewards[hidden] += Fraction(1, 16 * (2**n - 1) ** 2)
+    return Brute(rewards, range(2**n))
+
+
 def member(family, hidden=None):
+    if family.name == "submodular":
+        return submodular(family.n, hidden)
     if family.name == "kinks" and hidden is not None:
         return kinks(family.n, family.epsilon, hidden)
     if family.name == "tower":

@@ -17,7 +17,7 @@ PUBLIC = {
         is_monotone is_normalized is_subadditive is_supermodular is_submodular SetFunction
         Symbolic as_fraction""",
     "adversary": """EqualRevenue Isolated Kinks Ladder Program duel play replay simulate_supply
-        Family FiniteFamily Limits Result Tower Verdict check_family FamilyFacts""",
+        Family FiniteFamily Limits Result Tower Verdict check_family FamilyFacts Submodular""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
         load_family report separation solve sweep threshold verify""",
     "experiments.algorithms": """best_first breakpoints cost_anchored guess probe pruned

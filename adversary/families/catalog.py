@@ -7,6 +7,7 @@ from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family
 from adversary.families.kinks import Kinks
 from adversary.families.ladder import Ladder
+from adversary.families.submodular import Submodular
 from adversary.families.tower import Tower
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
@@ -16,7 +17,7 @@ from oracles.numbers.parsing import parse_whole
 from oracles.numbers.printing import full
 
 FAMILIES: dict[str, type[Family]] = {
-    family.name: family for family in (EqualRevenue, Ladder, Kinks, Tower)
+    family.name: family for family in (EqualRevenue, Ladder, Kinks, Tower, Submodular)
 }
 
 #: Raise a built-in's revision, from 1, when its members change. Its stored cells then start anew.
