@@ -1,13 +1,20 @@
 """Computing a family's lower bound, and holding what it states against brute force."""
 
+from random import Random
+
+from adversary.families.checking.aimed_prices import VALUE_BEHIND
 from adversary.families.checking.classes import shared_classes
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.facts import FamilyFacts
+from adversary.families.checking.own_oracles import OwnOracles
+from adversary.families.checking.price_sample import PriceSample
+from adversary.families.checking.shortcuts import Shortcuts
+from adversary.families.checking.statements import Statements
 from adversary.families.checking.survey import Survey, TooLarge
 from adversary.families.family import Family
 from adversary.families.limits import Limits
 from adversary.families.validation import as_family
-from adversary.typed_values import as_cap, as_epsilon
+from adversary.typed_values import as_cap, as_epsilon, typed_whole
 from oracles.queries import KINDS
 
 #: A few seconds of work.
@@ -60,18 +67,30 @@ def check_family(
     cap = as_cap(budget, family, family.n)
     survey = Survey(family, progress=progress)
     counts = Counts(survey, survey.profiles, accuracy)
-    computed = counts.limits()
+    computed, rng = counts.limits(), Random(typed_whole(seed, "the seed"))
+    prices = {kind: PriceSample(survey, counts, kind, rng) for kind in VALUE_BEHIND}
+    statements = Statements(survey, counts, prices, accuracy)
+    checks = (
+        *statements.checks(),
+        *Shortcuts(survey, counts, prices, rng, progress).checks(),
+        *OwnOracles(survey, prices, rng, progress).checks(),
+    )
+    sampled = {
+        kind: sample.most_exposed(family.candidates)
+        for kind, sample in prices.items()
+        if sample.answers
+    }
     return FamilyFacts(
         n=family.n,
         size=family.size,
         epsilon=accuracy,
-        exposure={**dict.fromkeys(KINDS), **computed.exposure},
+        exposure={**dict.fromkeys(KINDS), **computed.exposure, **statements.unrefuted},
         wins=len(counts.witnesses["wins"].members),
         identified=len(counts.witnesses["identified"].members),
-        witnesses=counts.witnesses,
+        witnesses=counts.witnesses | sampled,
         limits=_if_it_bounds(computed, family),
         classes={kind: shared_classes(survey, kind, progress) for kind in ("reward", "cost")},
-        checks=(),
+        checks=checks,
         budget=cap,
     )
 

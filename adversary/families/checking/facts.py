@@ -1,12 +1,14 @@
 """What `check_family` found."""
 
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from gmpy2 import mpq
 
 from adversary.families.checking.counts import Witness
+from adversary.families.checking.testing import Check
 from adversary.families.limits import PLAIN_KINDS, Limits
 from adversary.result import optional_text
 from oracles.errors import brief
@@ -15,19 +17,8 @@ from oracles.numbers.printing import full, readable, with_decimal
 from oracles.queries import KINDS
 from oracles.tabular import Tabular
 
-_LISTED_MEMBERS = 4
-#: Completes "the floors hold for", if a free query tells members apart.
+_LISTED_MEMBERS, _WIDTH = 4, 78
 _NO_FLOOR = "none: reward queries expose members, but the family does not charge them"
-
-
-class Check(NamedTuple):
-    """One statement of a family, held against brute force."""
-
-    statement: str
-    #: What was tried, and whether that is everything or a sample.
-    extent: str
-    #: The witness that refutes it, in words.
-    violation: str | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +46,8 @@ class FamilyFacts(Tabular):
         For "reward" and "cost", whether all members are "monotone", "subadditive", "submodular"
         and "supermodular". None where that is too much work to tell.
     checks : tuple
-        For each `statement` of the family, the `extent` of its check, and its `violation` or None.
+        Each has a `statement` of the family, a `result` and a `detail`. The result is "in full" or
+        "by sample" if the statement held, and otherwise "refuted" or "not checked".
     violations : list of str
         The refuted statements, each with its witness.
     budget : int or None
@@ -76,7 +68,7 @@ class FamilyFacts(Tabular):
 
     @property
     def violations(self) -> list[str]:
-        return [f"{c.statement}: {c.violation}" for c in self.checks if c.violation]
+        return [f"{check.statement}: {check.detail}" for check in self._with("refuted")]
 
     def __bool__(self) -> bool:
         return not self.violations
@@ -138,10 +130,21 @@ class FamilyFacts(Tabular):
             ("one contract", f"wins on at most {self._reached('wins')}"),
             ("", f"identifies at most {self._reached('identified')}"),
             *self._floor_rows(),
-            *((f"{kind}s", _in_words(found)) for kind, found in self.classes.items()),
-            *(("checked", f"{c.statement}: {c.extent}") for c in self.checks if not c.violation),
+            *((f"all {kind}s", _in_words(found)) for kind, found in self.classes.items()),
+            *self._check_rows("in full"),
+            *self._check_rows("by sample"),
+            *(("not checked", f"{c.statement}: {c.detail}") for c in self._with("not checked")),
             *(("VIOLATION", violation) for violation in self.violations),
         ]
+
+    def _with(self, result: str) -> list[Check]:
+        return [check for check in self.checks if check.result == result]
+
+    def _check_rows(self, result: str) -> list[tuple[str, ...]]:
+        # A line may break between two statements, but not inside one.
+        text = " ".join(f"{check.statement};".replace(" ", "\0") for check in self._with(result))
+        lines = textwrap.wrap(text[:-1], _WIDTH, break_long_words=False, break_on_hyphens=False)
+        return _labelled(f"checked {result}", (line.replace("\0", " ") for line in lines))
 
     def _exposes(self, kind: str) -> str:
         if kind in PLAIN_KINDS:
@@ -149,14 +152,15 @@ class FamilyFacts(Tabular):
                 f"exposes at most {self._reached(kind)}" if self.exposure[kind] else "exposes none"
             )
         stated, sampled = self.exposure[kind], self.witnesses.get(kind)
-        found = f"; sampled prices expose up to {len(sampled.members):,}" if sampled else ""
+        most = len(sampled.members) if sampled else 0
+        found = f"; sampled prices expose up to {most:,}" if most else ""
         return ("unknown" if stated is None else f"exposes at most {stated:,}, as stated") + found
 
     def _reached(self, what: str) -> str:
         argument, members = self.witnesses[what]
         is_set = what in ("reward", "cost")
-        where = f"set {brief(argument)}" if is_set else f"α = {contract_text(argument)}"
-        return f"{len(members):,} ({where}: {listed(members)})"
+        where = f"set {brief(argument)}" if is_set else f"α = {_contract(argument)}"
+        return f"{len(members):,} ({where}: {_listed(members)})"
 
     def _floor_rows(self) -> list[tuple[str, ...]]:
         if self.limits is None:
@@ -164,25 +168,25 @@ class FamilyFacts(Tabular):
         most = self.limits.most_exposed()
         spent = "B" if most == 1 else f"{most}·B"
         lines = [
-            f"B value or best-response queries fail at a rate of at least "
+            f"with B value or best-response queries, failure rate ≥ "
             f"1 − ({spent} + {self.wins})/{self.size}",
-            f"winning always takes at least {self.query_floor():,} of them",
+            f"to win on every member, B ≥ {self.query_floor():,}",
         ]
         if self.budget is not None:
             lines.append(
-                f"at B = {self.budget:,}: failure rate at least "
-                f"{readable(self.failure_floor(self.budget), 'down')}, misidentified at least "
+                f"at B = {self.budget:,}: failure rate ≥ "
+                f"{readable(self.failure_floor(self.budget), 'down')}, misidentified ≥ "
                 f"{readable(self.identification_floor(self.budget), 'down')}"
             )
-        return [("" if place else "computed floor", line) for place, line in enumerate(lines)]
+        return _labelled("computed floor", lines)
 
 
-def contract_text(alpha: Any) -> str:
+def _contract(alpha: Any) -> str:
     """Show a contract exactly if that is short, and otherwise say that it is rounded."""
     return text if len(text := full(alpha)) <= 30 else f"about {readable(alpha)}"
 
 
-def listed(members: Sequence[int]) -> str:
+def _listed(members: Sequence[int]) -> str:
     shown = ", ".join(brief(hidden, 30) for hidden in members[:_LISTED_MEMBERS])
     more = ", …" if len(members) > _LISTED_MEMBERS else ""
     return f"member{'s' * (len(members) > 1)} {shown}{more}" if members else "no member"
@@ -193,12 +197,12 @@ def _members(count: int) -> str:
 
 
 def _in_words(classes: Mapping[str, bool | None]) -> str:
-    openings = {True: "all", False: "not all", None: "too large to tell if"}
-    groups = {
-        opening: [name for name, found in classes.items() if found is value]
-        for value, opening in openings.items()
-    }
-    return "; ".join(f"{opening} {', '.join(names)}" for opening, names in groups.items() if names)
+    words = {True: "yes", False: "no", None: "unknown"}
+    return ", ".join(f"{name}: {words[found]}" for name, found in classes.items())
+
+
+def _labelled(label: str, lines: Iterable[str]) -> list[tuple[str, ...]]:
+    return [("" if place else label, line) for place, line in enumerate(lines)]
 
 
 def _as_data(witness: Witness) -> dict[str, Any]:
