@@ -177,9 +177,11 @@ class Discounted(Instance):
         return self._base_cost(s)
 
     def respond(self, alpha: Exact) -> int:
+        response = self._base.respond(alpha)
+        if not self._below <= response <= self._above:
+            return response
         # gmpy2 is slow to give way to a symbolic number, so the contract stands on the left.
-        is_inside = alpha >= self._enter and alpha < self._leave
-        return self.hidden if is_inside else self._base.respond(alpha)
+        return self.hidden if alpha >= self._enter and alpha < self._leave else response
 
     def respond_to_ratio(self, top: int, bottom: int) -> int:
         response = self._base.respond_to_ratio(top, bottom)

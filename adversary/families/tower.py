@@ -19,8 +19,8 @@ from oracles.instances.demand import best_demanded
 from oracles.instances.instance import Optimum
 from oracles.instances.prices import best_supplied, surplus_gap
 from oracles.numbers.parsing import as_whole
-from oracles.numbers.rounding import approximate
-from oracles.numbers.symbolic import Exact
+from oracles.numbers.rounding import round_down
+from oracles.numbers.symbolic import Exact, Symbolic
 
 #: A reward has up to 2**n bits, which is 19,729 digits here.
 MAX_ACTIONS = 16
@@ -108,12 +108,25 @@ class Tower(DiscountedFamily):
 
     def window(self, hidden: int) -> tuple[mpq, mpq]:
         """Return (enter, leave): the hidden set is the response for enter <= alpha < leave."""
-        enter = 1 - self.optimal_utility / _power(hidden)
-        successor = hidden + 2 * self.factor
+        low, high = self._shares(hidden)
+        return 1 - high, 1 - low
+
+    def _shares(self, hidden: int) -> tuple[mpq, mpq]:
+        """Return (low, high): the hidden set is the response for low < 1 - alpha <= high."""
+        high, successor = self.optimal_utility / _power(hidden), hidden + 2 * self.factor
         if successor < 2**self.n:
-            return enter, 1 - 1 / (2 * (_power(successor) - _power(hidden)))
+            return 1 / (2 * (_power(successor) - _power(hidden))), high
         # At alpha = 1 it ties with the set before its successor, and beats all below that.
-        return enter, mpq(1 if successor == 2**self.n else 2)
+        return mpq(0 if successor == 2**self.n else -1), high
+
+    def exposed_by(self, kind: str, argument: Any) -> Sequence[int] | None:
+        """Return exactly the candidates whose answer to a query differs from the base's."""
+        if kind != "best_response":
+            return super().exposed_by(kind, argument)
+        # Shares have short numerators, so they compare far faster than contracts do.
+        best, share = self.base.respond(argument), 1 - argument
+        ranges = ((k, *self._shares(k)) for k in self._beside(best) if k != best)
+        return [k for k, low, high in ranges if low < share <= high]
 
     def near_supply(self, prices: Iterable[object]) -> list[int]:
         """Return the base supply and the candidates within the discount of it, in rising order."""
@@ -151,13 +164,18 @@ class _Base(BaseInstance):
         return _cost(s)
 
     def respond(self, alpha: Exact) -> int:
-        if not (share := 1 - alpha):
+        if not isinstance(alpha, Symbolic):
+            return self.respond_to_ratio(alpha.numerator, alpha.denominator)
+        # A share that is a little too small gives the response, or the set after it.
+        t = self.respond(1 - round_down(1 - alpha))
+        return t if alpha >= 1 - 1 / _power(t) else t - 1
+
+    def respond_to_ratio(self, top: int, bottom: int) -> int:
+        if top == bottom:
             return self._last
-        near = approximate(share)
-        t = min(near.denominator.bit_length() - near.numerator.bit_length() + 1, self._last)
-        while share * _power(t) > 1:
-            t -= 1
-        return t
+        retained = bottom - top
+        t = bottom.bit_length() - retained.bit_length()
+        return min(t if retained << t <= bottom else t - 1, self._last)
 
     def supply_at(self, prices: Sequence[Exact]) -> int:
         return best_supplied(prices, _cost, _descend(prices, 0, mpq(0)))

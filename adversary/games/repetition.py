@@ -1,17 +1,19 @@
 """Whether an algorithm asked the same queries again, as a duel's bounds assume."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
+from oracles.numbers.printing import as_key
 from oracles.sets import size_of
 
 
 class QueryLog:
     """A run's queries and proposals in order, in a few bytes each.
 
-    A cost query is kept as its set, and anything else as a negative hash of its text.
+    A cost query is kept as its set, and anything else as a negative hash.
     """
 
     def __init__(self) -> None:
@@ -21,8 +23,7 @@ class QueryLog:
         if kind == "cost":
             self.entries.append(argument)
         elif kind != "note":  # a note may well hold a time, and decides nothing
-            shown = argument.tobytes() if isinstance(argument, np.ndarray) else repr(argument)
-            self.entries.append(-1 - abs(hash((kind, shown))))
+            self.entries.append(-1 - abs(hash((kind, _spelled_out(argument)))))
 
     def cost_queries(self) -> list[int]:
         if min(self.entries, default=0) >= 0:
@@ -54,6 +55,12 @@ class Dialogue:
                     return answer is not None and _starts(base_argument, argument)
                 return (kind, argument) == (base_kind, base_argument) and answer != base_answer
         return False
+
+
+def _spelled_out(argument: Any) -> Hashable:
+    if isinstance(argument, np.ndarray):
+        return argument.tobytes()
+    return as_key(argument) if isinstance(argument, mpq) else repr(argument)
 
 
 def _starts(sets: Sequence[int], start: Sequence[int]) -> bool:

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from oracles.instances.instance import Instance
 from oracles.instances.source import Source
+from oracles.numbers.printing import as_key
 from oracles.numbers.symbolic import Exact, Symbolic
 
 TAU_ORACLES = ("worst", "random")
@@ -46,7 +47,7 @@ class ApproximateAgent(Source):
 
     def respond(self, alpha: Exact) -> int:
         response = self._instance.respond_within(alpha, self.tau, self._ticket())
-        key = alpha.form() if isinstance(alpha, Symbolic) else alpha
+        key = alpha.form() if isinstance(alpha, Symbolic) else as_key(alpha)
         self._answers.setdefault(key, (alpha, {}))[1][response] = None
         return response
 

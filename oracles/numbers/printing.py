@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Literal, TypeAlias
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpq, mpz, to_binary
 
 from oracles.numbers.rounding import approximate, round_down, round_up
 from oracles.numbers.symbolic import Exact, Symbolic
@@ -17,6 +17,15 @@ _RATIONAL_NEAR = {"down": round_down, "nearest": approximate, "up": round_up}
 def full(value: Exact | int) -> str:
     """Return text that `exact` reads back. Unlike `str(int)`, it works at any length."""
     return str(mpz(value) if isinstance(value, int) else value)
+
+
+def as_key(value: mpq) -> bytes:
+    """Stand in for a rational in a dict or a set.
+
+    A number's own hash repeats whenever it is doubled 61 times, so long runs of powers of two
+    would all collide.
+    """
+    return to_binary(value)
 
 
 def decimal(value: Exact | int, digits: int = 6, toward: Direction = "nearest") -> str:
