@@ -11,7 +11,14 @@ from types import FrameType
 from typing import Any, NoReturn
 
 from adversary.result import Forfeit, Outcome, RefereeError
-from oracles.errors import BudgetExhausted, FloatWarning, GameOver, IllegalQuery, Undecided
+from oracles.errors import (
+    BudgetExhausted,
+    FloatWarning,
+    GameOver,
+    IllegalQuery,
+    Undecided,
+    with_short_numbers,
+)
 from oracles.ledger import OTHER_PROCESS, Ledger
 from oracles.numbers.remedies import remedy_for
 from oracles.numbers.symbolic import Exact
@@ -106,7 +113,7 @@ def _traceback(error: BaseException) -> str:
     frames = error.__traceback__
     if frames and frames.tb_frame.f_code is conclude.__code__:
         frames = frames.tb_next
-    text = "".join(traceback.format_exception(type(error), error, frames))
+    text = with_short_numbers("".join(traceback.format_exception(type(error), error, frames)))
     return text[-_MAX_ERROR:].encode(errors="backslashreplace").decode()
 
 

@@ -82,7 +82,7 @@ class Arguments:
         if not self.warned and self.resolution is not None:
             self.warned = True
             warnings.warn(
-                f"floats cannot resolve the perturbation ζ = {decimal(self.resolution, 2)} at "
+                f"floats cannot resolve the steps of {decimal(self.resolution, 2)} that matter at "
                 f"n = {self.n}; give contracts and prices as Fraction or text",
                 FloatWarning,
                 stacklevel=5,

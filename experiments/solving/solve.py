@@ -49,6 +49,8 @@ class Solution(Result):
 
     def to_json(self) -> dict[str, Any]:
         numbers = {"alpha": self.alpha, "utility": self.utility}
+        # A contract near 1 rounds to 1, which would earn nothing.
+        numbers["retained_share"] = None if self.alpha is None else 1 - self.alpha
         decimals = {key: decimal(value, 15) for key, value in numbers.items() if value is not None}
         return {**super().to_json(), "actions": self.actions, "decimals": decimals}
 

@@ -39,6 +39,7 @@ _TOO_LARGE = (
     "This number is past the range of a float. Keep it exact, or take gmpy2.log(x) of a rational "
     "and gmpy2.log(x.approximate()) of a symbolic cost."
 )
+_TOO_LONG = "An exact answer prints at any length, so leave out int(x), or write gmpy2.mpz(x)."
 
 #: The first pattern that is found in an error's message gives its remedy.
 _REMEDIES = (
@@ -50,6 +51,7 @@ _REMEDIES = (
     (rf"{_OURS}' object cannot be interpreted as an integer|indices must be .*{_OURS}", _WHOLE),
     (rf"for (<<|>>|&|\||\^): .*{_OURS}|multiply sequence by non-int .*{_OURS}", _WHOLE),
     (r"'(gmpy2\.)?mpq' too large to convert to float", _TOO_LARGE),
+    (r"digits\) for integer string conversion; use", _TOO_LONG),
     (r"convert type 'Symbolic'|'Symbolic' object has no attribute", _SYMBOLIC),
     (r"from Symbolic to Decimal|cannot create mpf from .*H\(\d", _SYMBOLIC),
     (rf"{_OURS}.*Decimal|Decimal.*{_OURS}", _DECIMAL),
@@ -74,7 +76,7 @@ def remedy_for(error: BaseException) -> str | None:
 
 
 def _own_remedy(error: BaseException) -> str | None:
-    if not isinstance(error, (TypeError, SystemError, AttributeError, OverflowError)):
+    if not isinstance(error, (TypeError, SystemError, AttributeError, OverflowError, ValueError)):
         return None
     try:
         message = str(error)[:500]
