@@ -6,7 +6,8 @@ from typing import Any
 
 import orjson
 
-from adversary.families.catalog import write_family
+from adversary.families.catalog import is_listed, write_family
+from adversary.families.family import Family
 from adversary.result import optional_text
 from oracles.budget import Budget
 from oracles.errors import IllegalQuery, InputError, brief
@@ -53,9 +54,6 @@ def _brackets(line: bytes) -> int:
 
 def opening(oracle: Oracle) -> Message:
     """Return the first message of a game: all that is public."""
-    family = oracle.family and write_family(oracle.family)
-    if family:
-        family["candidates"] = _write_sets(oracle.family.candidates)
     return {
         "protocol": VERSION,
         "n": oracle.n,
@@ -63,9 +61,15 @@ def opening(oracle: Oracle) -> Message:
         "tau": full(oracle.tau),
         "seed": full(oracle.seed),
         "budget": write_budget(oracle.budget),
-        "family": family,
+        "family": None if oracle.family is None else _public_family(oracle.family),
         "charges_rewards": oracle.queries.rewards_are_charged,
     }
+
+
+def _public_family(family: Family) -> Message:
+    """A program may trust a built-in's name, so no other family goes by one."""
+    named = write_family(family) if is_listed(family) else {"name": Family.name, "n": family.n}
+    return {**named, "candidates": _write_sets(family.candidates), "size": full(family.size)}
 
 
 def write_budget(budget: Budget) -> Message:
@@ -96,21 +100,21 @@ def put_query(oracle: Oracle, message: Message, *, trusted: bool = False) -> Mes
     answer: object = None
     match op := message.get("op"):
         case str() if op in KINDS:
-            answer = getattr(oracle, op)(_read_argument(message, KINDS[op].argument, trusted))
+            answer = getattr(oracle, op)(read_argument(message, KINDS[op].argument, trusted))
         case "first_deviation":
             answer = oracle.first_deviation(_read_sets(message))
         case "propose":
-            oracle.propose(_read_argument(message, "alpha", trusted))
+            oracle.propose(read_argument(message, "alpha", trusted))
         case "note":
-            oracle.note(field(message, "name"), _read_argument(message, "value", trusted))
+            oracle.note(field(message, "name"), read_argument(message, "value", trusted))
         case _:
             raise ProtocolError(f"malformed message: unknown op {brief(op)}")
     return write_answer(op, answer)
 
 
-def _read_argument(message: Message, key: str, trusted: bool) -> Any:
+def read_argument(message: Message, key: str, trusted: bool = False) -> Any:
     if key == "set":
-        return _read_whole(field(message, key))
+        return read_whole(field(message, key))
     if key == "prices":
         return [read_number(price, trusted=trusted) for price in field(message, key, list)]
     return read_number(field(message, key), trusted=trusted)
@@ -132,7 +136,7 @@ def read_number(text: object, *, trusted: bool = False) -> Any:
         raise ProtocolError(f"malformed message: {error}") from None
 
 
-def _read_whole(text: object) -> int:
+def read_whole(text: object) -> int:
     try:
         if isinstance(text, str):
             if len(text) < _SHORT and text.isascii() and text.isdigit():
@@ -152,8 +156,8 @@ def _write_sets(sets: Any) -> Message:
 
 def _read_sets(message: Message) -> Any:
     if "range" not in message:
-        return list(map(_read_whole, field(message, "sets", list)))
-    limits = list(map(_read_whole, field(message, "range", list)))
+        return list(map(read_whole, field(message, "sets", list)))
+    limits = list(map(read_whole, field(message, "range", list)))
     if len(limits) != 3 or not limits[2]:
         raise ProtocolError("malformed message: a range is a start, a stop and a step other than 0")
     return range(*limits)

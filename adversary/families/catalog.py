@@ -1,18 +1,24 @@
 """Families by name, and instances as plain data, for commands and stored files."""
 
 import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
+
+from gmpy2 import mpq
 
 from adversary.families.equal_revenue import EqualRevenue
 from adversary.families.family import Family
 from adversary.families.kinks import Kinks
 from adversary.families.ladder import Ladder
+from adversary.families.member import Member
 from adversary.families.submodular import Submodular
 from adversary.families.tower import Tower
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
 from oracles.formats.writer import write_instance
+from oracles.instances.composed import Composed
 from oracles.instances.instance import Instance
+from oracles.instances.perturbed import Perturbed
 from oracles.numbers.parsing import parse_whole
 from oracles.numbers.printing import full
 
@@ -41,6 +47,15 @@ def is_built_in(family: Family) -> bool:
     return FAMILIES.get(family.name) is type(family)
 
 
+def is_listed(family: Family | None) -> bool:
+    """Tell whether a name and parameters give the members. A subclass may add other things."""
+    if family is None or (listed := FAMILIES.get(family.name)) is None:
+        return False
+    parts = ("instance", "member", "hides_rewards", "parameters")
+    is_unchanged = all(getattr(type(family), part) is getattr(listed, part) for part in parts)
+    return isinstance(family, listed) and is_unchanged
+
+
 def default_epsilon(name: object) -> str:
     return FAMILIES.get(str(name), Family).default_epsilon
 
@@ -50,28 +65,88 @@ def write_family(family: Family) -> dict[str, Any]:
 
 
 def to_data(instance: Instance) -> dict[str, Any]:
-    """Return plain data for any instance. A family's base instance has no hidden index."""
-    if instance.family is None:
-        return write_instance(instance)
-    family = write_family(instance.family)
-    if instance.hidden is not None:
-        family["hidden"] = full(instance.hidden)
-    return {"version": VERSION, "family": family}
+    """Return plain data for an instance. A member of a user's family loses its family."""
+    if (data := data_if_any(instance)) is None:
+        raise InputError(f"{instance!r} has no reward and cost functions to write down")
+    return data
+
+
+def data_if_any(instance: Instance) -> dict[str, Any] | None:
+    """Return plain data for an instance, or None if only a user's code can answer for it."""
+    if is_listed(instance.family):
+        family = write_family(instance.family)
+        if instance.hidden is not None:
+            family["hidden"] = full(instance.hidden)
+        return {"version": VERSION, "family": family}
+    if type(instance) is Member:
+        return data_if_any(instance.instance)
+    if type(instance) is Perturbed:
+        original, rewards, costs = instance.as_perturbation()
+        if (data := data_if_any(original)) is None:
+            return None
+        changes = {"rewards": _write_changes(rewards), "costs": _write_changes(costs)}
+        return {"version": VERSION, "original": data, "changes": changes}
+    return write_instance(instance) if isinstance(instance, Composed) else None
+
+
+def _write_changes(changes: Mapping[int, mpq]) -> dict[str, str]:
+    return {full(s): full(changes[s]) for s in sorted(changes)}
 
 
 def from_data(description: Any) -> Instance:
     """The inverse of `to_data`."""
-    if "family" not in expect(description, dict):
-        return read_instance(description)
-    check_version(description, VERSION)
-    check_keys(description, {"version", "family"})
-    with at("family"):
-        found = expect(description["family"], dict)
-        names = parameter_names(found.get("name"))
-        given = {name: found[name] for name in names if name in found and name != "epsilon"}
-        if found.get("name") in [*FAMILIES]:
-            check_keys(found, {"name", "n", "epsilon", "hidden", *names})
-        family = make_family(found.get("name"), found.get("n"), found.get("epsilon"), **given)
-        if "hidden" not in found:
-            return family.base
-        return family.instance(parse_whole(found["hidden"], "the hidden index"))
+    return InstanceReader().read(description)
+
+
+class InstanceReader:
+    """Instances that it reads share what their data share, which keeps comparing them fast."""
+
+    def __init__(self) -> None:
+        self._built: list[tuple[object, Any]] = []
+
+    def read(self, description: Any) -> Instance:
+        if "original" not in expect(description, dict):
+            return self._unperturbed(description)
+        check_version(description, VERSION)
+        check_keys(description, {"version", "original", "changes"})
+        with at("original"):
+            original = self._unperturbed(description["original"])
+        with at("changes"):
+            check_keys(parts := description.get("changes", {}), {"rewards", "costs"})
+            return original.perturbed(**{part: _read_changes(parts[part]) for part in parts})
+
+    def _unperturbed(self, description: Any) -> Instance:
+        if "family" not in expect(description, dict):
+            instance: Instance = self._once(read_instance, description)
+            return instance
+        check_version(description, VERSION)
+        check_keys(description, {"version", "family"})
+        with at("family"):
+            public = dict(expect(description["family"], dict))
+            hidden = None
+            if "hidden" in public:
+                hidden = parse_whole(public.pop("hidden"), "the hidden index")
+            family: Family = self._once(_read_family, public)
+            return family.member(hidden)
+
+    def _once(self, build: Callable[[Any], Any], description: object) -> Any:
+        for known, built in self._built:
+            if known == description:
+                return built
+        self._built.append((description, built := build(description)))
+        return built
+
+
+def _read_family(found: dict[str, Any]) -> Family:
+    names = parameter_names(found.get("name"))
+    if found.get("name") in [*FAMILIES]:
+        check_keys(found, {"name", "n", "epsilon", "hidden", *names})
+    given = {name: found[name] for name in names if name in found and name != "epsilon"}
+    return make_family(found.get("name"), found.get("n"), found.get("epsilon"), **given)  # type: ignore[arg-type]
+
+
+def _read_changes(found: Any) -> dict[int, object]:
+    changes = {parse_whole(s, "a set's bitmask"): by for s, by in expect(found, dict).items()}
+    if len(changes) < len(found):
+        raise InputError("a set is given twice")
+    return changes

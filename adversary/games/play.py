@@ -77,15 +77,17 @@ def play(
     if isinstance(against, Instance):
         if hidden is not None:
             raise InputError("a hidden index needs a family, not a single instance")
-        instance = against
-        rules = make_rules(instance.family, epsilon, budget, seed, tau, tau_oracle, instance.n)
+        family = against.family
+        rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle, against.n)
     elif isinstance(against, Family) or hasattr(against, "candidates"):
         family = as_family(against)
         rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)
-        instance = family.member(draw_hidden(family, rules.seed) if hidden is None else hidden)
+        hidden = draw_hidden(family, rules.seed) if hidden is None else hidden
     else:
         raise InputError(f"a game needs a family or an instance, not {brief(against)}")
-    with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
+    with isolated_if_asked(algorithm, isolate, timeout, memory, family) as player:
+        # Built only now, as the family may remember it, and a child gets a copy of the family.
+        instance = against if isinstance(against, Instance) else family.member(hidden)
         if transcript is not None:
             return record(player, instance, rules, transcript)
         return run(player, instance, rules).judge(instance)

@@ -72,7 +72,7 @@ class _Referee(Source):
         self._turn = threading.Lock()
         self.terms = from_line(self._replies.readline())
         self.n, self.tau = self.terms["n"], mpq(self.terms["tau"])
-        self.family, self.resolution = family, family and family.resolution
+        self.family, self.resolution = family, None if family is None else family.resolution
 
     def send(self, message: Message) -> None:
         self._requests.write(to_line(message))
@@ -91,7 +91,7 @@ class _Referee(Source):
         return from_line(line)
 
     def reward_of(self, s: int) -> mpq:
-        return parse(self._ask("reward", s)["value"], trusted=True)
+        return mpq(self._ask("reward", s)["value"])
 
     def cost_of(self, s: int) -> Exact:
         return parse(self._ask("cost", s)["value"], trusted=True)

@@ -1,10 +1,11 @@
 """A packed algorithm at its destination, which may lack something that the sender had."""
 
 import importlib
+from typing import Any
 
 from adversary.isolation.packing import Packed
 from adversary.result import RefereeError
-from oracles.oracle import Algorithm, Oracle
+from oracles.oracle import Oracle
 
 
 class Delivered(Packed):
@@ -13,7 +14,7 @@ class Delivered(Packed):
     def __init__(self, packed: Packed) -> None:
         vars(self).update(vars(packed))
 
-    def unpack(self) -> Algorithm:
+    def unpack(self) -> Any:
         try:
             return super().unpack()
         except MemoryError:

@@ -19,11 +19,14 @@ from typing import NoReturn
 import numpy.random  # noqa: F401 (imported once here, not in every child)
 import psutil
 
+from adversary.families.family import Family
 from adversary.isolation.client import play_remotely
 from adversary.isolation.delivery import Delivered
 from adversary.isolation.memory import pause_for, room_left
 from adversary.isolation.packing import Packed
+from adversary.isolation.public_family import unpack_family
 from adversary.protocol import to_line
+from adversary.result import RefereeError
 
 _PR_SET_CHILD_SUBREAPER = 36
 #: Room above the limit, in which a child can still report that it ran out.
@@ -40,15 +43,15 @@ def main(referee: Connection) -> None:
     channel = socket.socket(fileno=os.dup(referee.fileno()))
     with suppress(EOFError, ConnectionError):  # the referee is gone
         player, megabytes = referee.recv()
-        allocated = resident = megabytes * 2**20
         if isinstance(player, Packed):
             player.import_libraries()
-            player, held = Delivered(player), psutil.Process().memory_info()
-            allocated += getattr(held, "data", 0)
-            resident += held.rss
+            player = Delivered(player)
         referee.send("ready")
         while True:
-            family = referee.recv_bytes()
+            while sent := referee.recv_bytes():  # a new family, or nothing to start a game
+                family = _unpacked(pickle.loads(sent))
+                allocated, resident = _limits(player, megabytes)
+                referee.send("ready")
             _, pipes, _, _ = socket.recv_fds(channel, 1, 3)
             if len(pipes) < 3:
                 return
@@ -68,6 +71,24 @@ def main(referee: Connection) -> None:
             ending = _supervise(child, referee, woken, resident) if child else (1, False)
             referee.recv()
             referee.send(ending)
+
+
+def _unpacked(packed: Packed | None) -> Family | RefereeError | None:
+    if packed is None:
+        return None
+    try:
+        return unpack_family(packed)
+    except RefereeError as error:
+        return error  # the child tells the referee
+
+
+def _limits(player: Packed | list[str], megabytes: int) -> tuple[int, int]:
+    """Return the most bytes to allocate and to hold. What a fork of Python starts with is free."""
+    limit = megabytes * 2**20
+    if not isinstance(player, Packed):
+        return limit, limit
+    held = psutil.Process().memory_info()
+    return limit + getattr(held, "data", 0), limit + held.rss
 
 
 def _supervise(child: int, referee: Connection, woken: int, memory: int) -> tuple[int, bool]:
@@ -103,12 +124,13 @@ def _supervise(child: int, referee: Connection, woken: int, memory: int) -> tupl
 
 
 def _become_player(
-    player: Packed | list[str], family: bytes, pipes: list[int], memory: int
+    player: Packed | list[str], family: Family | RefereeError | None, pipes: list[int], memory: int
 ) -> NoReturn:
     replies, requests, output = pipes
     try:
         try:
-            public_family = pickle.loads(family)
+            if isinstance(family, RefereeError):
+                raise family
             _settle_in(pipes, memory)
             if not isinstance(player, Packed):
                 os.dup2(replies, 0)
@@ -121,7 +143,7 @@ def _become_player(
             _excuse(pipes, f"cannot start {name}: {error}")
         else:
             sys.stdout = sys.stderr  # line-buffered, so a crash loses no line
-            play_remotely(player, public_family, replies, requests)
+            play_remotely(player, family, replies, requests)
             os._exit(0)
     except BaseException:
         traceback.print_exc()

@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import inspect
 import io
 import pickle
 import random
@@ -16,8 +15,8 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from adversary.isolation.caches import as_if_unused, our_caches
 from adversary.isolation.imports import (
-    OUR_PACKAGES,
     home_module,
     inner_imports,
     is_users,
@@ -68,17 +67,19 @@ class Packed:
                 importlib.import_module(name)
 
 
-def pack(thing: object, noun: str = "algorithm", home: str | None = None) -> Packed:
+def pack(
+    thing: object, noun: str = "algorithm", home: str | None = None, *, keep_caches: bool = True
+) -> Packed:
     """Pack anything. Its own module, or `home`, and the user's other modules travel by value."""
     if isinstance(thing, Packed):
         return thing
     home = home or home_module(thing)
     try:
-        return _Packer(home).pack(thing)
+        return _Packer(home, keep_caches).pack(thing)
     except Exception as error:
         if home in sys.modules and not is_users(sys.modules[home]):
             with suppress(Exception):  # an installed module can travel by name instead
-                return _Packer(None).pack(thing)
+                return _Packer(None, keep_caches).pack(thing)
         raise InputError(
             f"the {noun} cannot be sent to another process: {error}; create files, connections "
             "and the like inside the function, not beside it"
@@ -98,22 +99,12 @@ def recipe_for(thing: Any) -> tuple[Any, ...] | None:
     return None
 
 
-def our_caches(kind: type) -> list[str]:
-    """Return the names under which our own classes cache values on an object of this class."""
-    members = ((name, inspect.getattr_static(kind, name, None)) for name in dir(kind))
-    return [
-        name
-        for name, member in members
-        if isinstance(member, functools.cached_property)
-        and member.func.__module__.partition(".")[0] in OUR_PACKAGES
-    ]
-
-
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, home: str | None) -> None:
+    def __init__(self, home: str | None, keep_caches: bool) -> None:
         self._buffer = io.BytesIO()
         super().__init__(self._buffer)
         self._home = home
+        self._caches_to_drop = None if keep_caches else functools.cache(our_caches)
         self._registered: list[ModuleType] = []
         self._libraries: set[str] = set()
         self._definitions: dict[str, dict[str, object]] = {}
@@ -136,6 +127,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
         if recipe := recipe_for(thing):
             return recipe
+        if self._caches_to_drop and (caches := self._caches_to_drop(type(thing))):  # type: ignore[arg-type]
+            return as_if_unused(thing, caches)
         if isinstance(thing, ModuleType) and self._by_value(thing):
             # The copy shares its namespace with the copies of its functions, as a module does.
             namespace = self.globals_ref.setdefault(id(vars(thing)), {})

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import Self
 
+from adversary.families.family import Family
 from adversary.isolation.output import forgiving, forgiving_output
 from adversary.isolation.pipes import Pipes
 from adversary.isolation.server import serve
@@ -33,7 +34,20 @@ _NOT_RUN = (126, 127)
 class Program:
     """An algorithm in any language that speaks docs/protocol.md on its standard input and output.
 
-    `command` is a list of arguments, or text that is split as a shell would. No shell runs it.
+    The referee starts it anew for each game. `play`, `duel` and `check` take it in place of a
+    function, and always isolate it.
+
+    Parameters
+    ----------
+    command : str or list of str
+        The program and its arguments. Text is split as a shell would split it, but no shell runs.
+
+    Examples
+    --------
+    >>> from adversary import EqualRevenue, play
+    >>> script = '''read opening; echo '{"op": "answer", "alpha": "0"}' '''
+    >>> play(Program(["sh", "-c", script]), EqualRevenue(8), epsilon="0.1").outcome
+    'won'
     """
 
     def __init__(self, command: str | Iterable[str]) -> None:
@@ -68,6 +82,19 @@ class Isolated:
         Seconds a game. By default there is no limit.
     memory : int, optional
         Megabytes that a game's processes may hold together: 4,096 by default.
+
+    Notes
+    -----
+    The algorithm is copied when the player is made, and a family when it is first played. Later
+    changes to either object do not reach the children.
+
+    Examples
+    --------
+    >>> import os
+    >>> from adversary import EqualRevenue, play
+    >>> with Isolated(lambda oracle: os._exit(3), timeout=60) as player:
+    ...     play(player, EqualRevenue(8), epsilon="gamma").outcome
+    'crashed'
     """
 
     def __init__(
@@ -81,8 +108,12 @@ class Isolated:
         self._timeout, self._megabytes = timeout, memory or DEFAULT_MEGABYTES
         self._player = algorithm.command if isinstance(algorithm, Program) else pack(algorithm)
         self._launcher: Connection | None = None
+        #: The last family that was met, its packed copy, and the copy that the launcher has.
+        self._family: object = None
+        self._public_family = self._sent_family = pickle.dumps(None)
 
     def __call__(self, oracle: Oracle) -> object:
+        self._meet(oracle.family)
         try:
             return self._play(oracle)
         except (Forfeit, BudgetExhausted, Undecided, RefereeError, Warning):
@@ -92,6 +123,7 @@ class Isolated:
             raise RefereeError(f"the referee could not hold an isolated game: {error!r}") from error
 
     def close(self) -> None:
+        """End the waiting process. A later game starts another."""
         if self._launcher:
             self._launcher = None
             self._dismiss()
@@ -102,11 +134,25 @@ class Isolated:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _meet(self, family: Family | None) -> None:
+        """Copy a family once, so that nothing which games leave on it reaches a child."""
+        from adversary.isolation.public_family import as_given, pack_family
+
+        if isinstance(self._player, list) or as_given(family) is self._family:
+            return
+        try:
+            self._public_family = pickle.dumps(None if family is None else pack_family(family))
+        except InputError as error:
+            raise RefereeError(str(error)) from error
+        self._family = as_given(family)
+
     def _play(self, oracle: Oracle) -> object:
         launcher = self._launcher or self._start()
+        if self._public_family != self._sent_family:
+            self._send_family(launcher)  # before the algorithm's clock starts
         pipes = Pipes(self._timeout)
         try:
-            self._fork(launcher, oracle, pipes)
+            self._fork(launcher, pipes)
             try:
                 return serve(oracle, pipes)
             except EOFError:
@@ -130,17 +176,24 @@ class Isolated:
             self._dismiss = weakref.finalize(self, _dismiss, process, self._launcher)
             self._launcher.send((self._player, self._megabytes))
             self._launcher.recv()
+            self._sent_family = b""
         except (EOFError, OSError) as error:
             self.close()
             raise RefereeError(f"the isolated process did not start: {error!r}") from error
         return self._launcher
 
-    def _fork(self, launcher: Connection, oracle: Oracle, pipes: Pipes) -> None:
-        import cloudpickle
-
-        family = None if isinstance(self._player, list) else oracle.family
+    def _send_family(self, launcher: Connection) -> None:
         try:
-            launcher.send_bytes(cloudpickle.dumps(family))
+            launcher.send_bytes(self._public_family)
+            launcher.recv()
+        except BaseException:
+            self.close()
+            raise
+        self._sent_family = self._public_family
+
+    def _fork(self, launcher: Connection, pipes: Pipes) -> None:
+        try:
+            launcher.send_bytes(b"")
             with socket.fromfd(launcher.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as channel:
                 socket.send_fds(channel, [b"!"], pipes.child_ends)
         except BaseException:
@@ -169,15 +222,25 @@ def check_limits(timeout: float | None, memory: int | None) -> None:
 
 @contextmanager
 def isolated_if_asked(
-    algorithm: Algorithm, isolate: bool, timeout: float | None, memory: int | None
+    algorithm: Algorithm,
+    isolate: bool,
+    timeout: float | None,
+    memory: int | None,
+    family: Family | None = None,
 ) -> Iterator[Algorithm]:
-    """Yield the algorithm itself, or its isolated stand-in if any option asks for that."""
+    """Yield the algorithm itself, or its isolated stand-in if any option asks for that.
+
+    The stand-in copies `family` at once, so build the hidden member afterwards.
+    """
     limited = timeout is not None or memory is not None
     if isinstance(algorithm, Isolated):
         if limited:
             raise InputError("give the limits to Isolated(...), which holds the process")
+        if family is not None:
+            algorithm._meet(family)
     elif isolate or limited or isinstance(algorithm, Program):
         with Isolated(algorithm, timeout=timeout, memory=memory) as player:
+            player._meet(family)
             yield player
         return
     else:

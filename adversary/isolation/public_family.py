@@ -3,6 +3,7 @@
 import weakref
 
 from adversary.families.family import Family
+from adversary.families.validation import _PlainFamily
 from adversary.isolation.packing import Packed, pack
 from adversary.result import RefereeError
 
@@ -10,8 +11,17 @@ from adversary.result import RefereeError
 _origins: dict[int, Packed] = {}
 
 
+def as_given(family: Family | None) -> object:
+    """Return the user's own object, which stays the same from game to game."""
+    return family.given if isinstance(family, _PlainFamily) else family
+
+
 def pack_family(family: Family, home: str | None = None) -> Packed:
-    return _origins.get(id(family)) or pack(family, "family", home)
+    """Pack a family without our caches. Do so before a hidden member is built: it may keep one."""
+    if id(family) in _origins:
+        return _origins[id(family)]
+    bool(family.hides_rewards)  # found once here, and not in every child
+    return pack(family, "family", home, keep_caches=False)
 
 
 def unpack_family(packed: Packed) -> Family:

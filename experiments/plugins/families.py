@@ -11,13 +11,13 @@ from adversary.families.catalog import FAMILIES, is_built_in, make_family
 from adversary.families.family import MAX_ACTIONS, Family
 from adversary.families.validation import as_family
 from adversary.isolation.imports import home_module
-from adversary.typed_values import as_epsilon
+from adversary.typed_values import as_epsilon, typed_number
 from experiments.plugins.importing import running
 from experiments.plugins.loading import PluginKind, check_call
 from experiments.plugins.references import split_parameters, written_call
 from experiments.plugins.revisions import literal
 from oracles.errors import InputError, brief
-from oracles.numbers.parsing import as_typed, as_whole
+from oracles.numbers.parsing import as_whole
 
 FAMILY_PLUGINS = PluginKind("family", FAMILIES, "contract_games.families")
 
@@ -96,7 +96,7 @@ class FamilyMaker:
         if n is None and self._declared:
             raise InputError(f"the family {self.name} needs n, the number of actions")
         if self.is_built_in:
-            return make_family(self.target.name, n, epsilon, **parameters)
+            return make_family(self.target.name, as_whole(n, "n"), epsilon, **parameters)
         arguments = [as_whole(n, "n", 1, MAX_ACTIONS)] if self._declared else []
         with running(f"cannot build the family {self.name}"):
             family = as_family(self._build(arguments, epsilon, parameters))
@@ -105,7 +105,7 @@ class FamilyMaker:
         return family
 
     def _build(self, arguments: list[int], epsilon: object, parameters: dict[str, object]) -> Any:
-        if _is_ready(self.target):
+        if is_ready(self.target):
             return self.target
         if _has_own_for_game(self.target):
             return self.target.for_game(*arguments, epsilon, **parameters)
@@ -121,22 +121,24 @@ class FamilyMaker:
 
     @property
     def _declared(self) -> Mapping[str, inspect.Parameter]:
-        return {} if _is_ready(self.target) else inspect.signature(self.target).parameters
+        return {} if is_ready(self.target) else inspect.signature(self.target).parameters
 
 
 def family_maker(given: Any) -> FamilyMaker:
     """Take a reference, a function or class of n, or a family. A reference is imported here."""
     if isinstance(given, FamilyMaker):
         return given
-    name, target, parameters = None, given, {}
+    name, target = None, given
+    parameters: dict[str, Any] = {}
     if isinstance(given, str):
         source, parameters = split_parameters(given, exactly=True)
         name, target = given.strip(), FAMILY_PLUGINS.find(source)
     while type(target) is partial and not target.args:
-        target, parameters = target.func, target.keywords | parameters
+        parameters = target.keywords | parameters
+        target = target.func
     name = name or _name_of(target, parameters)
     n = parameters.pop("n", None)
-    if _is_ready(target):
+    if is_ready(target):
         if parameters:
             raise InputError(f"{name} is a ready family, so it takes no parameters")
         with running(f"cannot use the family {name}"):
@@ -163,7 +165,7 @@ def _standard(maker: FamilyMaker) -> FamilyMaker:
 
 def _number(value: object) -> object:
     with suppress(InputError):  # the family will say what is wrong with it
-        number = as_typed(value)
+        number = typed_number(value, "a parameter")
         return int(number) if number.denominator == 1 else number
     return value
 
@@ -173,7 +175,7 @@ def _name_of(target: Any, parameters: Mapping[str, object]) -> str:
     return written_call(getattr(target, "__name__", type(target).__name__), texts)
 
 
-def _is_ready(target: object) -> bool:
+def is_ready(target: object) -> bool:
     is_family = isinstance(target, Family) or hasattr(target, "candidates")
     return is_family and not isinstance(target, type)
 

@@ -22,6 +22,7 @@ from typing import Any
 from gmpy2 import mpq, mpz
 
 from adversary import Program
+from adversary.isolation.caches import our_caches
 from adversary.isolation.imports import (
     code_objects,
     home_module,
@@ -29,7 +30,7 @@ from adversary.isolation.imports import (
     is_users,
     module_contents,
 )
-from adversary.isolation.packing import CACHED_FUNCTION, our_caches, recipe_for
+from adversary.isolation.packing import CACHED_FUNCTION, recipe_for
 from experiments.plugins.public_values import is_ours, public_value, without_caches, wrapped_value
 from experiments.plugins.revisions import REVISIONS, built_in_fingerprint, built_in_name
 

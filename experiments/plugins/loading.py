@@ -12,6 +12,7 @@ from typing import Any
 
 from adversary import Program
 from adversary.signature import check_algorithm
+from adversary.typed_values import typed_name
 from experiments import algorithms
 from experiments.plugins.importing import import_file, importing
 from experiments.plugins.references import PROGRAM_PREFIX as PROGRAM_PREFIX
@@ -41,11 +42,11 @@ class PluginKind:
 
     def built_in_name(self, target: str) -> str | None:
         """Return the name of the built-in that is meant, in any letter case and with _ or -."""
-        name = target.strip().replace("_", "-")
-        if name in self.built_in:
-            return name
-        is_built_in = name.lower() in self.built_in and target not in self.installed()
-        return name.lower() if is_built_in else None
+        if target in self.built_in:
+            return target
+        name = typed_name(target, self.built_in)
+        is_plain = target.replace("_", "-") == name
+        return name if name and (is_plain or target not in self.installed()) else None
 
     def find(self, target: str) -> Any:
         """Return what a built-in's name, an entry point, `file.py:name` or `module:name` names."""
@@ -66,9 +67,9 @@ class PluginKind:
     def _find_by_name(self, target: str) -> Any:
         if name := self.built_in_name(target):
             return self.built_in[name]
-        if target in (points := self.installed()):
-            with importing(target, Path.cwd()):
-                return points[target].load()
+        if name := typed_name(target, points := self.installed()):
+            with importing(name, Path.cwd()):
+                return points[name].load()
         if target.endswith(".py"):
             raise InputError(f"name the function too, as in {target}:mine")
         known = ", ".join([*self.built_in, *points])

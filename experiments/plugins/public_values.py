@@ -10,6 +10,7 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
+from adversary.families.catalog import REVISIONS
 from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
 from adversary.families.validation import _PlainFamily
@@ -45,11 +46,13 @@ def public_value(thing: Any) -> list[object] | None:
     if isinstance(thing, Symbolic):
         return ["Symbolic", thing._rational, thing._terms]
     if isinstance(thing, FiniteFamily):
-        return ["FiniteFamily", *(member.instance for member in (thing.base, *thing._members))]
+        members: list[Any] = [thing.base, *thing._members]
+        return ["FiniteFamily", *(member.instance for member in members)]
     if isinstance(thing, _PlainFamily):
         return ["Family", thing.given]
     if isinstance(thing, Family):
-        return ["Family", getattr(thing, "name", None), thing.n, sorted(thing.parameters().items())]
+        revised = [REVISIONS[thing.name]] if thing.name in REVISIONS else []
+        return ["Family", thing.name, thing.n, sorted(thing.parameters().items()), *revised]
     if isinstance(thing, Composed):
         return ["Instance", thing.reward_function, thing.cost_function, thing.actions]
     if isinstance(thing, Instance) and thing.family is not None:
