@@ -5,74 +5,106 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.games.candidate_set import CandidateSet
-from adversary.games.exposure import exposed_by
-from adversary.result import ANY_CONTRACT_WINS, Result, last_line
+from adversary.faults import cause_of
+from adversary.result import ANY_CONTRACT_WINS, RefereeError, Result, last_line
+from adversary.transcripts.header import StoredFamily
+from adversary.transcripts.suspects import Suspects
+from oracles.errors import InputError, Undecided
 from oracles.instances.instance import Instance
 from oracles.numbers.printing import decimal, full, readable
-from oracles.queries import KINDS, answer_of
+from oracles.queries import KINDS
 from oracles.sets import size_of
 
 _MAX_LISTED = 8
 
 
 class Explainer:
+    """Names exposed candidates for as long as it can. After that it compares with the base."""
+
     def __init__(self, instance: Instance, tau: mpq) -> None:
-        self._instance, self._tau = instance, tau
+        self._instance, self._hidden = instance, instance.hidden
         self._lines: list[str] = []
         self._asked = self._idle = 0
-        self._found = False
-        self._hidden = instance.hidden
+        #: Whether the exposure of every query so far is known.
+        self._is_following = True
+        #: The members that fit all answers, once one of those was not the base's.
+        self._fitting: list[int] | None = None
         if self._hidden is not None:
-            self._exposure = CandidateSet(instance.family)
-            size = full(instance.family.size)
-            self._noun = "set" if instance.family.own_cost_tells else "member"
-            self._lines.append(
-                f"The hidden {self._noun} is {self._hidden}, one of {size} candidates."
-            )
+            family = instance.family
+            self._suspects = Suspects(family, tau)
+            self._size = family.full_size if isinstance(family, StoredFamily) else family.size
+            self._noun = "set" if family.own_cost_tells else "member"
+            among = f"one of {full(self._size)} candidates" if self._size > 1 else "the only one"
+            self._lines.append(f"The hidden {self._noun} is {self._hidden}, {among}.")
+            if isinstance(family, StoredFamily):
+                self._lines.append("Give --family to see which candidates each query exposed.")
 
     def observe(self, op: str, argument: Any, answer: Any) -> None:
         if op in ("propose", "note"):
             return
         self._asked += 1
-        told = f"{self._asked}. {_query(op, argument, answer)}"
-        if self._hidden is None:
-            self._lines.append(told)
-            return
-        family, before = self._instance.family, self._exposure.count()
-        exposed = () if self._found else self._exposed_by(op, argument)
-        self._exposure.add(exposed)
-        if self._exposure.count() == before:
+        try:
+            remark = "" if self._hidden is None else self._remark(op, argument, answer)
+        except (InputError, Undecided):
+            raise
+        except Exception as error:  # it must not pass for a fault of the transcript
+            raise RefereeError(f"the family cannot answer a query: {cause_of(error)}") from error
+        if remark is None:
             self._idle += 1
             return
         self._tell_of_idle(self._asked - 1)
-        self._found = not self._tau and self._hidden in exposed
-        left = f"{full(family.size - self._exposure.count())} left"
-        found = f"the hidden {self._noun} is among them, and the answer gives it away"
-        ending = found if self._found else left
-        verb = "may have exposed" if self._tau else "exposed"
-        self._lines.append(f"{told}: {verb} {_listing(exposed)}; {ending}.")
+        told = f"{self._asked}. {_query(op, argument, answer)}"
+        self._lines.append(f"{told}: {remark}." if remark else told)
 
     def finish(self, result: Result) -> tuple[str, ...]:
         self._tell_of_idle(self._asked)
         return (*self._lines, *self._verdict(result))
 
-    def _exposed_by(self, op: str, argument: Any) -> Sequence[int]:
-        family = self._instance.family
-        if (found := exposed_by(family, self._tau, op, argument)) is not None:
-            return found
-        candidates: Sequence[int] = family.enumerated("explaining a family without shortcuts")
-        if op == "first_deviation":
-            return [k for k in candidates if family.member(k).find_deviation(argument) is not None]
-        if op == "best_response" and self._tau:
-            return candidates
-        usual = answer_of(family.base, op, argument)
-        return [k for k in candidates if answer_of(family.member(k), op, argument) != usual]
+    def _remark(self, op: str, argument: Any, answer: Any) -> str | None:
+        """Say what a query showed, or return None if it showed nothing new."""
+        suspects = self._suspects
+        if self._fitting is not None:
+            return self._narrow(self._fitting, op, argument, answer)
+        differs = suspects.differs_from_base(op, argument, answer)
+        exposed = suspects.newly_exposed(op, argument) if self._is_following else None
+        if exposed is None or (differs and self._hidden not in exposed.candidates):
+            self._is_following = False
+            return {None: "", True: "not the base's answer", False: "the base's answer"}[differs]
+        if not exposed.candidates:
+            return None
+        suspects.add(exposed)
+        told = f"{'exposed' if exposed.is_sure else 'may have exposed'} "
+        told += _listing(exposed.candidates)
+        if not differs:
+            return f"{told}; {full(self._size - suspects.exposed.count())} left"
+        told += f"; the hidden {self._noun} is among them"
+        if suspects.is_exact:
+            self._fitting = suspects.answering(exposed.candidates, op, argument, answer)
+        if self._fitting is None:
+            self._is_following = False
+            return told
+        if len(self._fitting) == 1:
+            return f"{told}, and the answer gives it away"
+        return f"{told}, and the answer fits {_listing(self._fitting)}"
+
+    def _narrow(self, fitting: list[int], op: str, argument: Any, answer: Any) -> str | None:
+        if len(fitting) == 1:
+            return None
+        if (left := self._suspects.answering(fitting, op, argument, answer)) is None:
+            self._fitting, self._is_following = None, False
+            return ""
+        self._fitting = left
+        if len(left) == len(fitting):
+            return None
+        if len(left) == 1:
+            return f"the answer gives the hidden {self._noun} away"
+        return f"the answers so far fit {_listing(left)}"
 
     def _tell_of_idle(self, last: int) -> None:
         if self._idle:
             span = f"Queries {last - self._idle + 1} to" if self._idle > 1 else "Query"
-            self._lines.append(f"{span} {last} exposed nothing new.")
+            news = "nothing new" if self._suspects.is_exact else "no candidate besides these"
+            self._lines.append(f"{span} {last} exposed {news}.")
         self._idle = 0
 
     def _verdict(self, result: Result) -> list[str]:
@@ -94,12 +126,22 @@ class Explainer:
             lines.append("It induces the optimal set, but pays the agent more than is needed.")
         else:
             lines.append(f"The optimum offers {readable(best.alpha)} for the set {best.response}.")
-        if self._hidden is not None and self._hidden not in self._exposure:
-            left = full(self._instance.family.size - self._exposure.count())
-            lines.append(
-                f"No query exposed the hidden {self._noun}: it was one of {left} that looked alike."
-            )
-        return lines
+        return lines + self._what_was_known()
+
+    def _what_was_known(self) -> list[str]:
+        if self._hidden is None or not self._is_following:
+            return []
+        if self._fitting is not None:
+            count = len(self._fitting)
+            return [f"The answers fit {count} members alike."] if count > 1 else []
+        if self._hidden in self._suspects.exposed:
+            return []
+        left = self._size - self._suspects.exposed.count()
+        least = "" if self._suspects.is_exact else "at least "
+        alike = f"it was one of {least}{full(left)} that looked alike"
+        if left == 1 and self._suspects.is_exact:
+            alike = "it was the only one left"
+        return [f"No query exposed the hidden {self._noun}: {alike}."]
 
 
 def _query(op: str, argument: Any, answer: Any) -> str:
@@ -111,6 +153,8 @@ def _query(op: str, argument: Any, answer: Any) -> str:
 
 
 def _listing(candidates: Sequence[int]) -> str:
-    if size_of(candidates) <= _MAX_LISTED or not isinstance(candidates, range):
+    if (count := size_of(candidates)) <= _MAX_LISTED:
         return ", ".join(map(str, candidates))
-    return f"{candidates[0]} to {candidates[-1]}"
+    if candidates[-1] - candidates[0] + 1 == count:
+        return f"{candidates[0]} to {candidates[-1]}"
+    return f"{', '.join(map(str, candidates[:3]))} and {full(count - 3)} more"

@@ -6,19 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.families.catalog import FAMILIES, to_data
-from adversary.protocol import Message, write_answer, write_budget, write_query
+from adversary.protocol import Message, write_answer, write_query
 from adversary.referee import run
 from adversary.result import RefereeError, Result
 from adversary.rules import Rules
+from adversary.transcripts.header import FORMAT, write_header
 from oracles.errors import InputError
 from oracles.instances.instance import Instance
-from oracles.numbers.printing import full
 from oracles.oracle import Algorithm
 from oracles.saving import replacing
-
-FORMAT = "contract-games transcript"
-VERSION = 1
 
 
 def seal(previous: str, content: Message) -> str:
@@ -29,20 +25,9 @@ def record(
     algorithm: Algorithm, instance: Instance, rules: Rules, path: str | PathLike[str]
 ) -> Result:
     """Play a game and write its transcript. The file appears only when it is whole."""
-    if instance.family is not None and instance.family.name not in FAMILIES:
-        raise InputError(f"a transcript cannot name the unlisted family {instance.family!r}")
     if _would_lose_something(Path(path)):
         raise InputError(f"{path} exists and is not a transcript, so it is left as it is")
-    header = {
-        "format": FORMAT,
-        "version": VERSION,
-        "instance": to_data(instance),
-        "epsilon": full(rules.epsilon),
-        "budget": write_budget(rules.budget),
-        "seed": full(rules.seed),
-        "tau": full(rules.tau),
-        "tau_oracle": rules.tau_oracle,
-    }
+    header = write_header(instance, rules)
     with replacing(path) as scratch, scratch.open("wb") as file:
         last_seal = ""
 

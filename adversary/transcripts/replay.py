@@ -1,22 +1,23 @@
 """Checking a transcript again, without the algorithm."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from adversary.families.catalog import from_data
-from adversary.protocol import Message, put_query, read_budget, read_number
+from gmpy2 import mpq
+
+from adversary.families.family import Family
+from adversary.families.validation import as_family
+from adversary.protocol import Message, put_query, read_number
 from adversary.referee import run
 from adversary.result import Forfeit, Outcome, Result
-from adversary.rules import Rules, make_rules
 from adversary.transcripts.explain import Explainer
-from adversary.transcripts.record import FORMAT, VERSION, seal
+from adversary.transcripts.header import FORMAT, VERSION, Header
+from adversary.transcripts.record import seal
 from oracles.errors import BudgetExhausted, InputError, brief
-from oracles.instances.instance import Instance
-from oracles.numbers.parsing import parse_whole
 from oracles.oracle import Oracle
 from oracles.queries import KINDS
 from oracles.tabular import Tabular
@@ -30,7 +31,19 @@ _ADDED_LATER = ("any_contract_wins",)
 
 @dataclass(frozen=True, repr=False)
 class Replay(Tabular):
-    """True if the transcript is sound. Otherwise `line` is the first faulty one."""
+    """What `replay` found. It is true if the transcript is sound.
+
+    Attributes
+    ----------
+    result : Result or None
+        The game, judged again, if the transcript is sound.
+    line : int or None
+        Otherwise the first faulty line, counted from 1.
+    problem : str or None
+        What is wrong with that line.
+    story : tuple of str
+        The game in words, if `explain` asked for it.
+    """
 
     result: Result | None = None
     line: int | None = None
@@ -60,22 +73,64 @@ class _Violation(Exception):
         self.line, self.problem = line, problem
 
 
-def replay(path: str | PathLike[str], *, explain: bool = False) -> Replay:
-    """Put a transcript's queries to the instance again, and compare each answer and the verdict.
+def replay(
+    path: str | PathLike[str], *, explain: bool = False, family: Family | None = None
+) -> Replay:
+    """Check a transcript: ask its queries again, and compare each answer and the verdict.
 
-    With `explain`, the `story` tells what each query exposed and why the contract won or lost.
+    It needs no algorithm, and runs no code that the file names. A sound transcript is a correct
+    game on the instance that it holds. It does not show who played.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `play(..., transcript=path)` wrote.
+    explain : bool
+        Also tell, in `story`, what each query exposed and why the contract won or lost.
+    family : Family, optional
+        The user's family that was played. It is needed if its members are code and not data.
+        Otherwise it confirms the stored member, and lets the story name the exposed candidates.
+
+    Returns
+    -------
+    Replay
+        True if the transcript is sound.
+
+    Raises
+    ------
+    InputError
+        If the file is no transcript, or `family` is needed and missing, or is another family.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from adversary import EqualRevenue, play
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = f"{folder}/game.jsonl"
+    ...     result = play(lambda oracle: 0, EqualRevenue(4), epsilon="gamma", transcript=path)
+    ...     replay(path).result.outcome
+    'lost'
     """
+    given = None if family is None else as_family(family)
+    return replay_loading(path, explain, lambda n, epsilon: given)
+
+
+def replay_loading(
+    path: str | PathLike[str], explain: bool, load: Callable[[int, mpq], Family | None]
+) -> Replay:
+    """Replay with the family that `load` gives for the transcript's n and accuracy."""
     try:
         with closing(_sealed_lines(path)) as lines:
-            instance, rules = _read_header(next(lines)[1])
-            script, explainer = _Script(lines), Explainer(instance, rules.tau)
-            result = run(script, instance, rules, explainer.observe if explain else None).judge(
-                instance
-            )
+            header = _read_header(next(lines)[1])
+            instance, rules = header.instance_in(load(header.n, header.rules.epsilon)), header.rules
+            script = _Script(lines)
+            explainer = Explainer(instance, rules.tau) if explain else None
+            observer = explainer.observe if explainer else None
+            result = run(script, instance, rules, observer).judge(instance)
             script.confirm(result)
     except _Violation as violation:
         return Replay(line=violation.line, problem=violation.problem)
-    return Replay(result, story=explainer.finish(result) if explain else ())
+    return Replay(result, story=explainer.finish(result) if explainer else ())
 
 
 def _sealed_lines(path: str | PathLike[str]) -> Any:
@@ -103,17 +158,12 @@ def _sealed_lines(path: str | PathLike[str]) -> Any:
     yield number + 1, {"op": "end of file"}
 
 
-def _read_header(header: Message) -> tuple[Instance, Rules]:
-    if header.get("format") == FORMAT and header.get("version") != VERSION:
-        found = brief(header.get("version"))
-        raise InputError(f"the transcript has version {found}; this release reads {VERSION}")
+def _read_header(content: Message) -> Header:
+    if content.get("format") == FORMAT and content.get("version") not in range(1, VERSION + 1):
+        found = brief(content.get("version"))
+        raise InputError(f"the transcript has version {found}; this release reads 1 to {VERSION}")
     try:
-        instance = from_data(header["instance"])
-        budget = read_budget(header["budget"])
-        seed = parse_whole(header["seed"], "the seed")
-        return instance, make_rules(
-            None, header["epsilon"], budget, seed, header["tau"], header["tau_oracle"]
-        )
+        return Header(content)
     except _GARBLED as error:
         raise _Violation(1, f"the header does not describe a game: {error}") from None
 
