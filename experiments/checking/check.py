@@ -1,27 +1,33 @@
 """Playing an algorithm on hard instances until its guarantee breaks, or does not."""
 
 import json
+from collections.abc import Callable
+from functools import cache
 from itertools import chain, count
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.families.catalog import to_data
+from adversary.families.catalog import data_if_any
 from adversary.families.family import Family
+from adversary.families.validation import as_family
 from adversary.isolation import isolated_if_asked
 from adversary.result import Outcome, Result
 from adversary.rules import make_rules
-from experiments.checking.cases import Case, fixed_cases, random_cases
+from adversary.typed_values import as_cap, typed_name, typed_whole
+from experiments.checking.cases import COST_CLASSES, REWARD_CLASSES, Case, fixed_cases, random_cases
 from experiments.checking.findings import CheckReport
 from experiments.checking.games import Examiner, Game
 from experiments.checking.shrinking import shrink
 from experiments.checking.tally import Tally, ratio
-from oracles import Budget, Instance
-from oracles.numbers.parsing import as_whole
+from experiments.plugins.families import family_maker, is_ready
+from oracles import Budget, InputError, Instance
 from oracles.oracle import Algorithm
 from oracles.progress import progress_bar
 from oracles.saving import replacing
 
+FAMILY_N = 8
+_LARGEST_N = 32
 _MAX_TRIALS = 1_000_000
 _SHRINK_ATTEMPTS = 400
 _MAX_TIMEOUTS = 3
@@ -31,13 +37,15 @@ def check(
     algorithm: Algorithm,
     *,
     epsilon: object,
-    budget: Budget | int | None = None,
+    budget: Budget | int | str | Callable[[int], Budget | int] | None = None,
     rewards: str = "subadditive",
     costs: str = "arbitrary",
-    family: Family | None = None,
-    n: int = 32,
+    family: Family | str | Callable[..., Family] | None = None,
+    n: int | None = None,
     trials: int = 150,
     seed: int = 0,
+    tau: object = 0,
+    tau_oracle: str = "worst",
     out: str | PathLike[str] | None = None,
     isolate: bool = False,
     timeout: float | None = None,
@@ -56,21 +64,25 @@ def check(
         A function of the oracle.
     epsilon : number or str
         The accuracy that is claimed.
-    budget : int or Budget, optional
-        The queries that are claimed to be enough. Without a cap on charged queries, a game that
-        makes over 100,000 for each action raises `InputError`, unless it is on a hidden family.
+    budget : int, str, Budget or callable, optional
+        The queries that are claimed to be enough. A formula such as "10*n^2", or a function of n,
+        gives each instance its own budget. Without a cap on charged queries, a game that makes
+        over 100,000 for each action raises `InputError`, unless it is on a hidden family.
     rewards : {"additive", "coverage", "xos", "subadditive"}
         The class of rewards that the claim covers.
     costs : {"additive", "supermodular", "cut", "arbitrary"}
         The class of costs that it covers.
-    family : Family, optional
-        Make the claim for this hidden family alone.
-    n : int
-        The most actions, up to 128.
+    family : Family, str or callable, optional
+        Make the claim for this hidden family alone. It is anything that `load_family` takes.
+    n : int, optional
+        The most actions, up to 128 and by default 32. For a family that is yet to be built it is
+        the number of actions, by default 8.
     trials : int
         How many random instances, or hidden indices of `family`, to draw: up to a million.
     seed : int
         Fixes those draws, and the algorithm's randomness.
+    tau, tau_oracle
+        As for `play`. An inexact agent needs `family`.
     out : path, optional
         Where to save a counterexample: a .json file, or a folder for a new one.
     isolate, timeout, memory
@@ -81,18 +93,38 @@ def check(
     Returns
     -------
     CheckReport
-        True if no game refuted the claim.
+        True if no game refuted the claim. That is evidence, and no proof.
+
+    Examples
+    --------
+    >>> check(lambda oracle: 0, epsilon="gamma", family="equal-revenue", n=4).refuted
+    True
     """
-    rules = make_rules(family, epsilon, budget, seed)
-    largest, trials = as_whole(n, "n", 1, 128), as_whole(trials, "trials", 0, _MAX_TRIALS)
-    if family:
-        cases, drawn = [Case(repr(family), family)], 0
-    else:
+    hidden_family = None if family is None else _built(family, n, epsilon)
+    rules = make_rules(hidden_family, epsilon, None, seed, tau, tau_oracle)
+    if rules.tau and hidden_family is None:
+        raise InputError("a check with tau needs a family; name one with --family")
+    trials = typed_whole(trials, "trials", 0, _MAX_TRIALS)
+    rewards = typed_name(rewards, REWARD_CLASSES) or rewards
+    costs = typed_name(costs, COST_CLASSES) or costs
+
+    @cache
+    def budget_at(actions: int) -> Budget:
+        given = budget(actions) if callable(budget) else budget
+        if isinstance(given, Budget):
+            return given
+        return Budget(as_cap(given, hidden_family, actions))
+
+    if hidden_family is None:
+        largest = typed_whole(_LARGEST_N if n is None else n, "n", 1, 128)
         cases, drawn = fixed_cases(rules.epsilon, rewards, costs, largest), trials
+    else:
+        largest, cases, drawn = hidden_family.n, [Case(repr(hidden_family), hidden_family)], 0
     all_cases = chain(cases, random_cases(rewards, costs, largest, drawn, rules.seed))
     tally = Tally()
-    with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
-        examiner = Examiner(player, rules, costs == "arbitrary", draws=trials if family else 2)
+    with isolated_if_asked(algorithm, isolate, timeout, memory, hidden_family) as player:
+        draws = 2 if hidden_family is None else trials
+        examiner = Examiner(player, rules, costs == "arbitrary", draws, budget_at)
         with progress_bar(progress, all_cases, total=len(cases) + drawn, unit="case") as shown:
             for game in chain.from_iterable(map(examiner.games, shown)):
                 tally.add(game)
@@ -100,10 +132,11 @@ def check(
                     break
         failure = tally.simplest_failure
         counterexample, result = _shrunk(failure, examiner) if failure else (None, None)
-    if counterexample and out is not None:
-        out = _free_name(Path(out))
-        with replacing(out) as scratch:
-            scratch.write_text(json.dumps(to_data(counterexample), indent=2) + "\n")
+    file = None
+    if counterexample and out is not None and (data := data_if_any(counterexample)):
+        file = _free_name(Path(out))
+        with replacing(file) as scratch:
+            scratch.write_text(json.dumps(data, indent=2) + "\n")
     assert tally.worst is not None
     return CheckReport(
         games=tally.games,
@@ -114,7 +147,7 @@ def check(
         growth=tally.steepest_growth(),
         counterexample=counterexample,
         result=result,
-        file=str(out) if counterexample and out is not None else None,
+        file=None if file is None else str(file),
     )
 
 
@@ -125,10 +158,27 @@ def assert_guarantee(algorithm: Algorithm, *, epsilon: object, **options: Any) -
     ----------
     algorithm, epsilon, **options
         As for `check`.
+
+    Raises
+    ------
+    AssertionError
+        If a game refuted the guarantee.
+
+    Examples
+    --------
+    >>> from experiments.algorithms import scan
+    >>> assert_guarantee(scan, epsilon="gamma", family="equal-revenue", n=4)
     """
     __tracebackhide__ = True
     if not (found := check(algorithm, epsilon=epsilon, **options)):
         raise AssertionError(f"\n{found!r}")
+
+
+def _built(family: object, n: int | None, epsilon: object) -> Family:
+    if is_ready(family):
+        return as_family(family)
+    maker = family_maker(family)
+    return maker.make((maker.default_n or FAMILY_N) if n is None else typed_whole(n, "n"), epsilon)
 
 
 def _shrunk(failure: Game, examiner: Examiner) -> tuple[Instance, Result]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from adversary.families.catalog import to_data
+from adversary.families.catalog import data_if_any
 from adversary.result import Result, last_line
 from experiments.growth import Growth
 from oracles import Instance
@@ -76,7 +76,7 @@ class CheckReport(Tabular):
     result : Result or None
         The game on that instance.
     file : str or None
-        The file that holds it.
+        The file that holds it. A member that is code, and not data, gets none.
     """
 
     games: int
@@ -105,7 +105,7 @@ class CheckReport(Tabular):
             "worst_case": self.worst_case,
             "queries": {str(n): count for n, count in self.queries.items()},
             "growth": self.growth and self.growth.to_json(),
-            "counterexample": self.counterexample and to_data(self.counterexample),
+            "counterexample": self.counterexample and data_if_any(self.counterexample),
             "result": self.result and self.result.to_json(),
             "file": self.file,
         }
@@ -127,6 +127,10 @@ class CheckReport(Tabular):
             if self.result.utility is not None:
                 how = f"it earns {readable(self.result.utility)} of {readable(self.result.optimum)}"
             rows.append(("counterexample", f"n = {self.counterexample.n}; {how}"))
-            instance = json.dumps(to_data(self.counterexample))
-            rows.append(("saved as", self.file) if self.file else ("instance", instance))
+            if self.result.hidden is not None:
+                rows.append(("hidden", full(self.result.hidden)))
+            if self.file:
+                rows.append(("saved as", self.file))
+            elif data := data_if_any(self.counterexample):
+                rows.append(("instance", json.dumps(data)))
         return rows

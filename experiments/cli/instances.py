@@ -1,5 +1,6 @@
 """solve and check."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from experiments.cli import options as shared
 )
 @shared.parameters
 @shared.budget
+@shared.caps
 @shared.seed
 @shared.tau
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the solution: .png, .pdf or .svg.")
@@ -31,7 +33,6 @@ def solve(
     FILE is TOML or JSON that names a reward and a cost, or a CSV or .xlsx table with the columns
     set, reward and cost. The last line of the result says what was read.
     """
-    from adversary.typed_values import as_cap
     from experiments.cli.reading import WithReading
     from experiments.files import read_file
     from experiments.plugins.loading import with_parameters
@@ -41,7 +42,9 @@ def solve(
     elif param:
         raise click.UsageError("--param needs --algorithm")
     instance, reading = read_file(file)
-    options["budget"] = as_cap(options["budget"], instance.family)
+    options["budget"] = shared.chosen_budget(
+        options["budget"], options.pop("caps"), instance.family, instance.n
+    )
     solution = shared.quietly(experiments.solve, instance, progress=True, **options)
     shared.show(WithReading(solution, reading), as_json)
 
@@ -54,6 +57,7 @@ def solve(
 @shared.algorithm
 @click.option("--epsilon", metavar="E", required=True, help="The accuracy that is claimed.")
 @shared.budget
+@shared.caps
 @click.option(
     "--rewards",
     metavar="CLASS",
@@ -68,10 +72,24 @@ def solve(
     show_default=True,
     help="Or only additive, supermodular or cut.",
 )
-@click.option("--family", metavar="NAME", help="Play only this hidden family, at --n.")
-@click.option("--n", type=int, help="The most actions.  [default: 32, or 8 with --family]")
-@click.option("--trials", type=int, default=150, show_default=True, help="Random instances.")
+@click.option(
+    "--family",
+    metavar="F",
+    help="Play only this hidden family, at --n: a name from `contract-games list`, "
+    "file.py:name or module:name.",
+)
+@click.option(
+    "--n", type=shared.Whole(), help="The most actions.  [default: 32, or 8 with --family]"
+)
+@click.option(
+    "--trials",
+    type=shared.Whole(),
+    default=150,
+    show_default=True,
+    help="Random instances, or hidden indices of --family.",
+)
 @shared.seed
+@shared.tau
 @click.option(
     "--out",
     type=Path,
@@ -83,14 +101,15 @@ def solve(
 def check(
     as_json: bool, family: str | None, n: int | None, out: Path | None, **options: Any
 ) -> int:
-    from adversary.families.catalog import make_family
-    from adversary.typed_values import as_cap
+    from experiments.checking.check import FAMILY_N
 
+    chosen = None
     if family is not None:
-        options["family"] = make_family(family, 8 if n is None else n, options["epsilon"])
-    elif n is not None:
-        options["n"] = n
-    options["budget"] = as_cap(options["budget"], options.get("family"))
+        chosen, _ = shared.chosen_family(family, n, options["epsilon"], FAMILY_N)
+    options |= {"family": chosen, "n": n if chosen is None else None}
+    options["budget"] = partial(
+        shared.chosen_budget, options["budget"], options.pop("caps"), chosen
+    )
     algorithm = shared.player(options)
     found = shared.quietly(
         experiments.check, algorithm, out=out or Path(), progress=True, **options

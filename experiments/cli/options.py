@@ -25,13 +25,36 @@ def example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  contract-games {line}" for line in lines)
 
 
+class Whole(click.ParamType):  # type: ignore[type-arg]
+    """A whole number as people type it, such as 1e6, 1_000 or 2^20."""
+
+    name = "integer"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if type(value) is int:
+            return value
+        from adversary.typed_values import typed_whole
+
+        return typed_whole(value, param.opts[0] if param else "the number")
+
+
+class Seconds(click.ParamType):  # type: ignore[type-arg]
+    name = "seconds"
+
+    def convert(self, value: Any, param: object, ctx: object) -> float:
+        from adversary.typed_values import typed_number
+
+        seconds = typed_number(value, "the timeout")
+        return float(seconds) if seconds < sys.float_info.max else sys.float_info.max
+
+
 ALGORITHM_HELP = (
     "ALGORITHM is a name from `contract-games list`, file.py:function or module:function. "
     "Parameters may follow in parentheses."
 )
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with exact numbers.")
-seed = click.option("--seed", type=int, default=0, show_default=True, help="Seed of all draws.")
+seed = click.option("--seed", type=Whole(), default=0, show_default=True, help="Seed of all draws.")
 family = click.option(
     "--family",
     metavar="F",
@@ -43,13 +66,13 @@ caps = click.option(
     "caps",
     multiple=True,
     metavar="KIND=B",
-    help="Cap one kind of query: reward, cost, best-response, supply or demand. Repeatable.",
+    help="Cap one kind of query, as in best-response=10 or supply=0. Repeatable.",
 )
 budget = click.option(
     "--budget",
     metavar="B",
-    help="Cap on all charged queries: a count, or a share of the candidates such as 25%.  "
-    "[default: none]",
+    help="Cap on all charged queries: a count such as 1e6, a formula such as n^2, or a share of "
+    "the candidates such as 25%.  [default: none]",
 )
 parameters = click.option(
     "--param", multiple=True, metavar="NAME=VALUE", help="A parameter of the algorithm. Repeatable."
@@ -61,7 +84,7 @@ tau = stack(
     click.option("--tau", metavar="T", default="0", help="Let best responses fall short by T."),
     click.option(
         "--tau-oracle",
-        type=click.Choice(["worst", "random"]),
+        type=click.Choice(["worst", "random"], case_sensitive=False),
         default="worst",
         show_default=True,
         help="Which allowed set the agent then picks.",
@@ -70,9 +93,9 @@ tau = stack(
 isolation = stack(
     click.option("--isolate", is_flag=True, help="Run the algorithm in a child process."),
     click.option(
-        "--timeout", type=float, metavar="SECONDS", help="Limit a game. Implies --isolate."
+        "--timeout", type=Seconds(), metavar="SECONDS", help="Limit a game. Implies --isolate."
     ),
-    click.option("--memory", type=int, metavar="MB", help="Limit memory. Implies --isolate."),
+    click.option("--memory", type=Whole(), metavar="MB", help="Limit memory. Implies --isolate."),
 )
 algorithm = stack(click.argument("algorithm", required=False), parameters, program)
 
@@ -96,21 +119,22 @@ def chosen_family(reference: str | None, n: int | None, epsilon: object, usual_n
     """Return the family that --family, --n and --epsilon name, and the accuracy to use."""
     from experiments.plugins.families import family_maker
 
-    maker = quietly(family_maker, reference or "equal-revenue")
+    maker = quietly(family_maker, "equal-revenue" if reference is None else reference)
     epsilon = maker.default_epsilon if epsilon is None else epsilon
     return quietly(maker.make, (maker.default_n or usual_n) if n is None else n, epsilon), epsilon
 
 
 def split_caps(assignments: Sequence[str]) -> dict[str, str]:
     """Return the text of each --cap by its kind, as `Budget` names it."""
+    from adversary.typed_values import typed_name
     from oracles.errors import InputError, brief
     from oracles.queries import KINDS
 
     found: dict[str, str] = {}
     for assignment in assignments:
         name, equals, cap = assignment.partition("=")
-        kind = name.strip().lower().replace("-", "_")
-        if not equals or kind not in KINDS:
+        kind = typed_name(name, KINDS)
+        if not equals or kind is None:
             kinds = ", ".join(KINDS).replace("_", "-")
             raise InputError(
                 f"a cap is written KIND=B with one of {kinds}, unlike {brief(assignment)}"
@@ -119,6 +143,18 @@ def split_caps(assignments: Sequence[str]) -> dict[str, str]:
             raise InputError(f"--cap {name.strip()} is given twice")
         found[kind] = cap
     return found
+
+
+def chosen_budget(budget: str | None, caps: Sequence[str], family: Any, n: int) -> Any:
+    """Return the `Budget` that --budget and --cap give in a game with n actions."""
+    from adversary.typed_values import as_cap
+    from oracles.budget import Budget
+
+    by_kind = {
+        kind: as_cap(cap, family, n, f"the {kind.replace('_', '-')} cap")
+        for kind, cap in split_caps(caps).items()
+    }
+    return Budget(as_cap(budget, family, n), **by_kind)
 
 
 def quietly(work: Callable[..., Any], *arguments: Any, **options: Any) -> Any:

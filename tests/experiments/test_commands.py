@@ -10,7 +10,7 @@ from tests.experiments.test_sweeps import table
     [
         ("play scan --n 1", "from 2 to 1024"),
         ("duel scan --n 5000", "from 2 to 1024"),
-        ("play scan --n many", "not a valid integer"),
+        ("play scan --n many", "write it like 1000000"),
         ("play scan --epsilon 1", "below 1"),
         ("play scan --epsilon 1e-999999999", "100,000 digits"),
         ("play scan --budget -1", "budget"),

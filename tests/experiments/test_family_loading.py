@@ -1,5 +1,6 @@
 """Users' families: found, built, packed and fingerprinted as algorithms are."""
 
+import json
 import pickle
 from fractions import Fraction
 from functools import partial
@@ -8,10 +9,12 @@ import pytest
 
 from adversary import EqualRevenue, FiniteFamily, Ladder
 from adversary.families.catalog import FAMILIES, from_data, make_family, to_data
-from experiments import load_family
+from experiments import check, load_family, load_instance
+from experiments.algorithms import scan
 from experiments.plugins.families import family_maker
 from experiments.plugins.prepared_families import prepare_family
 from oracles import InputError
+from tests.support import DATA
 
 SOURCE = """
 from adversary import EqualRevenue, Family, FiniteFamily, Ladder
@@ -132,3 +135,70 @@ def test_use_leaves_a_fingerprint_alone():
     before = prepare_family(family).fingerprint
     family.instance(1).optimum(), family.exposed_by("cost", 5)
     assert prepare_family(family).fingerprint == before
+
+
+def test_a_game_on_a_file_s_family_is_played_told_and_replayed(cli, mine):
+    family = ["--family", "mine.py:pairs(zeta=1e-3)"]
+    game = ["play", "probe", *family, "--n=2^2", "--hidden=2", "--epsilon=exact", "--explain"]
+    status, told, _ = cli(*game, "--transcript=game.jsonl")
+    assert (status, "gives it away" in told) == (0, True)
+    assert cli(*game, "--isolate")[1] == told
+    assert cli("replay", "game.jsonl", "--explain", *family)[1].startswith(told.split("\n\n")[0])
+    assert cli("replay", "game.jsonl", "--family=mine.py:pairs")[0] == 2
+    mine.unlink()
+    assert cli("replay", "game.jsonl")[0] == 0
+
+
+def test_check_saves_a_member_of_a_user_s_family_as_an_instance(cli, mine):
+    terms = ["--family=mine.py:Richer", "--n=4", "--epsilon=1e-3", "--budget=0", "--json"]
+    status, out, _ = cli("check", "guess", *terms)
+    found = json.loads(out)
+    saved, hidden = load_instance(found["file"]), int(found["result"]["hidden"])
+    assert (status, saved.reward(hidden)) == (1, hidden + Fraction(1, 100))
+    assert check(scan, epsilon="1e-3", family="mine.py:Richer", n=4)
+
+
+def test_a_sample_of_a_perturbed_instance_stays_readable():
+    instance = load_instance(DATA / "format-2" / "perturbed.json")
+    assert (instance.reward(6), instance.cost(5)) == (
+        Fraction(19, 3),
+        EqualRevenue(3).instance(5).cost(5),
+    )
+
+
+def test_check_gives_each_n_its_budget():
+    def asks_n(oracle):
+        return sum(oracle.cost(0) for _ in range(oracle.n))
+
+    for budget, outcome in (("n", "lost"), ("n - 1", "out_of_budget"), (lambda n: n, "lost")):
+        found = check(asks_n, epsilon="0.5", budget=budget, n=3, trials=0, costs="Additive")
+        assert found.result.outcome == outcome
+
+
+def test_check_plays_an_inexact_agent_on_a_family_only():
+    terms = {"epsilon": "0.01", "tau": "0.5", "trials": 2}
+    assert check(lambda oracle: 1, family="ladder", **terms)
+    with pytest.raises(InputError, match="needs a family"):
+        check(lambda oracle: 1, **terms)
+
+
+def test_caps_and_typed_values_reach_the_game(cli):
+    terms = ["--family=Equal_Revenue", "--n=1e1", "--hidden=2^10-1", "--seed=1_000", "--json"]
+    terms += ["--tau-oracle=Random", "--cap=Best_Response=n/2", "--cap=cost=1%"]
+    assert json.loads(cli("play", "PROBE", *terms)[1])["queries"]["best_response"] == 5
+    assert json.loads(cli("play", "Scan", *terms)[1])["queries"]["cost"] == 5
+
+
+@pytest.mark.parametrize(
+    ("option", "complaint"),
+    [
+        ("--cap=costs=3", "one of reward, cost, best-response, supply, demand"),
+        ("--cap=cost=1 --cap=Cost=2", "given twice"),
+        ("--cap=demand=-1", "the demand cap"),
+        ("--seed=10,000", "no comma"),
+        ("--timeout=soon", "the timeout"),
+    ],
+)
+def test_a_bad_option_gets_one_line(cli, option, complaint):
+    status, _, errors = cli("duel", "scan", *option.split())
+    assert (status, errors.count("\n"), complaint in errors) == (2, 1, True)
