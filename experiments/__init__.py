@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from experiments.solving.solve import solve
     from experiments.studies.separation.separation import separation
     from experiments.sweeps.plan import Plan
-    from experiments.sweeps.records import export, replay_trial
+    from experiments.sweeps.records import export
+    from experiments.sweeps.replaying import replay_trial
     from experiments.sweeps.sweep import sweep
     from experiments.sweeps.threshold import threshold
     from experiments.verification.verify import verify
@@ -43,7 +44,7 @@ _HOMES = {
     "load_algorithm": "plugins.loading",
     "load_family": "plugins.families",
     "load_instance": "files",
-    "replay_trial": "sweeps.records",
+    "replay_trial": "sweeps.replaying",
     "report": "reports.report",
     "separation": "studies.separation.separation",
     "solve": "solving.solve",

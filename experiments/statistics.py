@@ -1,9 +1,12 @@
-"""Intervals and tests for sampled rates."""
+"""Intervals and tests for sampled rates and means."""
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpfr, mpq
 
 from experiments.output.float_bounds import float_bound, readings
@@ -12,6 +15,8 @@ from oracles.numbers.printing import decimal
 _TAIL = mpq(1, 40)
 #: Enough for any reader, and few enough that machines whose last bits differ agree.
 _DIGITS = 12
+#: A bounded mean's values and ends are rounded outward to this many steps from 0 to 1.
+_STEPS = 10**6
 
 
 @lru_cache(maxsize=4096)
@@ -58,6 +63,54 @@ def mean_interval(counts: Sequence[int]) -> tuple[float, float]:
     error = mpq(gmpy2.isqrt(variance * scale**2 // 1) + 1, scale) if variance else 0
     margin = mpq(49, 25) * error
     return float_bound(mean - margin, "down", _DIGITS), float_bound(mean + margin, "up", _DIGITS)
+
+
+def bounded_mean_interval(values: Iterable[mpq | int]) -> tuple[float, float]:
+    """Return a two-sided 95% interval for the mean of independent values from 0 to 1.
+
+    It holds for any distribution and any number of values. To test a mean m, a gambler multiplies
+    her wealth by 1 - c + c*x/m for each value x, and so stakes the share c. If the true mean is at
+    most m, she expects no gain. By Markov's inequality, the average wealth of the gamblers with
+    c = 1, 1/2, 1/4, ... then reaches 40 with a chance of at most 2.5%. The lower end is the largest
+    m at which it does, and the upper end is found alike from 1 - x.
+
+    >>> bounded_mean_interval([mpq(9, 10), 1] * 100)
+    (0.9221649999999999, 0.9616330000000001)
+    """
+    exact = [mpq(value) for value in values]
+    if not all(0 <= value <= 1 for value in exact):
+        raise ValueError("the values must lie from 0 to 1")
+    low = _largest_refuted_mean(Counter(int(value * _STEPS // 1) for value in exact))
+    gap = _largest_refuted_mean(Counter(int((1 - value) * _STEPS // 1) for value in exact))
+    return float_bound(mpq(low, _STEPS), "down"), float_bound(1 - mpq(gap, _STEPS), "up")
+
+
+def _largest_refuted_mean(counts: Counter[int]) -> int:
+    """All is in steps. Floats only suggest the answer, which is then checked, rounding down."""
+    gamblers = max(counts.total().bit_length(), 1)
+    needed = int(gamblers / _TAIL)
+    steps, times = np.array(list(counts), float), np.array(list(counts.values()), float)
+    stakes = 0.5 ** np.arange(gamblers)[:, None]
+
+    def seems_refuted(mean: int) -> bool:
+        with np.errstate(divide="ignore"):
+            wealth = (np.log(1 - stakes + stakes * steps / mean) * times).sum(axis=1)
+        return bool(np.logaddexp.reduce(wealth) > np.log(needed) - 1e-6)
+
+    def is_refuted(mean: int) -> bool:
+        with gmpy2.context(precision=128, round=gmpy2.RoundDown):
+            total = mpfr(0)
+            for parts in (2**k for k in range(gamblers)):  # the stake is 1/parts
+                wealth = mpfr(1)
+                for step, count in counts.items():
+                    wealth *= mpfr(mpq((parts - 1) * mean + step, parts * mean)) ** count
+                total += wealth
+            return bool(total >= needed)
+
+    mean = bisect_left(range(1, _STEPS + 1), True, key=lambda mean: not seems_refuted(mean))
+    while mean and not is_refuted(mean):
+        mean -= 1
+    return mean
 
 
 def is_unlikely(hits: int, trials: int, rate: mpq, level: mpq) -> bool:

@@ -1,7 +1,6 @@
 """sweep, threshold, report and export."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,8 @@ from click.core import ParameterSource
 
 import experiments
 from experiments.cli import options as shared
+
+_NOT_IN_A_PLAN = {"workers", "scheduler", "out", "success", "measure", "adopt"}
 
 _plan = shared.stack(
     click.argument("algorithms", nargs=-1, metavar="ALGORITHM..."),
@@ -26,13 +27,26 @@ _plan = shared.stack(
     ),
     click.option("--name", "names", multiple=True, help="A name for each algorithm, in order."),
     shared.family,
-    click.option("--n", metavar="N,...", help="Numbers of actions."),
+    click.option(
+        "--instances",
+        multiple=True,
+        metavar="SOURCE",
+        help="Play ordinary instances, not a family: a folder, files, file.py:function of "
+        "(seed, n), or a collection from `contract-games list`. Repeatable.",
+    ),
+    click.option("--n", metavar="N,...", help="Numbers of actions, or a range such as 8-16."),
     click.option(
         "--epsilon",
         metavar="E,...",
-        help="Accuracies: numbers, exact, gamma or 3gamma.  [default: gamma; 0.1 on the ladder]",
+        help="Accuracies such as 0.1, 10%, 2^-20, exact, gamma or gamma/2.  [default: gamma if the "
+        "family has one, else 0.1]",
     ),
-    click.option("--trials", type=int, default=100, show_default=True, help="Trials in each cell."),
+    shared.caps,
+    click.option(
+        "--trials",
+        metavar="COUNT",
+        help="Trials in each cell, or on each listed instance.  [default: 100, or 1 on each]",
+    ),
     shared.seed,
     shared.tau,
     shared.isolation,
@@ -52,44 +66,74 @@ _execution = shared.stack(
 
 def _make_plan(options: dict[str, Any]) -> Any:
     """Take the plan's options out of `options`."""
-    from experiments.plugins.loading import PROGRAM_PREFIX, with_parameters
-    from experiments.plugins.preparation import name_of
-    from oracles.numbers.parsing import parse_whole
-
-    file, names, assignments = (options.pop(key) for key in ("plan", "names", "param"))
-    references = list(options.pop("algorithms"))
+    references, file = list(options.pop("algorithms")), options.pop("plan")
     if file is None and len(references) == 1 and references[0].endswith(".toml"):
-        file = references.pop()
+        is_an_instance = options["instances"] and options["programs"]
+        file = None if is_an_instance else references.pop()
+    spilled = _spilled_files(references) if options["instances"] else []
+    algorithms = _named([word for word in references if word not in spilled], options)
+    given = _given_settings(options)
+    if spilled:
+        given["instances"] = [*given["instances"], *spilled]
+    if algorithms:
+        given["algorithms"] = algorithms
+    if file is not None:
+        return experiments.Plan.from_file(file, **given)
+    if not algorithms or not given.keys() & {"n", "family", "instances"}:
+        raise click.UsageError("name one or more algorithms and --n or --instances, or give --plan")
+    return experiments.Plan(**given)
+
+
+def _spilled_files(words: list[str]) -> list[str]:
+    """A shell expands `--instances *.toml` to many words, of which click gives it only one."""
+    from experiments.sweeps.instance_folders import INSTANCE_SUFFIXES
+
+    return [word for word in words if word.lower().endswith((*INSTANCE_SUFFIXES, ".txt", "/"))]
+
+
+def _named(references: list[str], options: dict[str, Any]) -> dict[str, str]:
+    from experiments.plugins.preparation import name_of
+    from experiments.plugins.references import PROGRAM_PREFIX, with_parameters
+
+    names, assignments = options.pop("names"), options.pop("param")
     if assignments and not references:
         raise click.UsageError("--param needs an algorithm on the command line")
     references = [with_parameters(reference, assignments) for reference in references]
     references += [PROGRAM_PREFIX + command for command in options.pop("programs")]
     if names and not len(names) == len(set(names)) == len(references):
         raise click.UsageError("give each algorithm one --name of its own, or give none")
+    return dict(zip(names or map(name_of, references), references, strict=True))
+
+
+def _given_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Take out the plan's other options, and return those that were typed."""
+    from adversary.typed_values import doubt_about_list, typed_list
+
     source = click.get_current_context().get_parameter_source
-    keys = options.keys() - {"workers", "scheduler", "out", "success", "adopt"}
-    taken = {key: options.pop(key) for key in keys}
+    taken = {key: options.pop(key) for key in options.keys() - _NOT_IN_A_PLAN}
     given = {key: value for key, value in taken.items() if source(key) != ParameterSource.DEFAULT}
+    if "budget" in given and (doubt := doubt_about_list(given["budget"], "--budget")):
+        click.echo(f"note: {doubt}", err=True)
     for axis in given.keys() & {"n", "epsilon", "budget"}:
-        values = [value.strip() for value in given[axis].split(",")]
-        given[axis] = [parse_whole(value, "n") for value in values] if axis == "n" else values
-    if references:
-        given["algorithms"] = dict(zip(names or map(name_of, references), references, strict=True))
-    if file is not None:
-        return replace(experiments.Plan.from_file(file), **given)
-    if not references or "n" not in given:
-        raise click.UsageError("name one or more algorithms and --n, or give --plan")
-    return experiments.Plan(**given)
+        given[axis] = typed_list(given[axis], f"--{axis}")
+    if "caps" in given:
+        given["caps"] = shared.split_caps(given["caps"])
+    return given
 
 
 @click.command(
-    help="Measure failure rates over a grid, into a store that resumes.\n\nThe same command "
+    help="Measure algorithms over a grid, into a store that resumes.\n\nThe same command "
     f"resumes; more trials or cells extend. {shared.ALGORITHM_HELP}",
-    epilog=shared.example("sweep scan probe --n 8,10 --budget 0,32,50% --trials 200 --out runs"),
+    epilog=shared.example(
+        "sweep scan probe --n 8,10 --budget 0,32,50% --trials 200 --out runs",
+        "sweep best-first pruned --instances xos --n 6 --budget 4,8,16 --out ordinary",
+    ),
 )
 @_plan
 @click.option(
-    "--budget", metavar="B,...", help="Counts, shares such as 25%, or none (the default)."
+    "--budget",
+    metavar="B,...",
+    help="Counts such as 32 or 1e6, formulas such as n^2, shares such as 25%, or none (default).",
 )
 @click.option("--duel", is_flag=True, help="Make each trial a duel, with certified bounds.")
 @_execution
@@ -106,6 +150,13 @@ def sweep(as_json: bool, **options: Any) -> None:
 )
 @_plan
 @click.option("--success", metavar="RATE", default="0.5", show_default=True, help="Rate to reach.")
+@click.option(
+    "--measure",
+    metavar="M",
+    default="win",
+    show_default=True,
+    help="What counts as a success: win, or identification.",
+)
 @click.option("--budget", metavar="B", help="The largest budget to try.  [default: none]")
 @_execution
 def threshold(as_json: bool, **options: Any) -> None:

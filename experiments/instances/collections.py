@@ -18,6 +18,7 @@ from oracles.numbers.parsing import as_whole
 
 _MEAN_DEGREE = 3
 _CLAUSES = 4
+_MAX_CUT_ACTIONS = 1024
 
 
 class _Draws:
@@ -63,7 +64,7 @@ def graph_cuts(seed: int, n: int) -> Instance:
 
     Nodes earn 1 to 100 each, and cost 1% to 99% of that.
     """
-    draws = _Draws(seed, n, most_actions=1024)
+    draws = _Draws(seed, n, most_actions=_MAX_CUT_ACTIONS)
     reward = Additive(draws.values(100))
     edges = [(first, second, draws.up_to(20)) for first, second in draws.edges()]
     return Instance.from_functions(reward, Cut(draws.costs(reward), edges))
@@ -101,6 +102,10 @@ class Collection(NamedTuple):
 
     build: Callable[[int, int], Instance]
     default_n: int
+
+    @property
+    def most_n(self) -> int:
+        return _MAX_CUT_ACTIONS if self.build is graph_cuts else MAX_TABLE_ACTIONS
 
 
 #: By the name that the command line takes.

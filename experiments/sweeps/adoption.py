@@ -7,7 +7,7 @@ from functools import cached_property
 
 from experiments.plugins.revisions import call_in
 from experiments.sweeps.cell import Cell
-from experiments.sweeps.plan import Entry
+from experiments.sweeps.entry import Entry
 from experiments.sweeps.store import Store
 
 
@@ -35,15 +35,15 @@ class Matcher:
         for entry in entries:
             asked = entry.cell
             cell, others = self._own_cell(asked)
-            rival = self._worth_adopting(cell, others)
+            rival = self._worth_adopting(cell, [c for c in others if self._is_adoptable(c, entry)])
             if rival and self._adopt:
-                cell, adopted[rival.key] = rival, asked.fingerprint
-                self._successors.add((rival.key, asked.fingerprint))
+                cell, adopted[rival.key] = rival, asked.fingerprints
+                self._successors.add((rival.key, asked.fingerprints))
             elif rival or (others and self._store.count(cell.key) < self._planned_trials):
-                notices.append(self._notice(asked, others, can_adopt=rival is not None))
+                notices.append(self._notice(entry, others, can_adopt=rival is not None))
             # An older cell keeps the reference that its first trials were played with.
             reference = entry.reference if cell.key == asked.key else self._cells[cell.key][1]
-            matched.append(Entry(cell, entry.epsilon_label, reference))
+            matched.append(entry._replace(cell=cell, reference=reference))
         for notice in notices:
             if notice not in self._announced:
                 self._announced.add(notice)
@@ -54,19 +54,38 @@ class Matcher:
     def _own_cell(self, asked: Cell) -> tuple[Cell, list[Cell]]:
         """Return the cell that this code continues unasked, and the namesakes to speak of."""
         own, others = [], []
-        settings = dict.fromkeys([asked.setting, replace(asked, fingerprint="")])
+        settings = dict.fromkeys([asked.setting, replace(asked.setting, algorithm=asked.algorithm)])
         for cell in (cell for setting in settings for cell in self._namesakes.get(setting, ())):
-            if cell.key == asked.key or (cell.key, asked.fingerprint) in self._successors:
+            if cell.key == asked.key or (cell.key, asked.fingerprints) in self._successors:
                 own.append(cell)
             elif self._store.count(cell.key):
                 others.append(cell)
         fullest = max(own, key=lambda cell: self._store.count(cell.key), default=asked)
-        is_settled = fullest.key != asked.key and fullest.key not in self._built_in
+        was_adopted = fullest.has_users_family or fullest.key not in self._built_in
+        is_settled = fullest.key != asked.key and was_adopted
         return fullest, [] if is_settled else others
 
-    def _worth_adopting(self, own: Cell, others: list[Cell]) -> Cell | None:
+    def _is_adoptable(self, cell: Cell, entry: Entry) -> bool:
+        return not self._is_other_built_in(cell, entry) and not self._is_resized(cell, entry)
+
+    def _is_other_built_in(self, cell: Cell, entry: Entry) -> bool:
+        """Another revision or parameter of a built-in asks other queries."""
+        asked = entry.cell.fingerprint
+        return self._built_in.get(cell.key, asked) != asked
+
+    def _is_resized(self, cell: Cell, entry: Entry) -> bool:
+        """Trials on a family of another size drew other members, and have other floors."""
+        if not cell.has_users_family or entry.facts is None:
+            return False
+        return self._family_sizes.get(cell.key, entry.facts.size) != entry.facts.size
+
+    @cached_property
+    def _family_sizes(self) -> dict[str, int]:
+        plans = self._store.plans()
+        return {key: facts["size"] for plan in plans for key, facts in plan.facts.items()}
+
+    def _worth_adopting(self, own: Cell, adoptable: list[Cell]) -> Cell | None:
         """Take the latest, as older code may have had a fault, unless that would give no gain."""
-        adoptable = [cell for cell in others if cell.key not in self._built_in]
         latest = max(adoptable, key=lambda cell: self._last_planned.get(cell.key, 0), default=None)
         if latest and self._store.count(latest.key) > self._store.count(own.key):
             return latest
@@ -76,23 +95,31 @@ class Matcher:
     def _last_planned(self) -> dict[str, int]:
         return {key: age for age, plan in enumerate(self._store.plans()) for key in plan.cells}
 
-    def _notice(self, asked: Cell, others: list[Cell], can_adopt: bool) -> str:
+    def _notice(self, entry: Entry, others: list[Cell], can_adopt: bool) -> str:
+        asked = entry.cell
         found = (
             f"{self._store.path.parent} holds trials of {asked.algorithm} with the same settings "
             "under another fingerprint"
         )
-        if all(cell.key in self._built_in for cell in others):
+        if all(self._is_other_built_in(cell, entry) for cell in others):
             return (
                 f"{found}, that of the built-in {self._built_in[others[-1].key]}. They are kept "
                 "apart, as nothing else can adopt a built-in's cells"
             )
+        if not any(self._is_adoptable(cell, entry) for cell in others):
+            return f"{found}. They are kept apart, as the family had another number of members"
         if not can_adopt:
             return f"{found}. They are kept apart, and today's code has at least as many of its own"
-        if call_in(asked.fingerprint):
+        subject = "algorithm"
+        if all(cell.family_fingerprint != asked.family_fingerprint for cell in others):
+            cause, subject = f"the family {asked.family} has changed since", "family"
+            if all(cell.fingerprint != asked.fingerprint for cell in others):
+                cause, subject = f"{cause}, and so has the algorithm", "pair"
+        elif call_in(asked.fingerprint):
             cause = "they were not played as this built-in"
         else:
             cause = "its code, a library, Python or contract-games has changed since"
         return (
-            f"{found}: {cause}. They are kept, and this run does not use them. If the algorithm "
+            f"{found}: {cause}. They are kept, and this run does not use them. If the {subject} "
             "still does the same, --adopt (adopt=True) continues them"
         )

@@ -2,19 +2,23 @@
 
 import json
 from dataclasses import asdict, dataclass, fields, replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from adversary import duel, play
-from adversary.families.catalog import make_family
 from adversary.families.family import Family
 from adversary.games.verdict import Verdict
 from adversary.result import Result, optional_text
 from adversary.seeds import derive
+from adversary.typed_values import as_cap
+from experiments.plugins.families import FAMILY_PLUGINS, FamilyMaker, family_maker
+from experiments.plugins.references import split_parameters
 from experiments.plugins.revisions import call_in, call_named
+from oracles import Budget, InputError, Instance
+from oracles.errors import brief
 from oracles.numbers.parsing import parse_whole
 from oracles.numbers.printing import full
 from oracles.oracle import Algorithm
@@ -23,8 +27,8 @@ from oracles.oracle import Algorithm
 class Trial(NamedTuple):
     """One stored game or duel. Numbers are text, as SQLite's integers stop at 2**63.
 
-    A new field goes last, holds text, an int or None, and has a default that is true of older
-    trials. The store then adds its column by itself.
+    Each kind of query has a field of its name. A new field goes last, holds text, an int or None,
+    and has a default that is true of older trials. The store then adds its column by itself.
     """
 
     trial: int
@@ -42,6 +46,14 @@ class Trial(NamedTuple):
     best_response: str
     supply: str
     error: str | None
+    demand: str = "0"
+    rewards_are_charged: int = 0
+    #: A duel's bounds. The first release stored none.
+    misidentified_low: str | None = None
+    misidentified_high: str | None = None
+    #: Kept for games on ordinary instances only.
+    optimum: str | None = None
+    unmet_assumptions: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +65,9 @@ class Cell:
 
     algorithm: str
     fingerprint: str
+    #: Empty in a sweep over instances.
     family: str
+    #: 0 if the instances bring their own.
     n: int
     epsilon: str
     budget: str | None
@@ -64,6 +78,13 @@ class Cell:
     isolate: bool
     timeout: float | None
     memory: int | None
+    #: Such as "cost=5 supply=0". Where instances differ in n, a cap may be a formula in n, and a
+    #: budget that is one stands here too, as "charged=2*n".
+    caps: str = ""
+    #: A hash for a user's family. For a built-in, "@2" from its second revision on.
+    family_fingerprint: str = ""
+    #: Where the instances come from. Which one a trial meets follows from its number.
+    instances: str = ""
 
     @cached_property
     def key(self) -> str:
@@ -71,9 +92,22 @@ class Cell:
         return sha256(named.to_text().encode()).hexdigest()[:12]
 
     @property
+    def has_users_family(self) -> bool:
+        return self.family_fingerprint[:1] not in ("", "@")
+
+    @property
+    def fingerprints(self) -> str:
+        """What stands for all of the code that a user can edit."""
+        if self.has_users_family:
+            return f"{self.fingerprint}+{self.family_fingerprint}"
+        return self.fingerprint
+
+    @property
     def setting(self) -> "Cell":
-        """What this cell shares with those that differ from it only in their fingerprint."""
-        return replace(self, algorithm=self._standard_name, fingerprint="")
+        """What this cell shares with those that differ from it only in their fingerprints."""
+        family = "any" if self.has_users_family else self.family_fingerprint
+        name = self._standard_name
+        return replace(self, algorithm=name, fingerprint="", family_fingerprint=family)
 
     @property
     def _standard_name(self) -> str:
@@ -89,43 +123,89 @@ class Cell:
     def cap(self) -> int | None:
         return None if self.budget is None else parse_whole(self.budget, "the budget")
 
+    def budget_at(self, n: int) -> Budget:
+        return _budget(self.cap, self.caps, n)
+
     def to_text(self) -> str:
         unset = {field.name for field in fields(self) if getattr(self, field.name) == field.default}
         stated = {name: value for name, value in asdict(self).items() if name not in unset}
         return json.dumps(stated, sort_keys=True)
 
     def make_family(self) -> Family:
-        return make_family(self.family, self.n, self.accuracy)
+        """Build the cell's family, which must be a built-in."""
+        return built_in_maker(self.family).make(self.n, self.accuracy)
 
     def trial_seed(self, trial: int) -> int:
         """The same for every algorithm and budget, so that all meet the same hidden indices."""
         return derive("trial", self.seed, self.family, self.n, trial)
 
-    def play(self, algorithm: Algorithm, trial: int) -> Result | Verdict:
-        return (duel if self.duel else play)(
+    def play(
+        self, algorithm: Algorithm, against: Family | Instance, trial: int, seed: int
+    ) -> Trial:
+        played = (duel if self.duel else play)(
             algorithm,
-            self.make_family(),  # a new one, so that no algorithm can leave anything on it
+            against,  # type: ignore[arg-type]
             epsilon=self.accuracy,
-            budget=self.cap,
-            seed=self.trial_seed(trial),
+            budget=self.budget_at(against.n),
+            seed=seed,
             tau=mpq(self.tau),
             tau_oracle=self.tau_oracle,
         )
+        if isinstance(played, Verdict):
+            return _duel_trial(trial, played)
+        return _game_trial(trial, played, on_instance=bool(self.instances))
 
 
-def as_trial(trial: int, played: Result | Verdict) -> Trial:
-    if isinstance(played, Result):
-        outcome, identified = played.outcome.value, int(played.identified)
-        numbers = played.hidden, played.alpha, played.utility, None, None
-    else:
-        outcome = played.failure.value if played.failure else "certified"
-        outcome, identified = outcome if played.repeatable else "unrepeatable", 0
-        numbers = played.counterexample, played.alpha, None, played.failure_low, played.failure_high
-    return Trial._make(
-        (
-            *(trial, outcome, identified),
-            *map(optional_text, numbers),
-            *map(full, played.queries),
-            played.error,
-        )
+@cache
+def built_in_maker(name: str) -> FamilyMaker:
+    """Take a stored name. Any but a built-in's is refused, so a store can run no code."""
+    if not FAMILY_PLUGINS.built_in_name(split_parameters(name)[0]):
+        raise InputError(f"this release has no built-in family {brief(name)}")
+    return family_maker(name)
+
+
+@lru_cache(maxsize=1024)
+def _budget(charged: int | None, caps: str, n: int) -> Budget:
+    texts = dict(cap.split("=") for cap in caps.split())
+    return Budget(**{"charged": charged} | {k: as_cap(text, None, n) for k, text in texts.items()})
+
+
+def _game_trial(trial: int, game: Result, on_instance: bool) -> Trial:
+    unmet = "; ".join(game.unmet_assumptions) if on_instance else ""
+    return Trial(
+        trial=trial,
+        outcome=game.outcome.value,
+        identified=int(game.identified),
+        hidden=optional_text(game.hidden),
+        alpha=optional_text(game.alpha),
+        utility=optional_text(game.utility),
+        failure_low=None,
+        failure_high=None,
+        error=game.error,
+        optimum=full(game.optimum) if on_instance else None,
+        unmet_assumptions=unmet or None,
+        **_counts(game),
     )
+
+
+def _duel_trial(trial: int, verdict: Verdict) -> Trial:
+    outcome = verdict.failure.value if verdict.failure else "certified"
+    return Trial(
+        trial=trial,
+        outcome=outcome if verdict.repeatable else "unrepeatable",
+        identified=0,
+        hidden=optional_text(verdict.counterexample),
+        alpha=optional_text(verdict.alpha),
+        utility=None,
+        failure_low=full(verdict.failure_low),
+        failure_high=full(verdict.failure_high),
+        error=verdict.error,
+        misidentified_low=full(verdict.misidentified_low),
+        misidentified_high=full(verdict.misidentified_high),
+        **_counts(verdict),
+    )
+
+
+def _counts(played: Result | Verdict) -> dict[str, Any]:
+    counts = {kind: full(count) for kind, count in played.queries.by_kind.items()}
+    return {**counts, "rewards_are_charged": int(played.queries.rewards_are_charged)}

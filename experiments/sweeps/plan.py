@@ -1,82 +1,149 @@
 """What a sweep is to play."""
 
-import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, fields, replace
-from itertools import islice, product
+from dataclasses import KW_ONLY, dataclass, fields
+from itertools import islice
 from math import prod
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from adversary.families.catalog import default_epsilon, make_family
+from gmpy2 import mpq
+
 from adversary.isolation.player import check_limits
-from adversary.result import optional_text
-from adversary.rules import make_rules
-from adversary.typed_values import as_cap
+from adversary.typed_values import typed_name, typed_number, typed_sizes, typed_whole
 from experiments.files.documents import Document
-from experiments.plugins.loading import PROGRAM_PREFIX, relative_to
+from experiments.output.float_bounds import nearest_float
+from experiments.plugins.families import FAMILY_PLUGINS, family_maker
 from experiments.plugins.preparation import Prepared, name_of, prepare
-from experiments.plugins.revisions import built_in_name
-from experiments.sweeps.cell import Cell
+from experiments.plugins.references import relative_to, split_parameters
+from experiments.sweeps import grid
+from experiments.sweeps.commands import command_for
+from experiments.sweeps.entry import Entry
+from experiments.sweeps.instance_sources import MAX_INSTANCES, Drawn, Listed, as_source
 from oracles import InputError
 from oracles.errors import brief
-from oracles.formats.reader import DescriptionError, check_keys, check_version
-from oracles.numbers.parsing import as_nonnegative, as_whole
-from oracles.numbers.printing import decimal, full
+from oracles.formats.reader import DescriptionError, check_keys
 from oracles.oracle import Algorithm
+from oracles.queries import KINDS
 
-VERSION = 1
 MAX_CELLS = 100_000
-
-
-class Entry(NamedTuple):
-    """A cell as a plan asks for it."""
-
-    cell: Cell
-    epsilon_label: str
-    #: What `load_algorithm` takes, or None for a function that was passed in.
-    reference: str | None
+#: The versions of plan files, and the keys that each brought.
+_VERSIONS = {"1": (), "2": ("instances", "caps")}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A grid of algorithms, n, epsilon and budget. Each axis is one value or several.
+    """A grid of algorithms, n, epsilon and budget, for `sweep` and `threshold`.
 
-    `algorithms` are functions or references for `load_algorithm`, or a mapping from names to them.
-    Epsilon defaults to gamma, or to 0.1 where there is no gamma.
-    A budget is a count, a share of the candidates such as "25%", or None for no cap. With `duel`,
-    each trial is a duel under its own seed. The other options are those of `play`.
+    Each axis is one value or several. Values may be text, as on the command line. Files and code of
+    your own are loaded only when the plan is played, and anew each time.
+
+    Parameters
+    ----------
+    algorithms : callable, str, list or dict
+        Functions, or references for `load_algorithm`. A dict gives them names.
+    n : int, str or list, optional
+        The numbers of actions, or a range such as "8-16". Listed instances and ready families bring
+        their own, and a built-in collection has a default.
+    epsilon : number, str or list, optional
+        The accuracies. The default is the family's own: gamma where there is one, else 0.1.
+    budget : int, str or list, optional
+        The caps on charged queries: a count, a formula such as "n^2", a share of the candidates
+        such as "25%", or None for no cap.
+    family : str, callable or Family, optional
+        What `load_family` takes. The default is "equal-revenue".
+    instances : list, dict, path, callable or str, optional
+        Play ordinary instances instead of a family: instances, files, a folder, a function of
+        (seed, n), a reference to one, or a built-in collection's name. A dict gives them names.
+    caps : dict, optional
+        A cap for each of some kinds of query, such as {"supply": 0}, in the forms of a budget.
+    trials : int, optional
+        The games in each cell; 100 by default. A function of (seed, n) gives an instance for each.
+        For listed instances it is the number of games on each one, and 1 by default.
+    seed : int
+        The seed of all draws. A function of (seed, n) gets 1,000,000 times it, plus 0, 1, 2, ...
+    duel : bool
+        Make each trial a duel under its own seed. This needs a family.
+    tau, tau_oracle, isolate, timeout, memory
+        As in `play`.
+
+    Examples
+    --------
+    >>> Plan(["scan", "probe"], n="8-10", budget=[0, "n^2", "25%"]).n
+    (8, 9, 10)
+    >>> Plan("best-first", instances="graph-coverage", budget=[4, 8]).epsilon
+    ('0.1',)
     """
 
     algorithms: Algorithm | str | Iterable[Algorithm | str] | Mapping[str, Algorithm | str]
     _: KW_ONLY
-    n: int | Iterable[int]
-    epsilon: object = None
-    budget: object = None
-    family: str = "equal-revenue"
-    trials: int = 100
-    seed: int = 0
+    n: Any = None
+    epsilon: Any = None
+    budget: Any = None
+    family: Any = None
+    instances: Any = None
+    caps: Any = None
+    trials: Any = None
+    seed: Any = 0
     duel: bool = False
-    tau: object = 0
+    tau: Any = 0
     tau_oracle: str = "worst"
     isolate: bool = False
-    timeout: float | None = None
-    memory: int | None = None
+    timeout: Any = None
+    memory: Any = None
 
     def __post_init__(self) -> None:
-        if self.epsilon is None:
-            object.__setattr__(self, "epsilon", default_epsilon(self.family))
-        for axis in ("n", "epsilon", "budget"):
-            object.__setattr__(self, axis, _as_axis(getattr(self, axis), axis))
-        object.__setattr__(self, "algorithms", _by_name(self.algorithms))
-        self._check_size()
-        object.__setattr__(self, "trials", as_whole(self.trials, "the number of trials", 1, 2**62))
-        check_limits(self.timeout, self.memory)
+        self._set(algorithms=_by_name(self.algorithms), n=_as_sizes(self.n))
+        self._set(budget=_as_axis(self.budget, "budget"), caps=_as_caps(self.caps))
         for switch in ("duel", "isolate"):
             if not isinstance(value := getattr(self, switch), bool):
                 raise InputError(f"{switch} is true or false, not {brief(value)}")
-        self.entries(dict.fromkeys(self._named, ""))  # finds every bad value before any work
+        is_built_in = self._settle_family() if self.instances is None else self._settle_instances()
+        self._set(epsilon=_as_axis(self.epsilon, "epsilon"))
+        self._check_size()
+        self._settle_numbers()
+        if is_built_in:
+            self.entries(dict.fromkeys(self.named, ""))  # finds every bad value before any work
+
+    def _set(self, **values: object) -> None:
+        vars(self).update(values)
+
+    def _settle_family(self) -> bool:
+        """Return whether the family is a built-in, so that building it runs no code of a user's."""
+        self._set(family="equal-revenue" if self.family is None else self.family)
+        if isinstance(self.family, str):
+            target = split_parameters(self.family)[0]
+            is_ours = FAMILY_PLUGINS.built_in_name(target) is not None
+            if not is_ours and (":" in target or target in FAMILY_PLUGINS.installed()):
+                return False
+        maker = family_maker(self.family)
+        if self.n == (None,) and maker.is_built_in and maker.default_n is None:
+            raise InputError("the plan has no n")
+        self._set(epsilon=maker.default_epsilon if self.epsilon is None else self.epsilon)
+        return maker.is_built_in
+
+    def _settle_instances(self) -> bool:
+        if self.family is not None or self.duel:
+            other = "a duel, which needs a family" if self.duel else "a family"
+            raise InputError(f"instances do not go with {other}: give one or the other")
+        self._set(instances=as_source(self.instances))
+        self._set(epsilon="0.1" if self.epsilon is None else self.epsilon)
+        if isinstance(self.instances, Listed) and self.n != (None,):
+            raise InputError("listed instances bring their own n: leave it out")
+        return isinstance(self.instances, Drawn) and self.instances.collection is not None
+
+    def _settle_numbers(self) -> None:
+        usual = 1 if isinstance(self.instances, Listed) else 100
+        most = 2**62 if self.instances is None else MAX_INSTANCES
+        trials = usual if self.trials is None else self.trials
+        self._set(trials=typed_whole(trials, "the number of trials", 1, most))
+        if isinstance(self.timeout, str):
+            seconds = typed_number(self.timeout, "the timeout")
+            self._set(timeout=nearest_float(min(seconds, mpq(10**300))))
+        if isinstance(self.memory, str):
+            self._set(memory=typed_whole(self.memory, "the memory limit in megabytes"))
+        check_limits(self.timeout, self.memory)
 
     def _check_size(self) -> None:
         sizes = {
@@ -90,26 +157,45 @@ class Plan:
             )
 
     @staticmethod
-    def from_file(path: str | PathLike[str]) -> "Plan":
-        """Read a plan from TOML. Its keys are the arguments; files are relative to the plan."""
-        document = Document(Path(path))
+    def from_file(path: str | PathLike[str], **changes: Any) -> "Plan":
+        """Read a plan from a TOML file.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. Its keys are the arguments of `Plan`, and `version`. The files that it names
+            start from its own folder.
+        **changes
+            Arguments that take the place of the file's.
+
+        Returns
+        -------
+        Plan
+        """
+        document, folder = Document(Path(path)), Path(path).parent
         with document.locating():
-            check_version(data := document.data, VERSION)
-            check_keys(data, {"version", *(field.name for field in fields(Plan))})
-            data.pop("version", None)
-            if missing := {"algorithms", "n"} - data.keys():
-                raise InputError(f"the plan has no {min(missing)}")
-            if isinstance(data.get("timeout"), str):
-                data["timeout"] = float(as_nonnegative(data["timeout"], "the timeout"))
-            plan = Plan(**data)
-            if not all(isinstance(reference, str) for reference in plan._named.values()):
-                raise DescriptionError("an algorithm is given as text", ("algorithms",))
-        folder = Path(path).parent
-        found = {name: relative_to(folder, str(ref)) for name, ref in plan._named.items()}
-        return replace(plan, algorithms=found)
+            data = _checked(document.data)
+            if "algorithms" in data:
+                named = _by_name(data["algorithms"])
+                if not all(isinstance(reference, str) for reference in named.values()):
+                    raise DescriptionError("an algorithm is given as text", ("algorithms",))
+                data["algorithms"] = {k: relative_to(folder, str(v)) for k, v in named.items()}
+            elif "algorithms" not in changes:
+                raise InputError("the plan has no algorithms")
+            if isinstance(data.get("family"), str):
+                data["family"] = relative_to(folder, data["family"])
+            if "instances" in data:
+                data["instances"] = as_source(data["instances"], folder)
+            if changes.keys() & {"family", "instances"}:
+                data |= {"family": None, "instances": None}
+            if "caps" in changes:
+                changes["caps"] = _as_caps(data.get("caps")) | _as_caps(changes["caps"])
+            if not changes:
+                return Plan(**data)
+        return Plan(**data | changes)  # a fault may lie in the changes, so the file is not blamed
 
     @property
-    def _named(self) -> dict[str, Algorithm | str]:
+    def named(self) -> dict[str, Algorithm | str]:
         return self.algorithms  # type: ignore[return-value]
 
     @property
@@ -117,73 +203,27 @@ class Plan:
         return self.isolate or self.timeout is not None or self.memory is not None
 
     def prepared(self) -> dict[str, Prepared]:
-        return {name: prepare(found, isolate=self.isolated) for name, found in self._named.items()}
+        return {name: prepare(found, isolate=self.isolated) for name, found in self.named.items()}
 
-    def entries(self, fingerprints: Mapping[str, str]) -> list[Entry]:
-        """Return each distinct cell once, in an order that the plan's own order does not affect."""
-        entries = []
-        for n, epsilon, budget in product(self.n, self.epsilon, self.budget):  # type: ignore[call-overload]
-            family = make_family(self.family, n, epsilon)
-            cap = as_cap(budget, family)
-            rules = make_rules(family, epsilon, cap, self.seed, self.tau, self.tau_oracle)
-            for name, algorithm in self._named.items():
-                cell = Cell(
-                    algorithm=name,
-                    fingerprint=fingerprints[name],
-                    family=self.family,
-                    n=family.n,
-                    epsilon=full(rules.epsilon),
-                    budget=optional_text(rules.budget.charged),
-                    seed=full(rules.seed),
-                    duel=self.duel,
-                    tau=full(rules.tau),
-                    tau_oracle=self.tau_oracle if rules.tau else "worst",
-                    isolate=self.isolated,
-                    timeout=self.timeout and float(self.timeout),
-                    memory=self.memory and int(self.memory),
-                )
-                label = decimal(rules.epsilon, 12) if rules.epsilon else "exact"
-                if "gamma" in str(epsilon).lower():
-                    multiple = decimal(rules.epsilon / family.gamma, 12)  # type: ignore[attr-defined]
-                    label = "gamma" if multiple == "1" else f"{multiple}gamma"
-                entries.append(
-                    Entry(cell, label, algorithm if isinstance(algorithm, str) else None)
-                )
-        return in_order(entries)
+    def entries(self, fingerprints: Mapping[str, str], progress: bool = False) -> list[Entry]:
+        """Load the family or the instances, and return each distinct cell once."""
+        return grid.entries(self, fingerprints, progress)
 
     def command(self, verb: str, out: Path, *extra: str) -> str:
         """Return the shell command that plays this plan."""
-        words = ["contract-games", verb]
-        references = [a if isinstance(a, str) else _reference_to(a) for a in self._named.values()]
-        words += references
-        if list(self._named) != list(map(name_of, references)):
-            words += [f"--name={name}" for name in self._named]
-        words += ["--family", self.family]
-        for axis in ("n", "epsilon", "budget"):
-            values = ["none" if value is None else str(value) for value in getattr(self, axis)]
-            words += [f"--{axis}", ",".join(values)] if values != ["none"] else []
-        words += ["--trials", str(self.trials), "--seed", str(self.seed)]
-        words += [f"--{switch}" for switch in ("duel", "isolate") if getattr(self, switch)]
-        if as_nonnegative(self.tau, "tau"):
-            words += ["--tau", str(self.tau), "--tau-oracle", self.tau_oracle]
-        for limit in ("timeout", "memory"):
-            words += [f"--{limit}", str(getattr(self, limit))] if getattr(self, limit) else []
-        return shlex.join([*words, *extra, "--out", str(out)])
+        return command_for(self, verb, out, *extra)
 
 
-def in_order(entries: Iterable[Entry]) -> list[Entry]:
-    def position(entry: Entry) -> tuple[Any, ...]:
-        cell = entry.cell
-        return (
-            cell.algorithm,
-            cell.n,
-            cell.accuracy,
-            cell.cap is None,
-            cell.cap,
-            entry.epsilon_label,
-        )
-
-    return list({entry.cell.key: entry for entry in sorted(entries, key=position)}.values())
+def _checked(data: dict[str, Any]) -> dict[str, Any]:
+    """Check a file's version and keys. A file without a version has the latest."""
+    if (version := str(data.pop("version", max(_VERSIONS)))) not in _VERSIONS:
+        cause = f"this release reads version {' or '.join(_VERSIONS)}, not {brief(version)}"
+        raise DescriptionError(cause, ("version",))
+    check_keys(data, {"version", *(field.name for field in fields(Plan))})
+    for later, keys in _VERSIONS.items():
+        if later > version and (used := data.keys() & keys):
+            raise DescriptionError(f"this key needs version = {later}", (min(used),))
+    return data
 
 
 def _as_axis(values: Any, name: str) -> tuple[Any, ...]:
@@ -196,6 +236,26 @@ def _as_axis(values: Any, name: str) -> tuple[Any, ...]:
     if not axis:
         raise InputError(f"the plan needs at least one {name}")
     return axis
+
+
+def _as_sizes(values: Any) -> tuple[int | None, ...]:
+    axis = _as_axis(values, "n")
+    if len(axis) == 1 and axis[0] is None:
+        return axis
+    return _as_axis((n for value in axis for n in typed_sizes(value)), "n")
+
+
+def _as_caps(caps: Any) -> dict[str, object]:
+    if not isinstance(caps, Mapping | None):
+        raise InputError(f"caps maps kinds of query to caps, unlike {brief(caps)}")
+    found: dict[str, object] = {}
+    for name, cap in (caps or {}).items():
+        if (kind := typed_name(name, KINDS)) is None:
+            raise InputError(f"{brief(name)} is no kind of query: use {', '.join(KINDS)}")
+        if kind in found:
+            raise InputError(f"the cap on {kind} queries is given twice")
+        found[kind] = cap
+    return found
 
 
 def _by_name(algorithms: Any) -> dict[str, Algorithm | str]:
@@ -211,10 +271,3 @@ def _by_name(algorithms: Any) -> dict[str, Algorithm | str]:
         if named.setdefault(name, algorithm) != algorithm:
             raise InputError(f"two algorithms are named {name}; pass a mapping that names them")
     return named
-
-
-def _reference_to(algorithm: Algorithm) -> str:
-    """Return how a command would name a function, with a blank to fill in if there is no way."""
-    name, inner = name_of(algorithm), getattr(algorithm, "func", algorithm)
-    is_ours = built_in_name(inner) is not None
-    return name if is_ours or name.startswith(PROGRAM_PREFIX) else f"YOUR_FILE.py:{name}"

@@ -1,28 +1,29 @@
-"""Reading a finished or unfinished sweep: its summary, its trials, and any one trial again."""
+"""Reading a finished or unfinished sweep: its summary, its scores and its trials."""
 
 from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from experiments.output.csv_files import write_csv
-from experiments.plugins.preparation import prepare
-from experiments.plugins.revisions import call_in, standard_call
-from experiments.sweeps.cell import Trial
-from experiments.sweeps.executors import Local
-from experiments.sweeps.store import StoredPlan, reading
+from experiments.output.float_bounds import float_bound
+from experiments.sweeps.cell import Cell, Trial
+from experiments.sweeps.entry import Entry, with_built_in_facts
+from experiments.sweeps.facts import Floors
+from experiments.sweeps.lineup import ROUND, PackedInstance
+from experiments.sweeps.scores import Score, by_instance, score_of
+from experiments.sweeps.stock import planned_ranges, planned_trials, take_stock
+from experiments.sweeps.store import Store, StoredPlan, reading
 from experiments.sweeps.summary import Summary, summarize
-from experiments.sweeps.tally import take_stock
-from experiments.sweeps.worker import Batch
+from experiments.sweeps.tally import InstanceTally, charged_in, counts_in, ratio_in
 from oracles import InputError
-from oracles.errors import brief
-from oracles.numbers.parsing import as_whole
-from oracles.oracle import Algorithm
-from oracles.tabular import Tabular
 
 _CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_oracle", "duel")
+_FIRST_FIELDS = [name for name in Trial._fields if name not in Trial._field_defaults]
+_FIRST_COLUMNS = ("cell", *_CELL_COLUMNS, "seed", *_FIRST_FIELDS)
+_LATER_COLUMNS = (
+    *("in_summary", "caps", "charged", "instance", "instance_key", "ratio"),
+    *Trial._field_defaults,
+)
 
 
 def read_summary(directory: Path) -> tuple[StoredPlan | None, Summary]:
@@ -30,16 +31,59 @@ def read_summary(directory: Path) -> tuple[StoredPlan | None, Summary]:
     with reading(directory) as store:
         if (latest := store.latest_plan()) is None:
             return None, Summary([])
+        return latest[0], summarize_stored(store, *latest)
+
+
+def summarize_stored(store: Store, plan: StoredPlan, entries: list[Entry]) -> Summary:
+    tallies = {e.cell.key: take_stock(store, e, ranges)[0] for e, ranges in _planned(store)}
+    return summarize(entries, tallies, plan.trials)
+
+
+def read_scores(directory: Path) -> dict[str, dict[int, Score]]:
+    """Return the scores of each sampled cell of the latest plan, for pairing cells.
+
+    A score stands under its trial's number, or under its instance's. Instances that the cell's
+    rates leave out have none.
+    """
+    scores = {}
+    with reading(directory) as store:
+        for entry, ranges in _planned(store):
+            if entry.lineup:
+                tally, _ = take_stock(store, entry, ranges)
+                assert isinstance(tally, InstanceTally)
+                scores[entry.cell.key] = by_instance(tally.rated.games)
+            elif not entry.cell.duel:
+                trials = planned_trials(store, entry, ranges)
+                scores[entry.cell.key] = {trial.trial: score_of(trial) for trial in trials}
+    return scores
+
+
+def read_floors(directory: Path, summary: Summary) -> dict[str, Floors]:
+    """Return the floors at any budget, for each row of the latest plan's summary that has some."""
+    covered = {row["cell"]: row["floor_covers"] for row in summary.rows}
+    with reading(directory) as store:
+        entries = with_built_in_facts(entry for entry, _ in _planned(store))
+    return {
+        cell.key: Floors(facts, cell.budget_at(cell.n), covered[cell.key].split())
+        for cell, facts in ((entry.cell, entry.facts) for entry in entries)
+        if facts and covered.get(cell.key)
+    }
+
+
+def _planned(store: Store) -> Iterator[tuple[Entry, list[range]]]:
+    """Yield each cell of the latest plan, with the numbers of its trials."""
+    if latest := store.latest_plan():
         plan, entries = latest
-        tallies = {key: take_stock(store, key, plan.trials)[0] for key in plan.cells}
-    return plan, summarize(entries, tallies, plan.trials)
+        numbers = store.instance_numbers([])
+        yield from ((entry, planned_ranges(entry, plan.trials, numbers)) for entry in entries)
 
 
 def export(directory: str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:
     """Write every stored trial, of earlier plans too, to CSV.
 
-    The column `seed` is what `play` takes. A store with adopted cells gets a last column,
-    `adopted`, which says by which fingerprints and when.
+    The column `seed` is what `play` takes, and `in_summary` marks the trials of the latest plan.
+    A store with adopted cells gets a last column, `adopted`, which says by which fingerprints and
+    when. Read the file with `pandas.read_csv(path, dtype=str)`, as floats would round its numbers.
 
     Parameters
     ----------
@@ -57,81 +101,40 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
     with reading(Path(directory)) as store:
         if path.resolve() == store.path.resolve():
             raise InputError(f"{path} is the store itself")
-        header = ["cell", *_CELL_COLUMNS, "seed", *Trial._fields]
         adopted: dict[str, list[str]] = {}
         for found in store.adoptions():
             note = f"by {found.fingerprint} at {found.time}, after {found.trials} trials"
             adopted.setdefault(found.cell.key, []).append(note)
+        header = [*_FIRST_COLUMNS, *(_LATER_COLUMNS if store.format_version > 1 else ())]
+        header += ["adopted"] if adopted else []
+        planned = {e.cell.key: {r.start: r for r in ranges} for e, ranges in _planned(store)}
+        instances = store.instances()
 
-        def rows() -> Iterator[tuple[object, ...]]:
+        def rows() -> Iterator[list[object]]:
             for key, (cell, _) in store.cells().items():
-                settings = [getattr(cell, column) for column in _CELL_COLUMNS]
-                notes = ["; ".join(adopted.get(key, ()))] if adopted else []
                 for trial in store.trials(key):
-                    yield key, *settings, cell.trial_seed(trial.trial), *trial, *notes
+                    start = trial.trial % ROUND if cell.instances else 0
+                    row = _trial_row(cell, trial, instances[start] if cell.instances else None)
+                    row["in_summary"] = trial.trial in planned.get(key, {}).get(start, ())
+                    row["adopted"] = "; ".join(adopted.get(key, ()))
+                    yield [row.get(column) for column in header]
 
-        write_csv(path, [*header, "adopted"] if adopted else header, rows())
+        write_csv(path, header, rows())
     return path
 
 
-@dataclass(frozen=True, repr=False)
-class TrialReplay(Tabular):
-    """True if a trial came out as it was stored. Tracebacks may differ."""
-
-    stored: Trial
-    replayed: Trial
-
-    def __bool__(self) -> bool:
-        stored = self.stored._replace(error=None)
-        if self.replayed.outcome == "unrepeatable" and stored.outcome != "certified":
-            # Format 1 stored such a duel under its base run's failure, if it had one.
-            stored = stored._replace(outcome="unrepeatable")
-        return stored == self.replayed._replace(error=None)
-
-    def to_json(self) -> dict[str, Any]:
-        trials = {"stored": self.stored._asdict(), "replayed": self.replayed._asdict()}
-        return {"sound": bool(self), **trials}
-
-    def _rows(self) -> list[tuple[str, ...]]:
-        rows: list[tuple[str, ...]] = [("replay", "as stored" if self else "VIOLATION: it differs")]
-        for name, old, new in zip(Trial._fields, self.stored, self.replayed, strict=True):
-            if old is not None or new is not None:
-                same = old == new or name == "error"
-                rows.append((name, str(new) if same else f"{new}, but stored as {old}"))
-        return rows
-
-
-def replay_trial(
-    directory: str | PathLike[str], cell: str, trial: int, algorithm: Algorithm | str | None = None
-) -> TrialReplay:
-    """Play a stored trial again. `cell` is the key in summary.csv.
-
-    Only a built-in algorithm is loaded unasked, so a store from elsewhere can run no code.
-    """
-    number = as_whole(trial, "the trial", 0, 2**62)
-    with reading(Path(directory)) as store:
-        found, reference = store.cells().get(cell, (None, None))
-        stored = next(store.trials(cell, number, number + 1), None)
-        built_in = store.built_in_cells().get(cell)
-    if found is None or stored is None:
-        raise InputError(f"{directory} has no trial {trial} of the cell {brief(cell)}")
-    if algorithm is None:
-        algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
-    batch = Batch(
-        found,
-        prepare(algorithm, isolate=found.isolate).player,
-        range(number, number + 1),
-        found.isolate,
-    )
-    with closing(Local(1)) as executor:
-        (row,) = executor.submit(batch).result().rows
-    return TrialReplay(stored, Trial._make(row[1:-1]))
-
-
-def _built_in_to_replay(fingerprint: str | None, name: str) -> str:
-    call = fingerprint and call_in(fingerprint)
-    if not call or standard_call(call) != call:
-        raise InputError(f"name the algorithm to replay with; it was {brief(name, 200)}")
-    if (current := prepare(call).fingerprint) != fingerprint:
-        raise InputError(f"the trial was played by {fingerprint}, and this release has {current}")
-    return call
+def _trial_row(cell: Cell, trial: Trial, instance: PackedInstance | None) -> dict[str, object]:
+    row = {column: getattr(cell, column) for column in (*_CELL_COLUMNS, "caps")} | trial._asdict()
+    row |= {"cell": cell.key, "charged": charged_in(trial, counts_in(trial))}
+    if instance is None:
+        return row | {"seed": cell.trial_seed(trial.trial)}
+    ratio = ratio_in(trial)
+    return row | {
+        "seed": instance.trial_seed(cell.seed, trial.trial),
+        "n": instance.n,
+        "budget": cell.budget_at(instance.n).charged,
+        "identified": None,
+        "instance": instance.name,
+        "instance_key": instance.key,
+        "ratio": None if ratio is None else float_bound(ratio, "down"),
+    }

@@ -31,6 +31,12 @@ CREATE TABLE successors (
     trials INTEGER NOT NULL, time TEXT NOT NULL, checksum INTEGER, PRIMARY KEY (cell, fingerprint)
 )
 """
+_INSTANCES = """
+CREATE TABLE IF NOT EXISTS instances (
+    number INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, name TEXT NOT NULL, n INTEGER NOT NULL,
+    checksum INTEGER, data BLOB NOT NULL
+)
+"""
 
 StoredTrial = tuple[Any, ...]
 
@@ -67,6 +73,10 @@ def format_version(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
 
 
+def has_table(connection: sqlite3.Connection, name: str) -> bool:
+    return connection.execute(f"PRAGMA table_info({name})").fetchone() is not None
+
+
 def missing_columns(connection: sqlite3.Connection) -> list[str]:
     """Return the optional fields of a trial that the store has no column for yet."""
     present = {column[1] for column in connection.execute("PRAGMA table_info(trials)")}
@@ -78,5 +88,6 @@ def migrate(connection: sqlite3.Connection) -> None:
     if format_version(connection) == 1:
         connection.execute(_SUCCESSORS)
         connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    connection.execute(_INSTANCES)
     for name in missing_columns(connection):
         connection.execute(f"ALTER TABLE trials ADD COLUMN {name}")

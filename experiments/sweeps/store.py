@@ -1,62 +1,31 @@
-"""The SQLite file of a sweep (docs/sweeps.md). Trials are only ever added, each exactly once."""
+"""The SQLite file of a sweep (docs/sweep-files.md). Trials are only ever added, each once."""
 
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from experiments.plugins.revisions import call_in
 from experiments.sweeps import first_format, schema
 from experiments.sweeps.cell import Cell, Trial
+from experiments.sweeps.entry import Entry
+from experiments.sweeps.lineup import PackedInstance
 from experiments.sweeps.locking import locked
-from experiments.sweeps.plan import Entry
-from experiments.sweeps.schema import FORMAT_VERSION, checksum
-from experiments.sweeps.schema import StoredTrial as StoredTrial
-from experiments.sweeps.schema import as_row as as_row
+from experiments.sweeps.schema import FORMAT_VERSION, StoredTrial, as_row, checksum
+from experiments.sweeps.stored_plan import ADOPTED, BUILT_IN, Successor, plan_text
+from experiments.sweeps.stored_plan import StoredPlan as StoredPlan
 from oracles import InputError
 from oracles.saving import replacing
 
 FILE_NAME = "sweep.sqlite"
-ADOPTED, BUILT_IN = "adopted", "built-in"
 
 _PAGE = 10_000
-
-
-@dataclass(frozen=True)
-class Successor:
-    """A fingerprint that continues a cell which was begun under another."""
-
-    cell: Cell
-    fingerprint: str
-    #: ADOPTED on the user's word, or BUILT_IN for a built-in's cell from format 1.
-    reason: str
-    #: How many trials the cell had by then.
-    trials: int
-    time: str
-
-    def __str__(self) -> str:
-        cell = self.cell
-        return (
-            f"{cell.algorithm} at n = {cell.n} (cell {cell.key}) was adopted on {self.time[:10]}: "
-            f"{self.trials:,} of its trials were played before the fingerprint "
-            f"{self.fingerprint[:12]} took over"
-        )
-
-
-@dataclass(frozen=True)
-class StoredPlan:
-    command: str
-    trials: int
-    #: The key of each cell, and its label for epsilon.
-    cells: dict[str, str]
-    package_version: str
-    #: The adoptions of its cells, oldest first.
-    adoptions: tuple[Successor, ...] = ()
 
 
 class Store:
@@ -90,16 +59,49 @@ class Store:
             return None
         if checksum(*row[:2]) != row[2]:
             raise self._damaged("its plan was altered")
-        plan, cells = StoredPlan(**json.loads(row[1]), package_version=row[0]), self.cells()
-        if plan.cells.keys() - cells.keys():
-            raise self._damaged("a cell of its plan is missing")
+        plan = StoredPlan(**json.loads(row[1]), package_version=row[0])
+        try:
+            entries = plan.entries(self.cells(), self.instances())
+        except KeyError:
+            raise self._damaged("a cell or an instance of its plan is missing") from None
         adoptions = tuple(found for found in self.adoptions() if found.cell.key in plan.cells)
-        entries = [Entry(cells[k][0], label, cells[k][1]) for k, label in plan.cells.items()]
         return replace(plan, adoptions=adoptions), entries
+
+    @property
+    def format_version(self) -> int:
+        return schema.format_version(self._connection)
+
+    def instances(self) -> dict[int, PackedInstance]:
+        """Return every stored instance by its number, without its data."""
+        if not schema.has_table(self._connection, "instances"):
+            return {}
+        rows = self._connection.execute("SELECT number, key, name, n, checksum FROM instances")
+        found = {}
+        for *values, stated in rows:
+            if checksum(*values) != stated:
+                raise self._damaged(f"instance {values[0]} was altered")
+            found[values[0]] = PackedInstance(*values[1:])
+        return found
+
+    def instance(self, number: int) -> PackedInstance:
+        query = "SELECT key, name, n, data FROM instances WHERE number = ?"
+        row = self._connection.execute(query, (number,)).fetchone()
+        if row is None or not PackedInstance(*row).is_intact():
+            raise self._damaged(f"instance {number} was altered")
+        return PackedInstance(*row)
+
+    def instance_numbers(self, entries: Iterable[Entry]) -> dict[str, int]:
+        """Return the number of each stored instance's key, and the next ones for new instances."""
+        numbers = {instance.key: number for number, instance in self.instances().items()}
+        unused = count(max(numbers.values(), default=-1) + 1)
+        for instance in _instances_in(entries):
+            if instance.key not in numbers:
+                numbers[instance.key] = next(unused)
+        return numbers
 
     def successors(self) -> list[Successor]:
         """Return the recorded successors, or for format 1 those that its migration will record."""
-        if schema.format_version(self._connection) == 1:
+        if self.format_version == 1:
             cells, plans = self.cells(), ((plan.command, plan.cells) for plan in self.plans())
             return [
                 Successor(cells[key][0], fingerprint, BUILT_IN, self.count(key), _now())
@@ -113,7 +115,7 @@ class Store:
         return [Successor(cells[row[0]][0], *row[1:-1]) for row in rows]
 
     def adoptions(self) -> list[Successor]:
-        if schema.format_version(self._connection) == 1:
+        if self.format_version == 1:
             return []
         return [found for found in self.successors() if found.reason == ADOPTED]
 
@@ -152,10 +154,10 @@ class Store:
         """
         release = version("contract-games")
         cells = {entry.cell.key: entry.cell for entry in entries}
-        labels = {entry.cell.key: entry.epsilon_label for entry in entries}
-        text = json.dumps({"command": command, "trials": trials, "cells": labels})
+        numbers = self.instance_numbers(entries)
+        text = plan_text(command, trials, entries, numbers)
         latest = self._connection.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()
-        successors = self.successors() if schema.format_version(self._connection) == 1 else []
+        successors = self.successors() if self.format_version == 1 else []
         for key, fingerprint in adopted.items():
             successors.append(Successor(cells[key], fingerprint, ADOPTED, self.count(key), _now()))
         with self._connection:
@@ -171,9 +173,19 @@ class Store:
                 "DO UPDATE SET reference = coalesce(excluded.reference, reference)",
                 [(e.cell.key, release, e.cell.to_text(), e.reference) for e in entries],
             )
+            for instance in _instances_in(entries):
+                self._add_instance(numbers[instance.key], instance)
             if latest != (text,):
                 row = release, text, checksum(release, text)
                 self._connection.execute("INSERT INTO plans VALUES (NULL, ?, ?, ?)", row)
+
+    def _add_instance(self, number: int, instance: PackedInstance) -> None:
+        values = number, instance.key, instance.name, instance.n
+        self._connection.execute(
+            "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (number) DO UPDATE "
+            "SET name = excluded.name, checksum = excluded.checksum WHERE name != excluded.name",
+            (*values, checksum(*values), instance.data),
+        )
 
     def add_trials(self, rows: Iterable[StoredTrial]) -> None:
         columns = ("cell", *Trial._fields, "checksum")
@@ -227,6 +239,11 @@ def writing(directory: Path) -> Iterator[Store]:
             _create(path)
         with reading(directory) as store:
             yield store
+
+
+def _instances_in(entries: Iterable[Entry]) -> Iterator[PackedInstance]:
+    for lineup in dict.fromkeys(entry.lineup for entry in entries):
+        yield from lineup.instances if lineup else ()
 
 
 def _now() -> str:

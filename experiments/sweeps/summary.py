@@ -1,5 +1,6 @@
 """A sweep's results, a row for each cell."""
 
+import html
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,50 +9,47 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.games.floors import any_contract_wins, failure_floor
-from adversary.result import Outcome
-from adversary.rules import make_rules
 from experiments.output.csv_files import write_csv
-from experiments.output.float_bounds import float_bound, nearest_float, readings
-from experiments.statistics import clopper_pearson, is_unlikely
-from experiments.sweeps.cell import Cell
-from experiments.sweeps.plan import Entry
-from experiments.sweeps.tally import UNJUDGED, UNREPEATABLE, Blank, Tally
-from oracles.numbers.printing import decimal, full, interval, readable
+from experiments.output.float_bounds import float_bound, nearest_float
+from experiments.sweeps import summary_text
+from experiments.sweeps.entry import Entry, with_built_in_facts
+from experiments.sweeps.summary_rows import COLUMNS, make_row
+from experiments.sweeps.summary_rows import NO_VERDICT as NO_VERDICT
+from experiments.sweeps.summary_rows import SummaryRow as SummaryRow
+from experiments.sweeps.summary_text import rate_text as rate_text
+from experiments.sweeps.tally import InstanceTally, Tally
+from oracles.numbers.printing import decimal, full
 from oracles.tabular import Tabular
 
-#: The chance that an honest sweep raises any alarm at all.
+#: The chance that an honest sweep raises any alarm about winning, and again about identifying.
 FALSE_ALARM = mpq(1, 1000)
 
-COLUMNS = (
-    *("algorithm", "family", "n", "epsilon", "budget", "trials", "failures", "failure_rate"),
-    *("ci_low", "ci_high", "evidence", "status", "planned_trials", "identification_failure_rate"),
-    *(outcome.value for outcome in Outcome),
-    *("mean_charged", "max_charged", "mean_reward", "max_reward"),
-    *("mean_cost", "mean_best_response", "mean_supply", "failure_floor", "above_ceiling"),
-    *("failure_low", "failure_high", "epsilon_label", "tau", "seed", "cell"),
-    *(UNREPEATABLE, "any_contract_wins"),
+_EXACT_COLUMNS = (
+    *("epsilon", "budget", "tau", "seed", "query_floor", "candidates"),
+    *("failure_low", "failure_high", "misidentified_low", "misidentified_high"),
 )
-#: The columns that count trials with no verdict.
-NO_VERDICT = (*UNJUDGED, UNREPEATABLE)
-_EXACT_COLUMNS = ("epsilon", "budget", "failure_low", "failure_high", "tau", "seed")
-
-SummaryRow = dict[str, Any]
+_UPPER_BOUNDS = ("ci_high", "identification_ci_high")
+_LOWER_BOUNDS = (
+    *("ci_low", "identification_ci_low", "failure_floor", "identification_floor"),
+    *("min_ratio", "unmet_min_ratio"),
+)
+#: In a cell of duels, these hold the lower bound.
+_RATES = ("failure_rate", "identification_failure_rate")
 
 
 @dataclass(frozen=True, repr=False)
 class Summary(Tabular):
-    """The results of a sweep.
+    """The results of a sweep. It prints as a table, and `pandas.DataFrame` takes its rows.
 
     Attributes
     ----------
     rows : list of dict
-        One for each cell, with the columns of summary.csv. Rates are exact here. A cell of duels
-        whose `evidence` is "none" has no verdict, and its `failure_rate` is None.
+        One for each cell, with the columns of summary.csv. Rates, ratios and floors are exact here,
+        and None where they do not apply. A cell of duels whose `evidence` is "none" has no verdict.
     partial : bool
         Whether some cell lacks trials.
     alarms : list of str
-        One sentence for each cell that wins more often than is possible.
+        One sentence for each cell that wins or identifies more often than its floor allows.
     """
 
     rows: list[SummaryRow]
@@ -70,119 +68,34 @@ class Summary(Tabular):
 
     @property
     def alarms(self) -> list[str]:
-        """One sentence for each cell that wins more often than is possible."""
-        return [
-            f"ABOVE THE PROVEN CEILING: {row['algorithm']} at n = {row['n']}, epsilon = "
-            f"{row['epsilon_label']}, budget {row['budget']} fails at the rate {rate_text(row)}, "
-            f"and none can be below {readable(row['failure_floor'], 'down')}. The algorithm has "
-            "peeked, or contract-games has a bug."
-            for row in self.rows
-            if row["above_ceiling"]
-        ]
+        return [alarm for row in self.rows for alarm in summary_text.alarms(row)]
 
     def to_json(self) -> dict[str, Any]:
+        """Return the summary as plain data: exact numbers as text, and rates as floats."""
         rows = [{column: _plain(row, column) for column in COLUMNS} for row in self.rows]
         return {"partial": self.partial, "alarms": self.alarms, "rows": rows}
 
     def write(self, path: Path) -> None:
+        """Write the rows to a CSV file."""
         write_csv(path, COLUMNS, (row.values() for row in self.to_json()["rows"]))
 
     def _rows(self) -> list[tuple[str, ...]]:
-        rate = "failure" if self._duels else "failure (sampled, 95% interval)"
-        if self._certified:
-            rate = "failure (certified, for these seeds)"
-        head = ("algorithm", "n", "epsilon", "budget", "trials", rate, "floor (formula)")
-        return [(*head, "mean charged", "no verdict"), *map(_line, self.rows)]
+        return summary_text.table(self.rows)
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *summary_text.notes(self.rows)])
+
+    def _repr_html_(self) -> str:
+        notes = (f"<p>{html.escape(note)}</p>" for note in summary_text.notes(self.rows))
+        return super()._repr_html_() + "".join(notes)
 
 
-def summarize(entries: list[Entry], tallies: Mapping[str, Tally], planned: int) -> Summary:
+def summarize(
+    entries: list[Entry], tallies: Mapping[str, Tally | InstanceTally], planned: int
+) -> Summary:
     level = FALSE_ALARM / max(len(entries), 1)
-    return Summary([_row(entry, tallies[entry.cell.key], planned, level) for entry in entries])
-
-
-def rate_text(row: SummaryRow) -> str:
-    if not row["trials"]:
-        return "no trial yet"
-    if row["evidence"] == "none":
-        return "no verdict"
-    if row["evidence"] == "certified":
-        return " to ".join(interval(row["failure_low"], row["failure_high"]))
-    (_, low), (_, high) = readings(row["ci_low"]), readings(row["ci_high"])
-    rate = decimal(row["failure_rate"], 5)
-    if rate == "1":
-        rate = readable(row["failure_rate"])
-    return f"{rate} [{decimal(low, 5, 'down')}, {decimal(high, 5, 'up')}]"
-
-
-def _row(entry: Entry, tally: Tally, planned: int, level: mpq) -> SummaryRow:
-    cell, trials = entry.cell, tally.trials
-    ceiling = None
-    if cell.cap is not None and cell.tau == "0":
-        kinds = ["supply"] if tally.supplies else []
-        floor = failure_floor(cell.make_family(), cell.accuracy, cell.cap, kinds)
-        ceiling = None if floor is None else 1 - floor
-    row: SummaryRow = dict.fromkeys(COLUMNS) | {
-        **{name: getattr(cell, name) for name in ("algorithm", "family", "n", "tau", "seed")},
-        "epsilon": cell.accuracy,
-        "epsilon_label": entry.epsilon_label,
-        "budget": cell.cap,
-        "trials": trials,
-        "planned_trials": planned,
-        "cell": cell.key,
-        "above_ceiling": False,
-        **{outcome.value: tally.outcomes[outcome.value] for outcome in Outcome},
-        "evidence": "certified" if cell.duel else "sampled",
-        "status": "complete" if trials == planned else "partial",
-        "failure_floor": None if ceiling is None else 1 - ceiling,
-        UNREPEATABLE: tally.outcomes[UNREPEATABLE],
-        "any_contract_wins": cell.tau != "0" and _any_contract_wins(cell),
-    }
-    if not trials:
-        return row
-    totals = {"cost": tally.costs, "best_response": tally.responses, "supply": tally.supplies}
-    totals |= {"charged": sum(totals.values()), "reward": tally.rewards}
-    row |= {f"mean_{kind}": mpq(total, trials) for kind, total in totals.items()}
-    row |= {"max_charged": int(tally.most_charged), "max_reward": tally.most_rewards}
-    if cell.duel:
-        row |= _duel_columns(cell, tally)
-        return row | {"above_ceiling": ceiling is not None and bool(1 - row["ci_high"] > ceiling)}
-    wins = tally.outcomes[Outcome.WON]
-    row |= {"failures": trials - wins, "failure_rate": 1 - mpq(wins, trials)}
-    row["ci_low"], row["ci_high"] = clopper_pearson(trials - wins, trials)
-    row["identification_failure_rate"] = 1 - mpq(tally.identified, trials)
-    row["above_ceiling"] = ceiling is not None and is_unlikely(wins, trials, ceiling, level)
-    return row
-
-
-def _duel_columns(cell: Cell, tally: Tally) -> SummaryRow:
-    outcomes = tally.outcomes.copy()
-    for blank, count in tally.blanks.items():
-        if not _could_expose_all(cell, blank):
-            outcomes[blank.outcome] -= count
-            outcomes[UNREPEATABLE] += count
-    row: SummaryRow = {"won": None, "lost": None} | {name: outcomes[name] for name in NO_VERDICT}
-    if outcomes[UNREPEATABLE] or tally.blanks:
-        # The cell's other duels may have repeated themselves by luck, so they prove nothing either.
-        low, high = mpq(0), mpq(1)
-        row["evidence"] = "none"
-    else:
-        low, high = tally.failure_low / tally.trials, tally.failure_high / tally.trials
-        row["failure_rate"] = low
-    return row | {"failure_low": low, "failure_high": high, "ci_low": low, "ci_high": high}
-
-
-def _could_expose_all(cell: Cell, blank: Blank) -> bool:
-    family = cell.make_family()
-    if cell.tau != "0" and (blank.best_response or blank.supply):
-        return True  # no bound is proved for an inexact agent
-    stated = (limits.most_exposed(["supply"]) for limits in family.limits(cell.accuracy))
-    by_supply = blank.supply * (next(stated, None) or family.size)
-    return blank.cost + blank.best_response + by_supply >= family.size
-
-
-def _any_contract_wins(cell: Cell) -> bool:
-    family = cell.make_family()
-    return any_contract_wins(family, make_rules(family, cell.accuracy, tau=cell.tau))
+    entries = with_built_in_facts(entries)
+    return Summary([make_row(entry, tallies[entry.cell.key], planned, level) for entry in entries])
 
 
 def _plain(row: SummaryRow, column: str) -> object:
@@ -194,32 +107,8 @@ def _plain(row: SummaryRow, column: str) -> object:
         return value
     if value > int(sys.float_info.max):
         return decimal(value, 12)
-    if column == "ci_high":
+    if column in _UPPER_BOUNDS:
         return float_bound(value, "up")
-    certified_rate = column == "failure_rate" and row["evidence"] == "certified"
-    if certified_rate or column in ("ci_low", "failure_floor"):
+    if column in _LOWER_BOUNDS or (column in _RATES and row["evidence"] == "certified"):
         return float_bound(value, "down")
     return nearest_float(value)
-
-
-def _tau_text(row: SummaryRow) -> str:
-    if row["tau"] == "0":
-        return ""
-    remark = " (any contract wins)" if row["any_contract_wins"] else ""
-    return f", τ = {decimal(mpq(row['tau']))}{remark}"
-
-
-def _line(row: SummaryRow) -> tuple[str, ...]:
-    progress = f" of {row['planned_trials']:,} (PARTIAL)" * (row["status"] == "partial")
-    unjudged = [f"{row[outcome]:,} {outcome}" for outcome in NO_VERDICT if row[outcome]]
-    return (
-        row["algorithm"],
-        str(row["n"]),
-        row["epsilon_label"] + _tau_text(row),
-        "none" if row["budget"] is None else decimal(row["budget"], 12),
-        f"{row['trials']:,}{progress}",
-        rate_text(row),
-        "" if row["failure_floor"] is None else readable(row["failure_floor"], "down"),
-        "" if row["mean_charged"] is None else decimal(row["mean_charged"]),
-        ", ".join(unjudged),
-    )

@@ -7,18 +7,23 @@ from typing import NamedTuple
 from gmpy2 import mpq, mpz
 
 from adversary.result import Outcome
-from experiments.sweeps.cell import Trial
-from experiments.sweeps.store import Store
+from experiments.sweeps.cell import Cell, Trial
+from experiments.sweeps.lineup import ROUND
+from oracles.numbers.parsing import parse
+from oracles.numbers.rounding import round_down
+from oracles.numbers.symbolic import Symbolic
+from oracles.queries import KINDS
 
 UNREPEATABLE = "unrepeatable"
 #: The outcomes that leave no contract to judge.
 UNJUDGED = tuple(o.value for o in Outcome if o not in (Outcome.WON, Outcome.LOST))
+_BOUNDS = ("failure_low", "failure_high", "misidentified_low", "misidentified_high")
 
 
 class Blank(NamedTuple):
-    """A duel that left no contract, and has the bounds 0 and 1.
+    """A duel of the first release that left no contract, and has the bounds 0 and 1.
 
-    Either it exposed every candidate, or it is an unrepeatable one in a store of the first release.
+    Either it exposed every candidate, or it was unrepeatable: that release stored both alike.
     """
 
     outcome: str
@@ -27,53 +32,116 @@ class Blank(NamedTuple):
     supply: int
 
 
+class Game(NamedTuple):
+    """A game on an ordinary instance whose OPT is above zero."""
+
+    instance: int
+    won: bool
+    ratio: mpq
+    charged: int
+
+
 @dataclass
 class Tally:
     trials: int = 0
     identified: int = 0
     outcomes: Counter[str] = field(default_factory=Counter)
-    #: Sums of reward, cost, best-response and supply queries, and the most charged in a trial.
-    rewards: int = 0
-    costs: int = 0
-    responses: int = 0
-    supplies: int = 0
+    #: Sums of the queries of each kind, and of the charged ones.
+    queries: Counter[str] = field(default_factory=Counter)
+    charged: int = 0
     most_rewards: int = 0
     most_charged: int = 0
-    #: Sums of the duels' bounds.
-    failure_low: mpq = 0
-    failure_high: mpq = 0
+    #: Sums of the duels' bounds, and how many duels have each.
+    bounds: dict[str, mpq] = field(default_factory=lambda: dict.fromkeys(_BOUNDS, mpq(0)))
+    bounded: Counter[str] = field(default_factory=Counter)
     blanks: Counter[Blank] = field(default_factory=Counter)
+    games: list[Game] = field(default_factory=list)
 
     def add(self, trial: Trial) -> None:
         self.trials += 1
         self.identified += trial.identified
         self.outcomes[trial.outcome] += 1
-        reward, cost = int(trial.reward), mpz(trial.cost)  # a batch can charge any number
-        response, supply = int(trial.best_response), int(trial.supply)
-        self.rewards += reward
-        self.costs += cost
-        self.responses += response
-        self.supplies += supply
-        self.most_rewards = max(self.most_rewards, reward)
-        self.most_charged = max(self.most_charged, cost + response + supply)
+        counts = counts_in(trial)
+        for kind, count in counts.items():
+            self.queries[kind] += count
+        charged = charged_in(trial, counts)
+        self.charged += charged
+        self.most_rewards = max(self.most_rewards, counts.get("reward", 0))
+        self.most_charged = max(self.most_charged, charged)
         if trial.failure_low is not None:
-            self.failure_low += mpq(trial.failure_low)
-            self.failure_high += mpq(trial.failure_high)
-        if trial.outcome in UNJUDGED and (trial.failure_low, trial.failure_high) == ("0", "1"):
-            self.blanks[Blank(trial.outcome, cost, response, supply)] += 1
+            self._add_duel(trial)
+        elif (ratio := ratio_in(trial)) is not None:
+            won = trial.outcome == Outcome.WON
+            self.games.append(Game(trial.trial % ROUND, won, ratio, charged))
+
+    def _add_duel(self, trial: Trial) -> None:
+        for name in _BOUNDS:
+            if (bound := getattr(trial, name)) is not None:
+                self.bounds[name] += mpq(bound)
+                self.bounded[name] += 1
+        is_open = (trial.failure_low, trial.failure_high) == ("0", "1")
+        if is_open and trial.outcome in UNJUDGED and trial.misidentified_low is None:
+            counts = (int(mpz(count)) for count in (trial.cost, trial.best_response, trial.supply))
+            self.blanks[Blank(trial.outcome, *counts)] += 1
 
     def merge(self, other: "Tally") -> None:
         for name, value in vars(other).items():
             mine = getattr(self, name)
-            setattr(self, name, max(mine, value) if name.startswith("most_") else mine + value)
+            if name == "bounds":
+                self.bounds = {bound: mine[bound] + value[bound] for bound in _BOUNDS}
+            elif name.startswith("most_"):
+                setattr(self, name, max(mine, value))
+            else:
+                mine += value
+                setattr(self, name, mine)
 
 
-def take_stock(store: Store, key: str, trials: int) -> tuple[Tally, list[range]]:
-    """Return the tally of a cell's first `trials` trials, and those that are still to play."""
-    tally, missing, expected = Tally(), [], 0
-    for trial in store.trials(key, stop=trials):
-        tally.add(trial)
-        if trial.trial > expected:
-            missing.append(range(expected, trial.trial))
-        expected = trial.trial + 1
-    return tally, missing + [range(expected, trials)] * (expected < trials)
+@dataclass
+class InstanceTally:
+    """Games on ordinary instances, in three groups that no rate mixes."""
+
+    #: OPT is above zero, and the assumptions of the approximation theorems hold.
+    met: Tally = field(default_factory=Tally)
+    unmet: Tally = field(default_factory=Tally)
+    zero_optimum: Tally = field(default_factory=Tally)
+
+    @property
+    def trials(self) -> int:
+        return self.met.trials + self.unmet.trials + self.zero_optimum.trials
+
+    @property
+    def rated(self) -> Tally:
+        """The group that the cell's rates describe."""
+        return self.met if self.met.trials else self.unmet
+
+    def add(self, trial: Trial) -> None:
+        if trial.optimum == "0":
+            self.zero_optimum.add(trial)
+        else:
+            (self.unmet if trial.unmet_assumptions else self.met).add(trial)
+
+    def merge(self, other: "InstanceTally") -> None:
+        for name, group in vars(other).items():
+            getattr(self, name).merge(group)
+
+
+def new_tally(cell: Cell) -> Tally | InstanceTally:
+    return InstanceTally() if cell.instances else Tally()
+
+
+def counts_in(trial: Trial) -> dict[str, int]:
+    """Return the kinds of query that a trial made. A batch can charge a number of any length."""
+    return {kind: int(mpz(text)) for kind in KINDS if (text := getattr(trial, kind)) != "0"}
+
+
+def charged_in(trial: Trial, counts: dict[str, int]) -> int:
+    return sum(counts.values()) - (0 if trial.rewards_are_charged else counts.get("reward", 0))
+
+
+def ratio_in(trial: Trial) -> mpq | None:
+    """Return utility/OPT, which is 0 without a contract. An inexact agent's gift counts as 1."""
+    if trial.optimum is None or trial.optimum == "0":
+        return None
+    utility = mpq(0) if trial.utility is None else parse(trial.utility, trusted=True)
+    earned = round_down(utility, 128) if isinstance(utility, Symbolic) else utility
+    return min(earned / mpq(trial.optimum), mpq(1))

@@ -1,39 +1,25 @@
 """The budget at which an algorithm reaches a success rate, and how that grows with n."""
 
-from collections.abc import Callable
+from collections import defaultdict
 from dataclasses import astuple, fields, replace
-from functools import lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from gmpy2 import mpq, mpz
-
-from adversary.games.floors import any_contract_wins
-from adversary.rules import make_rules
+from adversary.typed_values import as_cap, typed_name, typed_number
 from experiments.output.csv_files import write_csv
 from experiments.sweeps.cell import Cell
-from experiments.sweeps.plan import Entry, Plan, in_order
-from experiments.sweeps.summary import SummaryRow
-from experiments.sweeps.sweep import open_runner
-from experiments.sweeps.threshold_results import Threshold, Thresholds, with_fits
+from experiments.sweeps.commands import option_in
+from experiments.sweeps.entry import Entry, in_order, with_built_in_facts
+from experiments.sweeps.instance_sources import Listed
+from experiments.sweeps.plan import Plan
+from experiments.sweeps.records import summarize_stored
+from experiments.sweeps.runner import open_runner
+from experiments.sweeps.store import reading
+from experiments.sweeps.threshold_results import MEASURES, Threshold, Thresholds, with_fits
+from experiments.sweeps.threshold_search import Search
 from oracles import InputError
 from oracles.errors import brief
-from oracles.numbers.parsing import as_nonnegative
-from oracles.numbers.printing import full
-
-#: The search stops when its two ends are within this ratio.
-_RESOLUTION = mpq(101, 100)
-_AMPLE = 2**16
-#: The chance that a 95% interval may leave on each side.
-_TAIL = mpq(1, 40)
-
-
-class _Bracket(NamedTuple):
-    """The least budget that passes a test lies from `low` to `high`. None means that none does."""
-
-    low: int | None
-    high: int | None
 
 
 def threshold(
@@ -41,12 +27,13 @@ def threshold(
     out: str | PathLike[str],
     *,
     success: object = "1/2",
+    measure: str = "win",
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
     adopt: bool = False,
 ) -> Thresholds:
-    """Find the least budget, to within 1%, at which each algorithm wins at the rate `success`.
+    """Find the least budget, to within 1%, at which each algorithm succeeds at a given rate.
 
     The search assumes that more budget does no harm. Its 95% interval starts just above the largest
     budget that surely misses the rate, and ends at the least that surely reaches it.
@@ -55,123 +42,87 @@ def threshold(
     ----------
     plan : Plan
         The algorithms, n and epsilon. Its budget, if it has one, is the largest that is tried.
-    out : path
+    out : str or path
         The folder for threshold.csv, and for the games, which are stored as a sweep's are.
     success : number or str
         The rate to reach: above 0 and at most 1.
+    measure : {"win", "identification"}
+        What counts as a success: earning the target, or inducing the hidden member's optimal
+        response. The second needs a family.
     workers, scheduler, progress, adopt
         As for `sweep`.
 
     Returns
     -------
     Thresholds
-        Each threshold with its interval, and fits of their growth with n.
+        Each threshold with its interval and its floor, and fits of their growth with n.
     """
-    rate = as_nonnegative(success, "the success rate")
+    rate = typed_number(success, "the success rate")
     if not 0 < rate <= 1:
         raise InputError(f"the success rate must be above 0 and at most 1, not {brief(success)}")
-    if plan.duel or len(plan.budget) > 1:  # type: ignore[arg-type]
-        raise InputError("a threshold search plays sampled games, with at most one largest budget")
-    command = plan.command("threshold", Path(out), "--success", str(success))
+    if (chosen := typed_name(measure, MEASURES)) is None:
+        raise InputError(f"the measure is {' or '.join(MEASURES)}, not {brief(measure)}")
+    _check_plan(plan, chosen)
+    options = ["--success", str(success), *(["--measure", chosen] if chosen != "win" else [])]
+    command = plan.command("threshold", Path(out), *options)
     with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
-        series = plan.entries(runner.fingerprints)
-        rows: dict[str, SummaryRow] = {}
+        if any(entry.cell.caps.startswith("charged") for entry in runner.entries):
+            raise InputError("the instances differ in n, so the largest budget must be a count")
+        searches = [Search(entry, entry.cell.cap, rate, chosen) for entry in runner.entries]
         tried: list[Entry] = []
-        while True:
-            found = [[_search(entry, test, rate, rows) for test in _TESTS] for entry in series]
-            wanted = [step for steps in found for step in steps if isinstance(step, Entry)]
-            if not wanted:
-                break
-            tried = in_order(tried + wanted)
+        while steps := [(s, budget) for s in searches for budget in s.wanted()]:
+            tried = in_order([*tried, *(search.step(budget) for search, budget in steps)])
             summary = runner.complete(tried, command)
             # A resumed cell may keep an older key, so a row is found by the key that was asked for.
             rows = {entry.cell.key: row for entry, row in zip(tried, summary.rows, strict=True)}
-        results = [_result(entry, *ends) for entry, ends in zip(series, found, strict=True)]  # type: ignore[arg-type]
+            for search, budget in steps:
+                search.rows[budget] = rows[search.step(budget).cell.key]
+        results = [search.result() for search in searches]
         columns = [field.name for field in fields(Threshold)]
-        write_csv(Path(out) / "threshold.csv", columns, map(astuple, results))
-    return with_fits(results, summary.alarms)
+        write_csv(
+            Path(out) / "threshold.csv",
+            [*columns, "measure", "success"],
+            ((*astuple(result), chosen, rate) for result in results),
+        )
+    return replace(with_fits(results, summary.alarms), success=rate, measure=chosen)
 
 
-def _result(entry: Entry, sampled: _Bracket, possible: _Bracket, sure: _Bracket) -> Threshold:
-    cell, family = entry.cell, entry.cell.make_family()
-    return Threshold(
-        algorithm=cell.algorithm,
-        epsilon=entry.epsilon_label,
-        n=cell.n,
-        budget=sampled.high,
-        low=possible.low,
-        high=sure.high,
-        any_contract_wins=any_contract_wins(
-            family, make_rules(family, cell.accuracy, tau=mpq(cell.tau))
-        ),
-    )
+def stored_thresholds(directory: Path) -> Thresholds | None:
+    """Return what the latest plan found, or None if it is no finished search for thresholds."""
+    with reading(directory) as store:
+        latest = store.latest_plan()
+        if latest is None or not latest[0].command.startswith("contract-games threshold "):
+            return None
+        plan, entries = latest[0], with_built_in_facts(latest[1])
+        summary = summarize_stored(store, plan, entries)
+    rate = typed_number(option_in(plan.command, "--success"), "the success rate")
+    measure = option_in(plan.command, "--measure") or "win"
+    series: dict[Cell, list[Any]] = defaultdict(list)
+    for entry, row in zip(entries, summary.rows, strict=True):
+        series[replace(entry.cell.setting, budget=None)].append((entry, row))
+    searches = []
+    for pairs in series.values():
+        entry, row = pairs[0]
+        search = Search(entry, _largest(option_in(plan.command, "--budget"), row), rate, measure)
+        search.rows.update({row["budget"]: row for _, row in pairs})
+        searches.append(search)
+    if summary.partial or any(search.wanted() for search in searches):
+        return None
+    found = with_fits([search.result() for search in searches], summary.alarms)
+    return replace(found, success=rate, measure=measure)
 
 
-def _reaches(wins: int, trials: int, rate: mpq) -> bool:
-    return bool(wins >= rate * trials)
+def _check_plan(plan: Plan, measure: str) -> None:
+    if plan.duel or len(plan.budget) > 1:
+        raise InputError("a threshold search plays sampled games, with at most one largest budget")
+    if plan.instances is not None and measure != "win":
+        raise InputError("identification needs a family, as ordinary instances hide no member")
+    if isinstance(plan.instances, Listed) and plan.trials > 1:
+        raise InputError("a threshold search plays each listed instance once: leave out the trials")
 
 
-def _may_reach(wins: int, trials: int, rate: mpq) -> bool:
-    """Tell whether the Clopper-Pearson interval of the wins ends at the rate or above it."""
-    return not _is_rarely_so_few(wins, trials, rate)
-
-
-def _surely_reaches(wins: int, trials: int, rate: mpq) -> bool:
-    """Tell whether that interval starts above the rate."""
-    return _is_rarely_so_few(trials - wins, trials, 1 - rate)
-
-
-_TESTS = (_reaches, _may_reach, _surely_reaches)
-
-
-@lru_cache(maxsize=4096)
-def _is_rarely_so_few(hits: int, trials: int, rate: mpq) -> bool:
-    """Tell, in whole numbers, whether the chance of at most `hits` hits is below 2.5%."""
-    if hits >= rate * trials:  # the median is the mean, rounded up or down
-        return False
-    hit, miss = rate.numerator, rate.denominator - rate.numerator
-    if not miss:
-        return True
-
-    def ratios(start: int, stop: int) -> tuple[mpz, mpz, mpz]:
-        """Return (p, q, s): term `stop` is p/q of term `start`, and those before it sum to s/q."""
-        if stop - start == 1:
-            return (trials - start) * hit, stop * miss, stop * miss
-        middle = (start + stop) // 2  # halving keeps a million trials quick
-        (p1, q1, s1), (p2, q2, s2) = ratios(start, middle), ratios(middle, stop)
-        return p1 * p2, q1 * q2, s1 * q2 + p1 * s2
-
-    _, scale, total = ratios(0, hits + 1)
-    return bool(total * miss**trials < _TAIL * scale * rate.denominator**trials)
-
-
-def _search(
-    entry: Entry, passes: Callable[[int, int, mpq], bool], rate: mpq, rows: dict[str, SummaryRow]
-) -> Entry | _Bracket:
-    """Bracket the least budget that passes, or return the next cell to be played."""
-    largest = entry.cell.cap
-    failing, passing, budget = -1, None, 0
-    while True:
-        step = entry._replace(cell=replace(entry.cell, budget=full(budget)))
-        if (row := rows.get(step.cell.key)) is None:
-            return step
-        if passes(row["trials"] - row["failures"], row["trials"], rate):
-            passing = budget
-        elif passing is None and _is_hopeless(entry.cell, budget, row):
-            return _Bracket(None, None)
-        else:
-            failing = budget
-        if passing is None:
-            budget = 4 * budget or 1
-            budget = budget if largest is None else min(budget, largest)
-        elif passing <= max(failing + 1, failing * _RESOLUTION):
-            return _Bracket(failing + 1, passing)
-        else:
-            budget = (failing + passing) // 2
-
-
-def _is_hopeless(cell: Cell, budget: int, row: SummaryRow) -> bool:
-    if cell.cap is not None:
-        return budget == cell.cap
-    # Unspent budget alone proves nothing: an algorithm may wait until it can afford its plan.
-    return bool(row["max_charged"] < budget >= max(_AMPLE, 4 * cell.make_family().size))
+def _largest(budget: str | None, row: dict[str, Any]) -> int | None:
+    """Read a stored budget without building the family, which may be a user's."""
+    if budget is not None and budget.strip().endswith("%"):
+        return int(typed_number(budget, "the budget") * row["candidates"] // 1)
+    return as_cap(budget, None, row["n"] or 0)

@@ -6,11 +6,15 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import Any
 
+from gmpy2 import mpq
+
 from experiments.growth import Growth, fit_growth, omissions
 from oracles.numbers.printing import Direction, decimal, full
 from oracles.tabular import Tabular
 
-_COUNTS = ("budget", "low", "high")
+#: What a search can count as a success, and the summary's column of the rate of missing it.
+MEASURES = {"win": "failure_rate", "identification": "identification_failure_rate"}
+_COUNTS = ("budget", "low", "high", "floor")
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Threshold:
     Attributes
     ----------
     algorithm, epsilon, n
-        The point of the plan.
+        The point of the plan. `epsilon` is its label, and n is None if instances differ in it.
     budget : int or None
         The least budget tried at which the sampled games reach the rate, if there is one.
     low, high : int or None
@@ -28,15 +32,24 @@ class Threshold:
         and `low` too if even the largest surely does not.
     any_contract_wins : bool
         Whether tau is so large that the target asks for nothing.
+    floor : int or None
+        No algorithm with the same kinds of query reaches the rate on a smaller budget.
+    floor_basis : {"proven", "stated", "computed"} or None
+        Where the floor comes from: our proofs, the word of a user's family, or `check_family`.
+    accuracy : str or None
+        The exact value of epsilon.
     """
 
     algorithm: str
     epsilon: str
-    n: int
+    n: int | None
     budget: int | None
     low: int | None
     high: int | None
     any_contract_wins: bool = False
+    floor: int | None = None
+    floor_basis: str | None = None
+    accuracy: str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,32 +80,47 @@ class Thresholds(Tabular):
         A sentence for each cell that won more often than is possible.
     notes : list of str
         What the fits left out or could not decide.
+    success : mpq
+        The rate that was to be reached.
+    measure : {"win", "identification"}
+        What counted as a success.
     """
 
     thresholds: list[Threshold]
     fits: list[ThresholdFit]
     alarms: list[str]
     notes: list[str]
+    success: mpq = mpq(1, 2)  # noqa: RUF009 (it is immutable)
+    measure: str = "win"
 
     def to_json(self) -> dict[str, Any]:
+        """Return the result as plain data, with budgets above 0 as text."""
         found = [
             asdict(t) | {k: v and full(v) for k, v in asdict(t).items() if k in _COUNTS}
             for t in self.thresholds
         ]
         fits = [*map(asdict, self.fits)]
-        return {"thresholds": found, "fits": fits, "alarms": self.alarms, "notes": self.notes}
+        remarks = {"alarms": self.alarms, "notes": self.notes}
+        goal = {"success": full(self.success), "measure": self.measure}
+        return {"thresholds": found, "fits": fits, **remarks, **goal}
 
     def _rows(self) -> list[tuple[str, ...]]:
-        rows: list[tuple[str, ...]] = [("algorithm", "epsilon", "n", "budget", "95% interval")]
+        title = "budget" if self.measure == "win" else "budget to identify"
+        rows: list[tuple[str, ...]] = [
+            ("algorithm", "epsilon", "n", title, "95% interval", "floor")
+        ]
         for t in self.thresholds:
             budget = "not reached" if t.budget is None else _count(t.budget, "up")
             if t.any_contract_wins:
                 budget += " (τ is so large that any contract wins)"
-            rows.append((t.algorithm, t.epsilon, str(t.n), budget, _interval(t)))
+            rows.append(
+                (t.algorithm, t.epsilon, str(t.n or "mixed"), budget, _interval(t), _floor(t))
+            )
         for fit in self.fits:
             for label, (law, interval) in zip(("fit", "or"), fit.laws(), strict=False):
-                rows.append((fit.algorithm, fit.epsilon, label, f"c·{law}", interval))
-        return rows
+                rows.append((fit.algorithm, fit.epsilon, label, f"c·{law}", interval, ""))
+        has_floors = any(t.floor is not None for t in self.thresholds)
+        return rows if has_floors else [row[:-1] for row in rows]
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self.notes])
@@ -105,8 +133,8 @@ def with_fits(results: list[Threshold], alarms: list[str]) -> Thresholds:
     """Fit each algorithm's thresholds at each epsilon."""
     fits, notes = [], []
     for (algorithm, epsilon), series in _series(results):
-        left_out = {t.n: reason for t in series if (reason := _why_left_out(t))}
-        counts = {t.n: t.budget for t in series if t.budget and t.n not in left_out}
+        left_out = {t.n: reason for t in series if t.n and (reason := _why_left_out(t))}
+        counts = {t.n: t.budget for t in series if t.budget and t.n and t.n not in left_out}
         remarks = []
         if growth := fit_growth(counts, left_out):
             fits.append(ThresholdFit(**asdict(growth), algorithm=algorithm, epsilon=epsilon))
@@ -138,6 +166,10 @@ def _interval(result: Threshold) -> str:
     if result.high is None:
         return f"at least {_count(result.low, 'down')}"
     return f"{_count(result.low, 'down')} to {_count(result.high, 'up')}"
+
+
+def _floor(result: Threshold) -> str:
+    return "" if result.floor is None else f"{_count(result.floor, 'down')} ({result.floor_basis})"
 
 
 def _count(count: int, toward: Direction) -> str:

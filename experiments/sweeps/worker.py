@@ -4,39 +4,59 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from adversary import Isolated, Program
 from adversary.isolation.delivery import Delivered
 from adversary.isolation.packing import Packed
 from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
-from experiments.sweeps.cell import Cell, as_trial
-from experiments.sweeps.store import StoredTrial, as_row
-from experiments.sweeps.tally import Tally
+from experiments.sweeps.cell import Cell
+from experiments.sweeps.lineup import PackedInstance
+from experiments.sweeps.opponents import Opponent, Opponents
+from experiments.sweeps.schema import StoredTrial, as_row
+from experiments.sweeps.tally import InstanceTally, Tally, new_tally
 from oracles import InputError, Oracle, Undecided
 from oracles.oracle import Algorithm
 
 #: A batch stops early after this long, so that little is lost to an interruption.
-_MAX_SECONDS = 2
+MAX_SECONDS = 2
 _MAX_PLAYERS = 8
+
+
+class Task(NamedTuple):
+    """Some trials of one cell, against one opponent."""
+
+    cell: Cell
+    player: Packed | Program
+    opponent: Opponent
+    trials: range
+
+    def seed(self, trial: int) -> int:
+        if isinstance(self.opponent, PackedInstance):
+            return self.opponent.trial_seed(self.cell.seed, trial)
+        return self.cell.trial_seed(trial)
 
 
 @dataclass(frozen=True)
 class Batch:
-    cell: Cell
-    player: Packed | Program
-    trials: range
+    tasks: list[Task]
     #: Whether to give each trial its own process.
     isolate: bool
+
+
+#: The rows that a task has produced, and their tally.
+Part: TypeAlias = tuple[list[StoredTrial], Tally | InstanceTally]
 
 
 class Played(NamedTuple):
     """The first trials of a batch: one at least."""
 
-    rows: list[StoredTrial]
-    tally: Tally
+    #: One for each task that was begun.
+    parts: list[Part]
     seconds: float
+    #: The part of that time which went into building opponents.
+    building_seconds: float
 
 
 def main(parent: Connection) -> None:
@@ -52,26 +72,44 @@ def main(parent: Connection) -> None:
 
 
 class BatchPlayer:
-    """Plays batches, and keeps the isolated players, as cells take turns."""
+    """Plays batches, and keeps the opponents and the isolated players, as cells take turns."""
 
     def __init__(self) -> None:
         self._players: dict[tuple[object, ...], Isolated] = {}
+        self._opponents = Opponents()
 
     def play(self, batch: Batch) -> Played:
-        cell, started = batch.cell, time.perf_counter()
-        algorithm = self._algorithm(batch)
-        rows, tally = [], Tally()
-        for number in batch.trials:
-            trial = as_trial(number, cell.play(algorithm, number))
+        started, building = time.perf_counter(), 0.0
+        parts: list[Part] = []
+        opponent = batch.tasks[0].opponent
+        for task in batch.tasks:
+            now = time.perf_counter()
+            # An instance that took long to build is not left to another worker for that reason.
+            if (
+                parts
+                and now - started - (building if task.opponent == opponent else 0) > MAX_SECONDS
+            ):
+                break
+            self._opponents.keep(opponent := task.opponent)
+            building += time.perf_counter() - now
+            parts.append(self._play_task(task, batch.isolate, started + building + MAX_SECONDS))
+        return Played(parts, time.perf_counter() - started, building)
+
+    def _play_task(self, task: Task, isolate: bool, deadline: float) -> Part:
+        cell, algorithm = task.cell, self._algorithm(task, isolate)
+        rows, tally = [], new_tally(cell)
+        for number in task.trials:
+            against = self._opponents.unmarked(cell, task.opponent)
+            trial = cell.play(algorithm, against, number, task.seed(number))
             rows.append(as_row(cell.key, trial))
             tally.add(trial)
-            if time.perf_counter() - started > _MAX_SECONDS:
+            if time.perf_counter() > deadline:
                 break
-        return Played(rows, tally, time.perf_counter() - started)
+        return rows, tally
 
-    def _algorithm(self, batch: Batch) -> Algorithm:
-        cell, player = batch.cell, batch.player
-        if isinstance(player, Packed) and not batch.isolate:
+    def _algorithm(self, task: Task, isolate: bool) -> Algorithm:
+        cell, player = task.cell, task.player
+        if isinstance(player, Packed) and not isolate:
             return _fresh_each_game(Delivered(player))
         terms = cell.fingerprint, cell.timeout, cell.memory
         if terms not in self._players:
@@ -83,7 +121,8 @@ class BatchPlayer:
 
 def _fresh_each_game(packed: Packed) -> Algorithm:
     if not packed.is_foreign:
-        return packed.unpack()
+        built_in: Algorithm = packed.unpack()
+        return built_in
 
     def fresh(oracle: Oracle) -> object:
         seed_global_generators(oracle.seed)

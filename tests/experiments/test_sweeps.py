@@ -203,7 +203,7 @@ def test_the_ladder_in_a_sweep(cli):
         ('algorithms = ["scan"]\nn = 8\nduel = "no"', "true or false"),
         ('algorithms = ["scan"]\nn = []', "at least one n"),
         ("algorithms = [3]\nn = 8", "as text"),
-        ("version = 2", "reads version 1"),
+        ("version = 3", "reads version 1 or 2"),
     ],
 )
 def test_a_bad_plan_is_refused(tmp_path, text, cause):

@@ -9,7 +9,7 @@ from scipy.stats import binomtest, linregress, t
 from experiments import Plan, threshold
 from experiments.algorithms import scan
 from experiments.growth import fit_growth
-from experiments.sweeps.threshold import _is_rarely_so_few, _may_reach, _surely_reaches
+from experiments.sweeps.binomial_tests import is_rarely_so_few, may_reach, surely_reaches
 from experiments.sweeps.threshold_results import Threshold, with_fits
 
 
@@ -32,20 +32,20 @@ def test_the_tail_is_that_of_the_plain_sum(rate):
             tail = sum(
                 math.comb(trials, k) * p**k * (1 - p) ** (trials - k) for k in range(hits + 1)
             )
-            assert _is_rarely_so_few(hits, trials, mpq(rate)) == (tail < Fraction(1, 40))
+            assert is_rarely_so_few(hits, trials, mpq(rate)) == (tail < Fraction(1, 40))
 
 
 def test_the_tests_are_the_ends_of_the_clopper_pearson_interval():
     for wins in range(51):
         low, high = binomtest(wins, 50).proportion_ci()
-        assert _may_reach(wins, 50, mpq(3, 10)) == (high >= 0.3)
-        assert _surely_reaches(wins, 50, mpq(3, 10)) == (low > 0.3)
+        assert may_reach(wins, 50, mpq(3, 10)) == (high >= 0.3)
+        assert surely_reaches(wins, 50, mpq(3, 10)) == (low > 0.3)
 
 
 def test_a_rate_closer_to_an_end_than_any_float_is_decided():
     hair = mpq(1, 10**40)
-    assert _surely_reaches(1, 1, mpq(1, 40) - hair)
-    assert not _surely_reaches(1, 1, mpq(1, 40) + hair)
+    assert surely_reaches(1, 1, mpq(1, 40) - hair)
+    assert not surely_reaches(1, 1, mpq(1, 40) + hair)
 
 
 def test_scan_is_linear_on_the_ladder(tmp_path):

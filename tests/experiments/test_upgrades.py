@@ -59,7 +59,7 @@ def format_version():
 
 @pytest.fixture
 def no_games(monkeypatch):
-    monkeypatch.setattr("experiments.sweeps.sweep.Runner._play", lambda *_: pytest.fail("played"))
+    monkeypatch.setattr("experiments.sweeps.runner.Runner._play", lambda *_: pytest.fail("played"))
 
 
 def test_the_commands_of_a_released_store_play_nothing(cli, no_games):
