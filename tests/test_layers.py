@@ -24,7 +24,7 @@ PUBLIC = {
         reward_anchored reward_anchored_supply reward_walk reward_walk_supply robust scan
         supply_scan uniform_grid""",
     "experiments.instances": """cost_anchor_trap random_instance tight_bracket tight_welfare
-        uniform_grid_trap""",
+        uniform_grid_trap graph_coverage graph_cuts many_breakpoints xos""",
 }
 
 

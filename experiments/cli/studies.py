@@ -43,12 +43,14 @@ def verify(claims: tuple[str, ...], as_json: bool) -> int:
 @click.command("list", epilog=shared.example("list"))
 @shared.as_json
 def catalogue(as_json: bool) -> None:
-    """List the algorithms and the families."""
+    """List the algorithms, the families and the collections of instances."""
     from experiments.plugins.families import FAMILY_PLUGINS
     from experiments.plugins.loading import ALGORITHMS
+    from experiments.sweeps.instance_sources import COLLECTION_PLUGINS
     from oracles.tabular import text_table
 
     listing = {"algorithms": ALGORITHMS.headlines(), "families": FAMILY_PLUGINS.headlines()}
+    listing["collections"] = COLLECTION_PLUGINS.headlines()
     tables = (
         f"{title}:\n{text_table(('', *row) for row in found.items())}"
         for title, found in listing.items()

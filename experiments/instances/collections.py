@@ -46,9 +46,22 @@ class _Draws:
 
 
 def graph_coverage(seed: int, n: int) -> Instance:
-    """Return a random graph of mean degree 3, in which a node covers itself and its neighbours.
+    """A random graph, in which a node covers itself and its neighbours.
 
-    Nodes weigh 1 to 10. Costs are additive, at 1% to 99% of what a node covers alone.
+    The mean degree is 3, and nodes weigh 1 to 10. Costs are additive, at 1% to 99% of what a node
+    covers alone.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the instance, in every release.
+    n : int
+        The number of actions, up to 22.
+
+    Returns
+    -------
+    Instance
+        It meets the assumptions of Theorem 2, and has OPT > 0.
     """
     draws = _Draws(seed, n)
     covers = [[node] for node in range(n)]
@@ -60,9 +73,22 @@ def graph_coverage(seed: int, n: int) -> Instance:
 
 
 def graph_cuts(seed: int, n: int) -> Instance:
-    """Return a random graph of mean degree 3, in which each edge that leaves the set costs 1 to 20.
+    """A random graph, in which each edge that leaves the set has a cost.
 
-    Nodes earn 1 to 100 each, and cost 1% to 99% of that.
+    The mean degree is 3, and an edge costs 1 to 20. Nodes earn 1 to 100 each, and cost 1% to 99%
+    of that.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the instance, in every release.
+    n : int
+        The number of actions, up to 1024.
+
+    Returns
+    -------
+    Instance
+        It meets the assumptions of Theorem 2, and has OPT > 0.
     """
     draws = _Draws(seed, n, most_actions=_MAX_CUT_ACTIONS)
     reward = Additive(draws.values(100))
@@ -71,9 +97,21 @@ def graph_cuts(seed: int, n: int) -> Instance:
 
 
 def xos(seed: int, n: int) -> Instance:
-    """Return the largest of four additive rewards, each with values from 1 to 100.
+    """The largest of four additive rewards, each with values from 1 to 100.
 
     Costs are additive, at 1% to 99% of what an action earns alone.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the instance, in every release.
+    n : int
+        The number of actions, up to 22.
+
+    Returns
+    -------
+    Instance
+        It meets the assumptions of Theorem 2, and has OPT > 0.
     """
     draws = _Draws(seed, n)
     reward = XOS([draws.values(100) for _ in range(_CLAUSES)])
@@ -81,10 +119,22 @@ def xos(seed: int, n: int) -> Instance:
 
 
 def many_breakpoints(seed: int, n: int) -> Instance:
-    """Return an additive reward and a cost that is convex in it: nearly every set is a response.
+    """An additive reward and a convex cost, so that nearly every set is a response.
 
     Actions earn 1 to a million. The gaps between breakpoints are heavy-tailed, so the principal's
     utility has several peaks.
+
+    Parameters
+    ----------
+    seed : int
+        Fixes the instance, in every release.
+    n : int
+        The number of actions, up to 22.
+
+    Returns
+    -------
+    Instance
+        It meets the assumptions of Theorem 2, and has OPT > 0.
     """
     draws = _Draws(seed, n)
     reward = Additive(draws.values(10**6))

@@ -146,7 +146,7 @@ class Store:
             start = rows[-1][0] + 1
 
     def add_plan(
-        self, command: str, trials: int, entries: list[Entry], adopted: Mapping[str, str]
+        self, command: str, trials: int, entries: list[Entry], adopted: Mapping[str, str] = {}
     ) -> None:
         """Record a plan, and the new fingerprint of each adopted key.
 

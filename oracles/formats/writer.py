@@ -42,7 +42,8 @@ def _describe(function: SetFunction, names: Sequence[str]) -> dict[str, Any]:
     if isinstance(function, XOS):
         return {"kind": "xos", "clauses": [by_action(clause) for clause in function.clauses]}
     if isinstance(function, Coverage):
-        elements = {f"#{e}": element for e, element in enumerate(function.elements)}
+        # Sorted, as the order of a set of names differs from one process to the next.
+        elements = {f"#{e}": element for e, element in enumerate(sorted(function.elements))}
         covers = {
             name: [e for e, (mask, _) in elements.items() if mask >> action & 1]
             for action, name in enumerate(names)

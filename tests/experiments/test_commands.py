@@ -26,7 +26,7 @@ from tests.experiments.test_sweeps import table
         ("solve nothing.csv", "cannot read"),
         ("replay nothing.jsonl", "No such file"),
         ("report nowhere", "holds no sweep"),
-        ("sweep scan --n 8,x --out out", "whole number"),
+        ("sweep scan --n 8,x --out out", "n cannot be"),
         ("sweep scan --n 8 --workers 0 --out out", "workers"),
         ("threshold scan --n 8 --success 2 --out out", "success rate"),
         ("separation --n 4", "from 16 to 256"),
