@@ -145,7 +145,7 @@ def replay(
     if path.is_dir() != (cell is not None):
         raise click.UsageError("give a transcript, or a sweep's folder together with --cell")
     if cell is not None:
-        found: Any = experiments.replay_trial(path, cell, trial, algorithm)
+        found: Any = experiments.replay_trial(path, cell, trial, algorithm, family=family)
     else:
         found = shared.quietly(replay_loading, path, explain, load)
     shared.show(found, as_json, getattr(found, "story", ()))
