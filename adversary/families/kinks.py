@@ -1,4 +1,4 @@
-"""The paper's instance, made hard at any accuracy. The proofs are in docs/proofs.md."""
+"""The paper's instance, made hard at any accuracy. See docs/proofs/kinks.md."""
 
 from collections import Counter
 from collections.abc import Sequence

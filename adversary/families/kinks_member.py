@@ -79,7 +79,8 @@ class Kinked(Instance):
 
     def response_curve(self) -> Iterator[tuple[Exact, int]]:
         yield from ((mpq(t - 1, t), t) for t in range(1, self._block.start))
-        yield from ((line.slope, line.last) for line in self._lines)
+        next_step = 1 - mpq(1, self._block.end)  # a line as steep as this would end in no response
+        yield from ((line.slope, line.last) for line in self._lines if line.slope < next_step)
         yield from ((mpq(t - 1, t), t) for t in range(self._block.end, 1 << self.n))
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""Supply queries on the kinks family, in polynomial time. The proofs are in docs/proofs.md.
+"""Supply queries on the kinks family, in polynomial time (docs/proofs/kinks.md).
 
 Fixed-point integers discard the blocks and lines that certainly lose. The rest is decided exactly.
 """
