@@ -18,7 +18,7 @@ from experiments.cli import contract_games
 from experiments.verification.verify import CLAIMS
 from tests.support import COMMAND, EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 #: Stands in for a SLURM queue.
 JOB_QUEUE = """
