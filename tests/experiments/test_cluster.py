@@ -13,8 +13,10 @@ import pytest
 from distributed import Client, LocalCluster
 
 import experiments
+from adversary import EqualRevenue, FiniteFamily
 from experiments import Plan, sweep
 from experiments.algorithms import scan
+from experiments.instances import random_instance
 from oracles import InputError
 from tests.support import wait_for
 
@@ -73,6 +75,20 @@ def test_one_worker_two_workers_and_dask_write_the_same_bytes(cluster, tmp_path)
         assert client.status == "running"
     summaries = [path.read_bytes() for path in tmp_path.glob("*/summary.csv")]
     assert summaries == [summaries[0]] * 4
+
+
+def test_own_families_and_instances_give_the_same_rows_on_dask(cluster, tmp_path):
+    def family(n):
+        base = EqualRevenue(n).base
+        return FiniteFamily([base.perturbed(costs={k: "-1e-3"}) for k in range(8, 16)], base=base)
+
+    plans = [
+        Plan("scan", family=family, n=4, epsilon="1e-3", budget=3, trials=8, isolate=True),
+        Plan(["pruned", "best-first"], instances=random_instance, n=4, budget=[3, 6], trials=20),
+    ]
+    for plan in plans:
+        there = sweep(plan, tmp_path / "dask", scheduler=cluster.scheduler_address)
+        assert there.rows == sweep(plan, tmp_path / "local", workers=1).rows
 
 
 def test_functions_from_a_script_run_on_workers_that_lack_its_files(cluster, tmp_path):
