@@ -8,6 +8,7 @@ import time
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
+from types import FrameType
 from typing import NoReturn
 
 from oracles.arguments import Arguments
@@ -134,7 +135,10 @@ def _in_fork() -> None:
         ledger.room = 0  # sends the in-line queries to `refuse`
 
 
-def _interrupt(*_: object) -> None:
+def _interrupt(_: int, frame: FrameType | None) -> None:
+    # logging holds its lock across a fork; an error there would leave it held for good.
+    if frame and frame.f_globals.get("__name__") == "logging":
+        return
     if any(ledger.on_game_over and ledger.was_used_by_a_fork for ledger in list(_OPEN)):
         raise IllegalQuery(OTHER_PROCESS)
 

@@ -1,17 +1,21 @@
 """Ordinary code that must not get a false win or a hang."""
 
 import copy
+import logging
 import multiprocessing
 import os
 import pickle
+import signal
 import sys
 from contextlib import suppress
+from unittest import mock
 
 import pytest
 
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.algorithms import scan
 from oracles import Budget, BudgetExhausted, Oracle
+from oracles.ledger import _interrupt
 
 FAMILY = EqualRevenue(6)
 TERMS = {"epsilon": "gamma", "budget": 3, "hidden": 50}
@@ -87,6 +91,28 @@ def test_the_oracle_in_another_process_is_refused_with_the_remedy(algorithm, iso
 )
 def test_a_fork_is_refused_every_query_even_without_a_budget(query):
     assert play(forks(query), FAMILY, epsilon=0, hidden=50).outcome == "illegal_query"
+
+
+def test_a_fork_s_alarm_waits_until_logging_has_let_go_of_its_lock():
+    class Interrupted(logging.Filter):
+        def filter(self, record):
+            _interrupt(signal.SIGURG, sys._getframe(1))
+            passed.append("logging")
+
+    def algorithm(oracle):
+        forks(lambda oracle: oracle.cost(1))(oracle)
+        (logger := logging.Logger("own")).addFilter(Interrupted())
+        logger.error("the signal comes now")
+        _interrupt(signal.SIGURG, sys._getframe())
+        passed.append("the algorithm")
+
+    passed, usual = [], signal.signal(signal.SIGURG, lambda *_: None)
+    try:
+        with mock.patch("oracles.ledger._RINGS", 0):
+            assert play(algorithm, FAMILY, **TERMS).outcome == "illegal_query"
+    finally:
+        signal.signal(signal.SIGURG, usual)
+    assert passed == ["logging"]
 
 
 def test_a_fork_that_leaves_the_oracle_alone_is_no_fault():
