@@ -252,7 +252,7 @@ def test_typed_values_mean_the_same_in_options_and_plans(cli, in_process):
         'algorithms = ["SCAN"]\nfamily = "Equal_Revenue"\nn = "4..5"\nepsilon = ["10%", "gamma/2"]\n'
         'budget = [1e1, "n^2"]\ntrials = "2^1"\nseed = 1e3\ncaps = { best-response = "n" }'
     )
-    flags = "--n=4-5 --epsilon=10%,gamma/2 --budget=1e1,n^2 --trials=2^1 --seed=1_000".split()
+    flags = ["--n=4-5", "--epsilon=10%,gamma/2", "--budget=1e1,n^2", "--trials=2^1", "--seed=1_000"]
     for arguments in (["plan.toml"], ["Scan", *flags, "--cap=Best_Response=n"]):
         assert cli("sweep", *arguments, "--out=out")[0] == 0
         assert read_summary(OUT)[1].rows == rows

@@ -6,9 +6,11 @@ from functools import partial
 import pytest
 
 from adversary import EqualRevenue, play
-from experiments import load_instance, solution_plot, solve, solving
+from experiments import load_instance, solve
 from experiments.algorithms import best_first, reward_walk_supply
 from experiments.instances.collections import many_breakpoints, xos
+from experiments.solving import plot as solution_plot
+from experiments.solving import solve as solving
 from oracles import Additive, Instance, harmonic
 from tests.support import EXAMPLES
 
