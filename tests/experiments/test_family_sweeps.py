@@ -249,7 +249,8 @@ def test_typed_values_mean_the_same_in_options_and_plans(cli, in_process):
         ).rows
     ]
     Path("plan.toml").write_text(
-        'algorithms = ["SCAN"]\nfamily = "Equal_Revenue"\nn = "4..5"\nepsilon = ["10%", "gamma/2"]\n'
+        'algorithms = ["SCAN"]\nfamily = "Equal_Revenue"\nn = "4..5"\n'
+        'epsilon = ["10%", "gamma/2"]\n'
         'budget = [1e1, "n^2"]\ntrials = "2^1"\nseed = 1e3\ncaps = { best-response = "n" }'
     )
     flags = ["--n=4-5", "--epsilon=10%,gamma/2", "--budget=1e1,n^2", "--trials=2^1", "--seed=1_000"]
