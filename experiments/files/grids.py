@@ -8,11 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time, timedelta
 from io import BytesIO
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from zipfile import ZipFile
 
 from gmpy2 import mpq
 
-from experiments.files.text import fault, read_bytes
+from experiments.files.text import check_unpacked_size, fault, read_bytes
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.parsing import as_nonnegative
@@ -24,6 +25,7 @@ SPACES = " "
 #: What a spreadsheet writes for a formula that failed.
 FAILED_FORMULA = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 
+_MAX_BLANK_CELLS = 2 * 10**6
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*,[^()]*\)(?!\S)|\S+)')
 _NUMBER = re.compile(r"[+−-]?(?=[.,]?\d)[\d.,]+(?:[eE][+-]?\d+|\s*/\s*\d+)?")
 _ZERO = re.compile(r"[+-]?(?=[.,]?0)0*[.,]?0*(?:[eE][+-]?\d+)?")
@@ -67,25 +69,39 @@ def split_rows(path: Path, lines: Sequence[str], separator: str, start: int = 0)
 def read_sheets(path: Path) -> dict[str, list[Row]]:
     """Return the rows of each sheet that has any, with every cell as text."""
     sheets: dict[str, list[Row]] = {}
-    formulas = _load_workbook(path, computed=False)
-    for title, rows in _load_workbook(path, computed=True).items():
-        for number, (values, typed) in enumerate(zip(rows, formulas[title], strict=True), 1):
-            cells = list(map(_cell_text, values, typed))
-            if any(cells):
-                sheets.setdefault(title, []).append(Row(number, cells))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and other looks
+            results, formulas = (_workbook_rows(path, computed) for computed in (True, False))
+            for (title, number, values), (_, _, typed) in zip(results, formulas, strict=True):
+                if any(value is not None for value in typed):
+                    cells = list(map(_cell_text, values, typed))
+                    if any(cells):
+                        sheets.setdefault(title, []).append(Row(number, cells))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        cause = str(error.__cause__ or error).partition("\n")[0]
+        raise InputError(f"{path} is not an .xlsx workbook: {cause}") from None
     return sheets
 
 
-def _load_workbook(path: Path, computed: bool) -> dict[str, list[tuple[object, ...]]]:
+def _workbook_rows(path: Path, computed: bool) -> Iterator[tuple[str, int, Sequence[object]]]:
     from openpyxl import load_workbook
 
     data = BytesIO(read_bytes(path))
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and other looks
-            book = load_workbook(data, data_only=computed)
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"{path} is not an .xlsx workbook: {error}") from None
-    return {sheet.title: list(sheet.iter_rows(values_only=True)) for sheet in book.worksheets}
+    size = sum(part.file_size for part in ZipFile(data).infolist())
+    check_unpacked_size(path, size, "if you trust it, save it as CSV")
+    # Blank cells take no room in the file, so a far address could cost any time and memory.
+    cells_left = _MAX_BLANK_CELLS + size
+    sheet: Any
+    for sheet in load_workbook(data, read_only=True, data_only=computed).worksheets:
+        sheet.reset_dimensions()  # some programs state them wrongly, which would cut rows off
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            cells_left -= len(values) + 1
+            if cells_left < 0:
+                cause = f"the sheet {brief(sheet.title)} spans millions of blank cells"
+                raise InputError(f"{path}: {cause}; copy its data to a new workbook")
+            yield sheet.title, number, values
 
 
 def _cell_text(value: object, typed: object) -> str:

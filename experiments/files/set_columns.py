@@ -13,8 +13,8 @@ from oracles.formats.set_notation import actions_of_table, split_set
 from oracles.functions.tabulation import check_table_size
 from oracles.sets import mask_of
 
-_TAKEN = frozenset({"1", "1.0", "1,0", "true", "yes", "y", "x", "✓"})
-_LEFT_OUT = frozenset({"0", "0.0", "0,0", "false", "no", "n", "-", ""})
+_TAKEN = frozenset({"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "✓"})
+_MARKS = _TAKEN | {"0", "0.0", "0,0", "false", "f", "no", "n", "-", ""}
 _BITMASK = re.compile(r"0b[01]{1,64}|0x[0-9a-f]{1,16}|([0-9]{1,64})(?:[.,]0+)?")
 
 
@@ -67,6 +67,9 @@ def bitmask_sets(column: int, rows: list[Row]) -> SetColumns:
 def indicator_sets(titles: dict[int, str], rows: list[Row]) -> SetColumns:
     """Take as actions those of the titled columns that mostly hold 0 and 1."""
     columns = [column for column in titles if _is_indicator([row.cells[column] for row in rows])]
+    flawless = [column for column in columns if has_only_marks(column, rows)]
+    if 2 ** len(flawless) in (len(rows), len(rows) + 1):  # the others are not needed
+        columns = flawless or columns
     actions = [titles[column] for column in columns]
     if not actions:
         raise InputError("found no column set, no column bitmask, and no columns of 0 and 1")
@@ -77,15 +80,19 @@ def indicator_sets(titles: dict[int, str], rows: list[Row]) -> SetColumns:
     def read(cells: list[str]) -> int:
         marks = [cells[column].lower() for column in columns]
         for action, mark in zip(actions, marks, strict=True):
-            if mark not in _TAKEN and mark not in _LEFT_OUT:
+            if mark not in _MARKS:
                 raise InputError(f"the column {brief(action)} takes 0 or 1, not {brief(mark)}")
         return mask_of(action for action, mark in enumerate(marks) if mark in _TAKEN)
 
     return SetColumns(columns, actions, read, "by columns of 0 and 1")
 
 
+def has_only_marks(column: int, rows: list[Row]) -> bool:
+    return all(row.cells[column].lower() in _MARKS for row in rows)
+
+
 def _is_indicator(cells: list[str]) -> bool:
     taken = sum(cell.lower() in _TAKEN for cell in cells)
-    strange = len(cells) - taken - sum(cell.lower() in _LEFT_OUT for cell in cells)
+    strange = sum(cell.lower() not in _MARKS for cell in cells)
     # An action is in half of the sets. The slack lets a slip be reported, and not hide the column.
-    return 3 * taken >= len(cells) and 4 * strange <= len(cells) and taken > 0
+    return 3 * taken >= len(cells) >= 4 * strange

@@ -10,18 +10,25 @@ from experiments.files.grids import (
     WORKBOOKS,
     Numbers,
     Row,
+    is_whole,
     read_sheets,
     split_line,
     split_rows,
 )
-from experiments.files.set_columns import SetColumns, bitmask_sets, indicator_sets, named_sets
+from experiments.files.set_columns import (
+    SetColumns,
+    bitmask_sets,
+    has_only_marks,
+    indicator_sets,
+    named_sets,
+)
 from experiments.files.text import counted, fault, listed, read_text, suffix_of
 from oracles import InputError, Instance, Table
 from oracles.sets import set_label
 
 #: The titles that a column may have, the preferred one first.
 _TITLES = {
-    "set": ("set", "sets", "subset", "coalition", "actions"),
+    "set": ("set", "sets", "subset", "coalition", "actions", "s"),
     "bitmask": ("bitmask", "mask"),
     "reward": ("reward", "rewards", "f(s)"),
     "cost": ("cost", "costs", "c(s)"),
@@ -89,9 +96,15 @@ def _text_rows(path: Path) -> tuple[str, list[Row]]:
         raise fault(path, 1, _NO_HEADER)
     start, separator = found
     rows = list(split_rows(path, lines, separator, start))
+    header, *body = rows
+    # R's write.table quotes its row numbers, and gives them no cell in the header.
+    numbered = (lines[row.line - 1].startswith(f'"{row.cells[0]}"') for row in body)
+    wider = (is_whole(row.cells[0]) and len(row.cells) == len(header.cells) + 1 for row in body)
+    if separator != "," and all(numbered) and all(wider):  # between commas, 1,5 may be split
+        header.cells.insert(0, "")
     if separator in (",", SPACES):
-        for row in rows[1:]:
-            _join_brackets(row.cells, separator, len(rows[0].cells))
+        for row in body:
+            _join_brackets(row.cells, separator, len(header.cells))
     return separator, rows
 
 
@@ -101,7 +114,9 @@ def _join_brackets(cells: list[str], separator: str, width: int) -> None:
         opening = cell.removeprefix("frozenset")[:1]
         closing = _CLOSING.get(opening)
         if closing and closing not in cell and (opening == "{" or len(cells) > width):
-            end = next((i for i in range(start, len(cells)) if closing in cells[i]), start)
+            end = next((i for i in range(start, len(cells)) if closing in cells[i]), None)
+            if end is None:
+                return
             cells[start : end + 1] = [separator.join(cells[start : end + 1])]
 
 
@@ -146,13 +161,14 @@ def _fit_to_header(path: Path, titles: list[str], rows: list[Row], last_used: in
 
 
 def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> SetColumns:
-    if "set" in columns:
-        return named_sets(columns["set"], rows)
-    if "bitmask" in columns:
-        return bitmask_sets(columns["bitmask"], rows)
-    others = {i: title for i, title in enumerate(header.cells) if i not in columns.values()}
+    for role, read in (("set", named_sets), ("bitmask", bitmask_sets)):
+        # An action may itself be called mask, or S. Its 0 and 1 cannot tell three rows apart.
+        if role in columns and (len(rows) < 3 or not has_only_marks(columns[role], rows)):
+            return read(columns[role], rows)
+    values = columns["reward"], columns["cost"]
+    titles = {i: title for i, title in enumerate(header.cells) if title and i not in values}
     try:
-        return indicator_sets({i: title for i, title in others.items() if title}, rows)
+        return indicator_sets(titles, rows)
     except InputError as error:
         raise fault(path, header.line, error) from None
 

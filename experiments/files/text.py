@@ -7,11 +7,14 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Iterable
+from io import BytesIO
 from pathlib import Path
 
 from oracles import InputError
 from oracles.errors import brief
 
+_MAX_GROWTH = 100
+_ALWAYS_UNPACKED = 4 * 10**6
 _STRAY_BYTE = re.compile("[\\udc80-\\udcff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,14 +31,29 @@ def read_bytes(path: Path) -> bytes:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    packed: gzip.GzipFile | bz2.BZ2File
+    if data.startswith(b"\x1f\x8b"):
+        packed = gzip.GzipFile(fileobj=BytesIO(data))
+    elif data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+        packed = bz2.BZ2File(BytesIO(data))
+    else:
+        return data
+    unpacked = bytearray()
     try:
-        if data.startswith(b"\x1f\x8b"):
-            return gzip.decompress(data)
-        if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-            return bz2.decompress(data)
+        while more := packed.read(1 << 20):
+            unpacked += more
+            check_unpacked_size(path, len(unpacked), "if you trust it, unpack it first")
+    except InputError:
+        raise
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise InputError(f"cannot unpack {path}: {error}") from None
-    return data
+    return bytes(unpacked)
+
+
+def check_unpacked_size(path: Path, size: int, remedy: str) -> None:
+    """Keep a small file from filling the memory. Real data shrinks far less than this allows."""
+    if size > max(_ALWAYS_UNPACKED, _MAX_GROWTH * path.stat().st_size):
+        raise InputError(f"{path} unpacks to over {_MAX_GROWTH} times its size; {remedy}")
 
 
 def suffix_of(path: Path) -> str:

@@ -67,7 +67,9 @@ def check_version(description: Mapping[str, Any], known: int) -> None:
 
 
 def read_instance(description: Any) -> Instance:
-    names = action_names(description)
+    names, length = outline(description)
+    if length and "actions" not in description:
+        names = list(map(str, range(length)))
     if not names or len(set(names)) < len(names):
         raise DescriptionError("expected one or more names, each given once", ("actions",))
     builder = _Builder(names)
@@ -76,14 +78,6 @@ def read_instance(description: Any) -> Instance:
     with at("cost"):
         cost = builder.function(description["cost"])
     return Instance.from_functions(reward, cost, actions=names)
-
-
-def action_names(description: Any) -> list[str]:
-    """Return the actions in order: as declared, else numbered by a list, else as mentioned."""
-    mentioned, length = outline(description)
-    if length and "actions" not in description:
-        return list(map(str, range(length)))
-    return mentioned
 
 
 def outline(description: Any) -> tuple[list[str], int]:

@@ -140,6 +140,19 @@ def short(value):
         ("person,friend\n1,2\n2,3", {"1 2": 1, "2 3": 1}, "header"),
         ("person,friend,weight\na,b,4\nb,c,0.1", WEIGHTED, "header"),
         ("v1 v2\nv3 v4", {"v1 v2": 1, "v3 v4": 1}, "line 1 (v1, v2) read as an edge"),
+        ("a1 a2\nb1 b2", {"a1 a2": 1, "b1 b2": 1}, "read as an edge"),
+        ("0,1\n1,2", {"0 1": 1, "1 2": 1}, "line 1 (0, 1) read as an edge"),
+        ("V1,V2\ns1,s2", {"s1 s2": 1}, "header"),
+        ("Gene A\tGene B\na\tb\nb\tc", PATH, "header"),
+        ("source,target\nsource,a\nsource,target", {"a source": 1, "source target": 1}, ""),
+        ("a,b,4  # first; heavy", {"a b": 4}, ""),
+        ("C#;a\na;b #note", {"C# a": 1, "a b": 1}, ""),
+        ("3 2\n1 2\n2 3", {"1 2": 1, "2 3": 1}, "the counts on line 1"),
+        ("% by KONECT\n% bip unweighted\n1 2\n2 1", {"L1 R2": 1, "L2 R1": 1}, "two sides"),
+        *[(f"source,target,{id}\na,b,0\nb,c,1", PATH, id) for id in ("eid", "link_id", "tieID")],
+        ("source,target,paid\na,b,4\nb,c,0.1", WEIGHTED, "column 'paid'"),
+        ("a b 1000000000\nb c 1500000000", {"a b": 10**9, "b c": 15 * 10**8}, ""),
+        (",0,1\n0,0,4\n1,4,0", {"0 1": 4}, ""),
         ("u v\nv w", {"u v": 1, "v w": 1}, ""),
         ("Source,Target,Id\na,b,0\nb,c,1", PATH, "every weight 1; ignored 1 column (Id)"),
         ("# source target id\na b 0\nb c 1", PATH, "1 column (id)"),
@@ -243,6 +256,12 @@ def test_ordinary_graphs_are_read_as_meant(load, text, edges, said):
         ("b: a c", "neighbours", {"format": "adjacency"}, PATH),
         ("a,b,c\n0,1,0\n1,0,1\n0,1,0", "matrix", {"format": "matrix"}, PATH),
         (",a,b,c\n1,0,1,0\n2,1,0,1\n3,0,1,0", "matrix", {"format": "matrix"}, PATH),
+        ("0,1,2\n0,1,4\n1,2,5\n2,3,6", "columns", {"header": True}, {"0 1": 4, "1 2": 5, "2 3": 6}),
+        ("person,friend\na,b\nb,c", "titles", {"header": True}, PATH),
+        ("Airport,Destination Airport\na,b\nb,c", "titles", {"header": True}, PATH),
+        ("a b 1082040961\nb c 1082155839", "may be the column 3", {"edge_weight": False}, PATH),
+        (",0,1,2\n0,1,2,4\n1,2,3,0.1\n2,3,3,1", "matrix", {"format": "edges"}, NUMBERED),
+        (",0,1\n0,0,4\n1,0,0", "matrix", {"format": "matrix"}, {"0 1": 4}),
         ("u v\na b\nb c", "titles", {"header": True}, PATH),
         ("7,a,b\n8,b,c", "not a number", {"ends": [2, 3], "edge_weight": False}, PATH),
         ("as,who,whom,weight\nx,a,b,4\nx,b,c,0.1", "which", {"ends": ["who", "whom"]}, WEIGHTED),
@@ -262,6 +281,11 @@ def test_a_choice_is_asked_for_by_its_key(load, text, message, remedy, edges):
 @pytest.mark.parametrize(
     ("text", "keys", "message"),
     [
+        ("a -> b\nb -> c", {"edge_weight": False}, r"line 1: -> is no node; .*\[1, 3\]"),
+        ("(1,2),4\n(2,3),5", {}, "line 1: .*pieces of names"),
+        ("a b: 4\nb c: 5", {}, "line 1: .*pieces of names"),
+        ("Id,Label\n1,a\n2,b", {"header": True}, "a table of nodes"),
+        ("a: [b, c]", {"format": "adjacency"}, "only names"),
         ("a b\nc", {}, "line 2: an edge is two names"),
         ("a,b,4\nb,,5", {}, "line 2: an edge is two names"),
         ("Source,Type,Weight\na,Undirected,4", {}, "cannot tell which"),
@@ -310,7 +334,7 @@ def test_a_choice_is_asked_for_by_its_key(load, text, message, remedy, edges):
         ("a b 1", {"edge_weight": "km"}, "have no column 'km'"),
         ("a b\nb c", {"values": [1, 2, 3]}, r'actions = \["a", "b", "c"\]'),
         ("a b\nb c", {"actions": ["a", "b"]}, "graph.txt, line 2: the node 'c'"),
-        ("person friend\na b", {"values": {"a": 1, "b": 1}}, r"missing; .*\(see header\)"),
+        ("cat mouse\na b", {"values": {"a": 1, "b": 1}}, r"missing; .*\(see header\)"),
     ],
     ids=short,
 )
@@ -444,6 +468,38 @@ def test_networkx_s_adjacency_list(tmp_path):
     nx.write_adjlist(graph, tmp_path / "graph.adjlist")
     loaded = Loaded(tmp_path / "graph.adjlist")
     assert (loaded.actions, loaded.edges) == (list("bacz"), PATH)
+
+
+@pytest.mark.parametrize("text", ["b;a;c\nz;;", "b, a, c\nz", "b: a, c\nz:", "b\ta c # x, y\nz"])
+def test_an_adjacency_list_s_separators(load, text):
+    loaded = load(text, format="adjacency")
+    assert (loaded.actions, loaded.edges) == (list("bzac"), PATH)
+
+
+def test_the_instance_s_names_settle_a_header(load):
+    assert load("person,friend\na,b\nb,c", values=dict.fromkeys("abc", 1)).edges == PATH
+    assert load("user item", values={"user": 1, "item": 1}).edges == {"item user": 1}
+
+
+LAUGHS = '<!ENTITY e0 "ha">' + "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("*Vertices 1000000", "nodes up to 100,000"),
+        (MARKET.replace("3 3 2", "999999 999999 2"), "nodes up to"),
+        ("% sym\n% 1 999999 999999\n1 2", "nodes up to"),
+        (f"<!DOCTYPE g [{LAUGHS}]>" + graphml(edge("a", "b", k="&e9;")), "amplification"),
+        ('<!DOCTYPE g [<!ENTITY w SYSTEM "w.txt">]>' + graphml(edge("a", "b", k="&w;")), "entity"),
+        (gzip.compress(bytes(10**6), mtime=0) * 50, "over 100 times its size"),
+        (bz2.compress(bytes(10**6)) * 50, "over 100 times its size"),
+    ],
+    ids=["pajek", "market", "konect", "entities", "outside entity", "gzip", "bzip2"],
+)
+def test_a_small_file_cannot_ask_for_much(load, text, message):
+    with pytest.raises(InputError, match=message):
+        load(text)
 
 
 def test_a_networkx_graph_with_a_self_loop_and_gephi_s_weights():

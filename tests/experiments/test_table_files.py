@@ -2,6 +2,7 @@
 
 from datetime import date
 from fractions import Fraction
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
@@ -98,6 +99,9 @@ def test_brackets_without_quotes(load):
         ({"bitmask": [0, 2, 1, 3], "set": ["", "a", "b", "a b"]}, ["a", "b"]),
         ({"New Town": [0, 1, 0, 1], "b": [0, 0, 1, 1], "id": range(4)}, ["New Town", "b"]),
         ({"a": [False, True, False, True], "b": ["", "", "x", "x"], "note": ""}, ["a", "b"]),
+        ({"mask": [0, 1, 0, 1], "S": list("FFTT"), "size": [0, 1, 1, 2]}, ["mask", "S"]),
+        ({"S": subsets("a", "b")}, ["a", "b"]),
+        ({"set": ["", "x", "y", "x y"], "checked": [0, 1, 1, 0]}, ["x", "y"]),
         ({"Subset": subsets("a", "b")}, ["a", "b"]),
     ],
     ids=lambda value: " ".join(value),
@@ -150,3 +154,48 @@ def test_a_workbook_s_sheets_formulas_and_dates(tmp_path):
     book.save(file)
     with pytest.raises(InputError, match="each of the sheets"):
         load_instance(file)
+
+
+def test_r_s_row_names(load):
+    rows = zip(["", "a", "b", "a b"], REWARDS, COSTS, strict=True)
+    lines = [f'"{i}" "{names}" {reward} {cost}' for i, (names, reward, cost) in enumerate(rows, 1)]
+    assert_is_the_table(load("\n".join(['"set" "reward" "cost"', *lines])), ["a", "b"])
+
+
+def edited_workbook(folder, old, new):
+    frame(set=subsets("a", "b")).to_excel(folder / "plain.xlsx", index=False)
+    file = folder / "edited.xlsx"
+    with ZipFile(folder / "plain.xlsx") as plain, ZipFile(file, "w", ZIP_DEFLATED) as edited:
+        assert old in plain.read("xl/worksheets/sheet1.xml").decode()
+        for name in plain.namelist():
+            edited.writestr(name, plain.read(name).decode().replace(old, new))
+    return file
+
+
+END = "</sheetData>"
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('ref="A1:C5"', 'ref="A1:C3"'),
+        (END, f'<row r="9999"><c r="XFD9999" s="0"/></row>{END}'),
+        (END, f'{END}<mergeCells><mergeCell ref="E1:XFD1048576"/></mergeCells>'),
+    ],
+    ids=["a wrong size", "a far blank cell", "a huge merged cell"],
+)
+def test_a_sheet_is_read_by_its_filled_cells(tmp_path, old, new):
+    assert_is_the_table(load_instance(edited_workbook(tmp_path, old, new)), ["a", "b"])
+
+
+@pytest.mark.parametrize(
+    ("row", "times", "message"),
+    [
+        ("<row/>", 10**6, "over 100 times its size"),
+        ('<row><c r="XFD9"/></row>', 200, "millions of blank cells"),
+        ("<row>", 1, "not an .xlsx workbook"),
+    ],
+)
+def test_a_workbook_that_would_fill_the_memory_or_is_broken(tmp_path, row, times, message):
+    with pytest.raises(InputError, match=message):
+        load_instance(edited_workbook(tmp_path, END, row * times + END))

@@ -1,10 +1,17 @@
 """From the rows of an edge list to its edges: which columns are the ends, and which the rest."""
 
+from collections import Counter
+
 from experiments.files.graphs.choices import Choices
 from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.graphs.titles import possible_header, sure_header
-from experiments.files.graphs.weights import CATEGORY, LIKELY_WEIGHT, NO_WEIGHT
-from experiments.files.grids import FAILED_FORMULA, Row, is_number
+from experiments.files.graphs.titles import (
+    CATEGORY,
+    LIKELY_WEIGHT,
+    NO_WEIGHT,
+    possible_header,
+    sure_header,
+)
+from experiments.files.grids import Row, is_number
 from experiments.files.text import counted, fault, listed
 from oracles import InputError
 from oracles.errors import brief
@@ -16,9 +23,13 @@ def add_titled_edges(
     graph: Graph, header: Row, rows: list[Row], choices: Choices, quoted: bool
 ) -> None:
     titles = header.cells + [""] * (2 - len(header.cells))
-    if again := sum(row.cells == header.cells for row in rows):  # files were joined
-        rows = [row for row in rows if row.cells != header.cells]
-        graph.ignored.append(counted(again, "repeated header"))
+    rows = _without_repeated_headers(graph, header, rows, choices)
+    if [title.lower() for title in titles] in (
+        ["id", "label"],
+        ["id", "name"],
+    ) and not choices.ends:
+        cause = "this looks like a table of nodes; give the file of edges, or set ends = [1, 2]"
+        raise fault(graph.path, header.line, cause)
     plain = [title.lower() for title in titles[:2]] == ["source", "target"]
     if _has_row_names(rows, header, quoted):
         titles.insert(0, "")
@@ -31,7 +42,7 @@ def add_titled_edges(
     named = [title for title in titles if title]
     if titles[0] == titles[1]:  # both ends may have one title, such as node
         named = named[1:]
-    if twice := next((title for title in named if named.count(title) > 1), None):
+    if twice := next((title for title, count in Counter(named).items() if count > 1), None):
         raise fault(graph.path, header.line, f"the column {brief(twice)} is repeated")
     # A title that is a number would be taken for the column's position.
     graph.columns = [
@@ -51,6 +62,18 @@ def add_titled_edges(
     if row_names:
         graph.ignored.append("the row names")
     _add_edges(graph, rows, ends, first_column=int(row_names))
+
+
+def _without_repeated_headers(
+    graph: Graph, header: Row, rows: list[Row], choices: Choices
+) -> list[Row]:
+    """Files that were joined repeat their header. But source and target may also be two nodes."""
+    others = [row for row in rows if row.cells != header.cells]
+    nodes = choices.names.union(*(row.cells for row in others))
+    if len(others) == len(rows) or (len(header.cells) == 2 and nodes.intersection(header.cells)):
+        return rows
+    graph.ignored.append(counted(len(rows) - len(others), "repeated header"))
+    return others
 
 
 def _has_row_names(rows: list[Row], header: Row, quoted: bool) -> bool:
@@ -142,8 +165,6 @@ def _add_edges(graph: Graph, rows: list[Row], ends: tuple[int, int], first_colum
                 "and list a node without edges in the key actions"
             )
             raise fault(graph.path, line, cause)
-        if failed := FAILED_FORMULA.fullmatch(source) or FAILED_FORMULA.fullmatch(target):
-            raise fault(graph.path, line, f"{failed[0]} is a formula that failed, not a node")
         data = {graph.columns[i]: cells[i] for i in others if cells[i]}
         graph.edges.append(Edge(line, source, target, data))
         graph.directed |= data.get("Type", "").lower() == "directed"  # as Gephi writes it

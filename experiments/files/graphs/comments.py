@@ -3,6 +3,7 @@
 import ast
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
 from experiments.files.grids import FAILED_FORMULA, SPACES, is_number, split_line
@@ -11,10 +12,12 @@ from oracles import InputError
 from oracles.errors import brief
 
 _COMMENT_MARKS = ("#", "%", "//")
-_ATTRIBUTES = re.compile(r"""[\s,;|]"?(\{(?:['"].*)?\})"?\s*(?:#.*)?$""")
+_ATTRIBUTES = re.compile(r"""((?>.*?[\s,;|](?="?\{['"}])))"?(\{(?:['"].*)?\})"?\s*(?:#.*)?$""")
 _TUPLE = re.compile(r"\s*[(\[]([^()[\],]+,[^()[\]]+)[)\]],?\s*")
 _STRING = re.compile(r""""[^"]*"|'[^'"]*'""")
 _QUOTED_OR_HASH = re.compile(r'"[^"]*"|#')
+#: If none of a line's first few # starts a comment, the rest are text too.
+_MAX_HASHES = 20
 _FIRST_WORD = re.compile(r"[^\s,;]+")
 
 
@@ -34,9 +37,9 @@ def sort_lines(path: Path, text: str, names: frozenset[str]) -> Lines:
         is_data = not word or word[0] in names or FAILED_FORMULA.fullmatch(word[0])
         if line.lstrip().startswith(_COMMENT_MARKS) and not is_data:
             lines.comments[number], line = line.strip(), ""
-        elif (found := _ATTRIBUTES.search(line)) and " # " not in line[: found.start() + 1]:
-            lines.attributes[number] = _attributes(path, number, found[1])
-            line = line[: found.start()]
+        elif (found := _ATTRIBUTES.match(line)) and " # " not in found[1]:
+            lines.attributes[number] = _attributes(path, number, found[2])
+            line = found[1][:-1]
         lines.texts.append(line)
     if all(_TUPLE.fullmatch(text) for text in lines.texts if text.strip()):
         lines.texts = [_without_brackets(text) for text in lines.texts]
@@ -78,14 +81,19 @@ def cut_comments(
 
     `width` is the number of titles in the header, if there is one.
     """
-    firsts = (split_line(text, separator)[0] for text in texts if "#" in text)
-    hashes_in_names = any("#" in first for first in firsts)
+    firsts = "".join({split_line(text, separator)[0] for text in texts if "#" in text})
+    # No comment starts in the first cell, so it shows whether names are like C# or like Room #5.
+    in_names = {mark for mark in ("#", " #") if mark in firsts}
     cut = []
     for number, text in enumerate(texts, 1):
-        marks = (match.start() for match in _QUOTED_OR_HASH.finditer(text) if match[0] == "#")
-        marks = (i for i in marks if not _is_inside_a_full_row(text, i, separator, width))
+        hashes = (match.start() for match in _QUOTED_OR_HASH.finditer(text) if match[0] == "#")
+        marks = (
+            i
+            for i in islice(hashes, _MAX_HASHES)
+            if not _is_inside_a_full_row(text, i, separator, width)
+        )
         try:
-            starts = (i for i in marks if _is_comment(text, i, separator, names, hashes_in_names))
+            starts = (i for i in marks if _is_comment(text, i, separator, names, in_names))
             cut.append(text[: next(starts, len(text))])
         except InputError as error:
             raise fault(path, number, error) from None
@@ -104,7 +112,7 @@ def _is_inside_a_full_row(text: str, at: int, separator: str, width: int) -> boo
 
 
 def _is_comment(
-    text: str, at: int, separator: str, names: frozenset[str], hashes_in_names: bool
+    text: str, at: int, separator: str, names: frozenset[str], in_names: set[str]
 ) -> bool:
     before = [cell for cell in split_line(text[:at], separator) if cell]
     after_space, following = text[at - 1].isspace(), text[at + 1 : at + 2]
@@ -121,7 +129,7 @@ def _is_comment(
     _, name, *rest = (cell for cell in split_line(text, separator) if cell)
     weight_follows = bool(rest) and is_number(rest[0])
     ends_the_name = name.endswith("#") and (separator != SPACES or weight_follows or not rest)
-    if name in names or hashes_in_names or ends_the_name:
+    if name in names or (" #" if after_space else "#") in in_names or ends_the_name:
         return False
     if before[1] in names or before[1].isdigit() or text[at - 1] == '"':
         return True

@@ -70,6 +70,9 @@ def _are_counts(graph: Graph, rows: list[Row], nodes: set[str], choices: Choices
         return False
     if stray or all(len(cells) != len(first) for cells in rest) or first[0] == first[1]:
         return True
+    reversed_arcs = sum(arc[::-1] in arcs for arc in arcs)
+    if tuple(first) in arcs or ((first[1], first[0]) in arcs and not reversed_arcs):
+        return True  # as an edge, it would be the only one that is listed twice
     if not any(map(is_whole, nodes)) and not choices.names.issuperset(first):
         return True  # all the other nodes have words for names
     if n in (len(choices.names), choices.length) and not _within(as_edge, n):

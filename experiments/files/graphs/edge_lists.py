@@ -16,15 +16,21 @@ from experiments.files.graphs.matrices import (
     refuse_bare_matrix,
 )
 from experiments.files.graphs.separators import split_edge_list
-from experiments.files.graphs.titles import sure_header
-from experiments.files.graphs.weights import NO_WEIGHT
-from experiments.files.grids import SPACES, Row, is_number, is_whole, read_sheets, split_rows
+from experiments.files.graphs.titles import NO_WEIGHT, sure_header
+from experiments.files.grids import (
+    FAILED_FORMULA,
+    Row,
+    is_number,
+    is_whole,
+    read_sheets,
+)
 from experiments.files.text import counted, fault, listed
 from oracles import InputError
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)(\s+\w+)*")
+_ARROW = re.compile(r"<?[-=]+>|<[-=]+|--+|[→↔]")
 _SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*(\d{1,20})")
-_KONECT_COUNTS = re.compile(r"%\s*\d+\s+(\d+)(\s+\d+)+")
+_KONECT_COUNTS = re.compile(r"%\s*\d+\s+(\d{1,99})(\s+\d+)+")
 
 
 def read_edge_list(path: Path, text: str, choices: Choices) -> Graph:
@@ -36,7 +42,8 @@ def read_edge_list(path: Path, text: str, choices: Choices) -> Graph:
     if above := sum(bool(text.strip()) for text in lines.texts[: rows[0].line - 1]):
         graph.ignored.append(f"{counted(above, 'line')} above line {rows[0].line}")
     rows = _without_padding(rows, tabs=any("\t" in text for text in lines.texts))
-    konect = _KONECT.fullmatch(next(iter(lines.comments.values()), ""))
+    preamble = [comment for line, comment in lines.comments.items() if line < rows[0].line]
+    konect = next(filter(None, map(_KONECT.fullmatch, preamble)), None)
     if konect:
         graph.weight = "3"  # a fourth column is a time
     elif header := _commented_header(lines, rows, choices):
@@ -77,21 +84,6 @@ def read_workbook(path: Path, choices: Choices) -> Graph:
     return graph
 
 
-def read_adjacency_list(path: Path, text: str) -> Graph:
-    """Each line has a node, and then its neighbours."""
-    graph = Graph(path)
-    nodes = []
-    lines = [re.sub(r"(^|\s)#.*", "", line) for line in text.split("\n")]
-    for line, (source, *targets) in split_rows(path, lines, SPACES):
-        if any(target.startswith("{") for target in targets):
-            raise fault(path, line, "an adjacency list has no attributes; save it as an edge list")
-        source, targets = source.removesuffix(":"), [t.removesuffix(",") for t in targets]
-        nodes.append(source)
-        graph.edges += [Edge(line, source, target) for target in targets]
-    graph.nodes = list(dict.fromkeys([*nodes, *graph.every_node()]))
-    return graph
-
-
 def _add_rows(
     graph: Graph, rows: list[Row], choices: Choices, texts: Sequence[str] = (), konect: bool = False
 ) -> None:
@@ -115,6 +107,32 @@ def _add_rows(
     else:
         graph.notes.append(f"header on line {rows[0].line}")
         add_titled_edges(graph, rows[0], rows[1:], choices, quoted)
+    _check_names(graph, choices)
+
+
+def _check_names(graph: Graph, choices: Choices) -> None:
+    """Refuse a node that is rather a piece of notation, unless the instance uses its name."""
+    for edge in graph.edges:
+        source, target = edge.source, edge.target
+        if choices.names.issuperset((source, target)):
+            continue
+        if failed := FAILED_FORMULA.fullmatch(source) or FAILED_FORMULA.fullmatch(target):
+            cause = f"{failed[0]} is a formula that failed, not a node"
+        elif _ARROW.fullmatch(target):
+            cause = f"{target} is no node; set ends to the nodes' columns, as in ends = [1, 3]"
+        elif _is_cut_in_two(source, target) or (target.endswith(":") and edge.data):
+            cause = f"{listed([source, target])} look like pieces of names; write an edge as a,b,4"
+        else:
+            continue
+        raise fault(graph.path, edge.line, cause)
+
+
+def _is_cut_in_two(source: str, target: str) -> bool:
+    """`(a,b),4` splits into `(a`, `b)` and 4."""
+    return any(
+        source.count(opening) > source.count(closing) and closing in target
+        for opening, closing in ("()", "[]", "{}")
+    )
 
 
 def _add_networkx_edges(graph: Graph, rows: list[Row], lines: Lines, choices: Choices) -> None:

@@ -7,8 +7,9 @@ over a line that they cannot read, and none tells on which line a fault is.
 import re
 from pathlib import Path
 
-from experiments.files.graphs.choices import Choices
-from experiments.files.graphs.edge_lists import read_adjacency_list, read_edge_list, read_workbook
+from experiments.files.graphs.adjacency import read_adjacency_list
+from experiments.files.graphs.choices import FORMATS, Choices
+from experiments.files.graphs.edge_lists import read_edge_list, read_workbook
 from experiments.files.graphs.gml import read_gml
 from experiments.files.graphs.graph import Graph
 from experiments.files.graphs.graphml import read_graphml
@@ -36,7 +37,6 @@ _ENDINGS = {
     ".metis": "METIS",
 }
 _READERS = {
-    "adjacency": read_adjacency_list,
     "dimacs": read_dimacs,
     "gml": read_gml,
     "graphml": read_graphml,
@@ -54,12 +54,14 @@ def read_graph(path: Path, choices: Choices) -> Graph:
     name = choices.format or _recognize(text) or _ENDINGS.get(suffix_of(path), "edges")
     if name in ("edges", "matrix"):
         return read_edge_list(path, text, choices)
-    if name not in _READERS:
+    if name == "adjacency" and choices.header is None and choices.ends is None:
+        return read_adjacency_list(path, text, choices.separator)
+    if name not in FORMATS:
         raise InputError(
             f"{path} looks like {name}, which is not read; save it as GraphML or an edge list, or "
             'set format = "edges" if it is one'
         )
-    for key in ("separator", "header", "ends"):
+    for key in ("header", "ends", "separator"):
         if getattr(choices, key) is not None:
             raise InputError(f"the key {key} is for edge lists, but {path} has the format {name}")
     return _READERS[name](path, text)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from experiments.files.grids import is_whole
+from experiments.files.grids import is_number, is_whole, is_zero
 from experiments.files.text import fault
 from oracles.errors import brief
 
-_MAX_NODES = 10**6
+_MAX_NODES = 100_000
 
 
 @dataclass
@@ -60,6 +60,13 @@ class Graph:
             raise fault(self.path, line, cause)
         self.nodes = [str(number) for number in range(first, first + int(count))]
         return self.nodes
+
+    def add_entry(self, line: int, row: str, column: str, value: str) -> None:
+        """Add a matrix's entry, in which a zero or a blank means no edge."""
+        if value and not is_number(value):
+            raise fault(self.path, line, f"{brief(value)} is not a finite number")
+        if value and not is_zero(value):
+            self.edges.append(Edge(line, row, column, {"value": value}, not self.directed))
 
     def check_ends(self) -> None:
         declared = set(self.nodes or ())

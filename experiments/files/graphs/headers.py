@@ -4,8 +4,13 @@ import re
 
 from experiments.files.graphs.choices import Choices
 from experiments.files.graphs.graph import Graph
-from experiments.files.graphs.titles import possible_header, sure_header
-from experiments.files.graphs.weights import LIKELY_WEIGHT, NO_WEIGHT
+from experiments.files.graphs.titles import (
+    LIKELY_WEIGHT,
+    NO_WEIGHT,
+    is_sort_of_node,
+    possible_header,
+    sure_header,
+)
 from experiments.files.grids import Row, is_number
 from experiments.files.text import fault, listed
 from oracles import InputError
@@ -29,6 +34,11 @@ def is_header(graph: Graph, rows: list[Row], choices: Choices, spaced: bool) -> 
     if not first[0] and all(cells[0] for cells in rest):
         return True  # pandas and R give their row names no title
     others = {cell for cells in rest if cells != first for cell in cells[:2]}
+    by_pandas = first in (["0", "1"], ["0", "1", "2"])  # its titles for columns that have none
+    if by_pandas and not spaced and any(map(is_number, others)):
+        if any(cells[:2] == ["0", "1"] for cells in rest):
+            raise ask_about_header(graph, rows[0], "the numbers of the columns")
+        _note_doubt(graph, rows[0])
     if (choices.names | others) & set(first[:2]):
         return False  # a title is no node
     if _has_a_word_above_numbers(first, rest, spaced):
@@ -42,15 +52,30 @@ def is_header(graph: Graph, rows: list[Row], choices: Choices, spaced: bool) -> 
         return True
     if first[:2] == ["0", "1"] and others and not any(map(is_number, others)):
         return True  # pandas numbers the columns that have no titles
-    # v1 and v2 are titles above other names, but nodes above v3 and v4.
-    stems = {_stem(name) for name in others}
-    if possible_header(first) and _stem(first[0]) not in stems:
-        if len(first[0]) > 1 or choices.names:
+    return _has_usual_titles(graph, rows[0], others, choices)
+
+
+def _has_usual_titles(graph: Graph, row: Row, nodes: set[str], choices: Choices) -> bool:
+    """The row would be an edge apart from all the other `nodes`, so only its words can decide."""
+    first, second = row.cells[:2]
+    stem = _stem(first)
+    paired = possible_header(row.cells) and stem not in map(_stem, nodes)  # v1 v2 above v3 v4
+    # R calls columns V1 and V2, or X1 and X2.
+    if paired and (is_sort_of_node(stem) or stem in ("V", "X") or (stem == first and stem[1:])):
+        return True
+    if stem != first and all(_stem(node) != node for node in nodes):
+        paired = False  # a1 a2 above b1 b2
+    if paired or (is_sort_of_node(first) and is_sort_of_node(second)):
+        if choices.names:  # the instance names its actions, and these are none of them
             return True
-        raise ask_about_header(graph, rows[0], "the titles of the columns")
-    if not any(map(is_number, first)):
-        graph.doubt = f"line {rows[0].line} ({listed(first)}) read as an edge (see header)"
+        raise ask_about_header(graph, row, "the titles of the columns")
+    if not any(map(is_number, row.cells)):
+        _note_doubt(graph, row)
     return False
+
+
+def _note_doubt(graph: Graph, row: Row) -> None:
+    graph.doubt = f"line {row.line} ({listed(row.cells)}) read as an edge (see header)"
 
 
 def _has_a_word_above_numbers(first: list[str], rest: list[list[str]], spaced: bool) -> bool:
@@ -66,7 +91,7 @@ def _has_a_word_above_numbers(first: list[str], rest: list[list[str]], spaced: b
 
 
 def _stem(name: str) -> str:
-    return re.sub(r"\d+$|(?<=[ _.])\w$|(?<=[a-z])[A-Z]$", "", name)
+    return re.sub(r"(?<!\d)\d+$|(?<=[ _.])\w$|(?<=[a-z])[A-Z]$", "", name)
 
 
 def ask_about_header(graph: Graph, row: Row, meaning: str) -> InputError:

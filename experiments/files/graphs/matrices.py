@@ -2,13 +2,11 @@
 
 from itertools import chain
 
-from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.graphs.titles import sure_header
-from experiments.files.graphs.weights import LIKELY_WEIGHT
-from experiments.files.grids import Row, is_number, is_zero
+from experiments.files.graphs.graph import Graph
+from experiments.files.graphs.titles import LIKELY_WEIGHT, sure_header
+from experiments.files.grids import Row, is_number
 from experiments.files.text import fault
 from oracles import InputError
-from oracles.errors import brief
 
 
 def has_names_on_both_sides(rows: list[Row]) -> bool:
@@ -16,11 +14,19 @@ def has_names_on_both_sides(rows: list[Row]) -> bool:
     top = rows[0].cells
     if len(names) < 2 or names not in (top, top[1:]):
         return False
+    if names in (["0", "1"], ["0", "1", "2"]) and not _is_symmetric(
+        [r.cells[1:] for r in rows[1:]]
+    ):
+        return False  # pandas numbers the rows and columns of two or three edges just so
     # With a filled corner, a short edge list such as `a b c / b 1 2 / c 3 4` could look the same.
     corner_is_clear = names == top or not top[0] or not any(map(is_number, top))
     entries = (cell for row in rows[1:] for cell in row.cells[1:] if cell)
     wide = names != top or all(len(row.cells) == len(top) + 1 for row in rows[1:])
     return corner_is_clear and wide and all(map(is_number, entries))
+
+
+def _is_symmetric(rows: list[list[str]]) -> bool:
+    return rows == [list(column) for column in zip(*rows, strict=False)]
 
 
 def _has_names_on_top(rows: list[Row]) -> bool:
@@ -39,15 +45,16 @@ def refuse_bare_matrix(graph: Graph, rows: list[Row]) -> None:
     refusal = InputError(f"{graph.path} may be an adjacency matrix; {remedy}")
     top = [title for title in rows[0].cells if title]
     titled = sure_header(top) or any(map(LIKELY_WEIGHT.fullmatch, top))
-    if len(top) > 2 and not titled and _has_names_on_top(rows) and not all(map(is_number, top)):
+    worded = len(top) > 2 and not all(map(is_number, top))
+    by_pandas = not rows[0].cells[0] and top == [row.cells[0] for row in rows[1:]]
+    if (worded or by_pandas) and not titled and _has_names_on_top(rows):
         raise refusal
     cells = [row.cells for row in rows]
     if len(cells) < 2 or any(len(row) != len(cells) for row in cells):
         return
     pairs = {frozenset(row[:2]) for row in cells if row[0] != row[1]}
-    symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
     one_diagonal = len({row[i] for i, row in enumerate(cells)}) == 1
-    regular = symmetric or one_diagonal or set(chain(*cells)) <= {"0", "1"}
+    regular = _is_symmetric(cells) or one_diagonal or set(chain(*cells)) <= {"0", "1"}
     likely = len(cells) > 3 or (regular and len(pairs) < len(cells))
     if likely and all(map(is_number, chain(*cells))):
         raise refusal
@@ -73,7 +80,4 @@ def add_matrix(graph: Graph, rows: list[Row]) -> None:
             cause = f"a matrix of {len(nodes)} rows needs as many columns, not {len(cells)}"
             raise fault(graph.path, line, cause)
         for target, cell in zip(nodes, cells, strict=True):
-            if cell and not is_number(cell):
-                raise fault(graph.path, line, f"{brief(cell)} is not a number")
-            if cell and not is_zero(cell):
-                graph.edges.append(Edge(line, source, target, {"value": cell}))
+            graph.add_entry(line, source, target, cell)

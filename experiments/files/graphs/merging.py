@@ -10,10 +10,10 @@ from experiments.files.text import counted, fault, listed
 from oracles import InputError
 
 _MERGE: dict[str, Callable[[list[mpq]], mpq]] = {
-    "sum": sum,
+    "sum": lambda weights: sum(weights, mpq(0)),
     "max": max,
     "min": min,
-    "mean": lambda weights: sum(weights) / len(weights),
+    "mean": lambda weights: sum(weights, mpq(0)) / len(weights),
 }
 
 

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.grids import SPACES, Row, is_number, is_whole, is_zero, split_rows
+from experiments.files.grids import SPACES, Row, is_whole, split_rows
 from experiments.files.text import fault
 from oracles import InputError
-from oracles.errors import brief
 
 
 def read_matrix_market(path: Path, text: str) -> Graph:
@@ -28,10 +27,12 @@ def read_matrix_market(path: Path, text: str) -> Graph:
     else:
         _check_count(path, line, count[0], len(entries))
     for line, cells in entries:
-        if len(cells) != 3 and not (len(cells) == 2 and "pattern" in banner):
+        if len(cells) == 3:
+            graph.add_entry(line, *cells)
+        elif len(cells) == 2 and "pattern" in banner:
+            graph.edges.append(Edge(line, cells[0], cells[1], undirected=symmetric))
+        else:
             raise fault(path, line, "an entry is a row, a column and, unless a pattern, a value")
-        if len(cells) == 2 or not is_zero(cells[2]):
-            graph.edges.append(_edge(path, line, cells, undirected=symmetric))
     graph.check_ends()
     return graph
 
@@ -64,7 +65,8 @@ def read_dimacs(path: Path, text: str) -> Graph:
             graph.edges.append(Edge(line, cells[0], cells[1], data))
             graph.weight = None
         elif kind in ("e", "a") and len(cells) in (2, 3):
-            graph.edges.append(_edge(path, line, cells, undirected=False))
+            data = {"value": cells[2]} if len(cells) == 3 else {}
+            graph.edges.append(Edge(line, cells[0], cells[1], data))
         else:
             raise fault(path, line, "an edge is e or a, two nodes and, if wanted, a weight")
         graph.directed |= kind == "a"
@@ -74,13 +76,6 @@ def read_dimacs(path: Path, text: str) -> Graph:
         _check_count(path, first, count, len(graph.edges))
     graph.check_ends()
     return graph
-
-
-def _edge(path: Path, line: int, cells: list[str], undirected: bool) -> Edge:
-    source, target, *value = cells
-    if value and not is_number(value[0]):
-        raise fault(path, line, f"{brief(value[0])} is not a finite number")
-    return Edge(line, source, target, {"value": value[0]} if value else {}, undirected)
 
 
 def _check_count(path: Path, line: int, stated: str, found: int) -> None:

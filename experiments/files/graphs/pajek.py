@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 
 from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.grids import SPACES, Row, is_number, is_whole, is_zero, split_rows
+from experiments.files.grids import SPACES, Row, is_whole, split_rows
 from experiments.files.text import fault, listed
 from oracles import InputError
 from oracles.errors import brief
@@ -22,6 +22,8 @@ def read_pajek(path: Path, text: str) -> Graph:
     skipped = []
     for heading, *rows in _sections(path, text):
         kind = heading.cells[0].lower()
+        if kind.startswith(("*arcs", "*matrix")) and rows and not after_network:
+            graph.directed = True
         if kind == "*network":
             after_network = False
         elif kind in _NOT_EDGES:
@@ -40,7 +42,6 @@ def read_pajek(path: Path, text: str) -> Graph:
             _add_matrix(graph, heading, rows, first_mode)
         else:
             raise fault(path, heading.line, f"Pajek has no section {brief(heading.cells[0])}")
-        graph.directed |= kind.startswith(("*arcs", "*matrix")) and bool(rows)
     if graph.nodes is None:
         raise InputError(f"{path} has no line *Vertices")
     if skipped:
@@ -95,7 +96,4 @@ def _add_matrix(graph: Graph, heading: Row, rows: list[Row], first_mode: int) ->
         )
         raise fault(graph.path, heading.line, cause)
     for (line, cell), (source, target) in zip(entries, product(sources, targets), strict=True):
-        if not is_number(cell):
-            raise fault(graph.path, line, f"{brief(cell)} is not a number")
-        if not is_zero(cell):
-            graph.edges.append(Edge(line, source, target, {"value": cell}))
+        graph.add_entry(line, source, target, cell)

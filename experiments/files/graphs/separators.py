@@ -23,7 +23,8 @@ def split_edge_list(path: Path, texts: list[str], choices: Choices) -> list[Row]
     separator = choices.separator
     if hint := _EXCEL_HINT.fullmatch(texts[0].strip(" ")):
         separator, texts = separator or hint[1], ["", *texts[1:]]
-    present = [mark for mark in _MARKS if any(mark in text for text in texts)]
+    uncommented = "".join(text.partition(" # ")[0] for text in texts)
+    present = [mark for mark in _MARKS if mark in uncommented]
     readings: dict[str, list[Row]] = {}
     errors = []
     titled = []
@@ -127,6 +128,8 @@ def _choose(path: Path, fitting: dict[str, list[Row]], names: frozenset[str]) ->
     spaced = fitting.get(SPACES, [])
     if not _is_clean(spaced) or _ends(spaced) == _ends(fitting[mark]):
         return mark
+    if len(spaced[0].cells) > 3 >= len(fitting[mark][0].cells):
+        return mark  # only the titles have spaces
     if not _is_clean(fitting[mark]):
         return SPACES
     known = [option for option in (mark, SPACES) if names.issuperset(_ends(fitting[option]))]

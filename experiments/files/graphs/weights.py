@@ -6,18 +6,14 @@ from gmpy2 import mpq
 
 from experiments.files.graphs.choices import Choices
 from experiments.files.graphs.graph import Graph
+from experiments.files.graphs.titles import LIKELY_WEIGHT, NO_WEIGHT
 from experiments.files.grids import Numbers, is_number
 from experiments.files.text import counted, fault, listed
 from oracles import InputError
 from oracles.errors import brief
 
-#: Names of numbers that are no weights, of likely weights, and of numbers that may be either.
-NO_WEIGHT = re.compile(
-    r"(edge|row)?[ _.]?(id|key|index|no|number)|unnamed.*|timeset|timestamp|unixts|date|year|",
-    re.IGNORECASE,
-)
-LIKELY_WEIGHT = re.compile(r".*weight.*|w|wt|value|cost|capacity|strength", re.IGNORECASE)
-CATEGORY = re.compile(r"label|name|type|kind|class|group|category|layer|colou?r", re.IGNORECASE)
+#: Seconds since 1970, in the years 2001 to 2033. A round number is rather a large weight.
+_UNIX_TIME = re.compile(r"1\d{9}(?<!0000)")
 
 
 def read_weights(graph: Graph, choices: Choices, needed: bool) -> list[mpq] | None:
@@ -56,7 +52,7 @@ def _choose(graph: Graph, choices: Choices, attributes: list[str]) -> str | None
         return None
     if choices.edge_weight is not None:
         return _find(graph, choices.edge_weight, attributes)
-    if graph.weight in attributes:
+    if graph.weight in attributes and not _holds_times(graph, graph.weight):
         return graph.weight
     named = [name for name in attributes if name.lower() == "weight"]
     if len(named) == 1:
@@ -77,6 +73,12 @@ def _choose(graph: Graph, choices: Choices, attributes: list[str]) -> str | None
         f"{graph.path}: the weight may be the {graph.noun} {listed(candidates, 12)}; say which, "
         f"as in edge_weight = {example}, or set edge_weight = false to weigh every edge 1"
     )
+
+
+def _holds_times(graph: Graph, attribute: str) -> bool:
+    """SNAP's temporal networks have no header, and a time where others have the weight."""
+    times = sum(bool(_UNIX_TIME.fullmatch(edge.data.get(attribute, ""))) for edge in graph.edges)
+    return len(graph.edges) > 1 and times > 0.9 * len(graph.edges)
 
 
 def _numeric(graph: Graph, attributes: list[str]) -> list[str]:
