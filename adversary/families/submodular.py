@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from math import isqrt
 from typing import Any
 
@@ -16,7 +17,7 @@ from oracles.instances.instance import Instance, Optimum, Perturbation
 from oracles.instances.prices import additive_supply, surplus_gap
 from oracles.numbers.parsing import as_whole
 from oracles.numbers.rounding import fixed_point
-from oracles.numbers.symbolic import Exact
+from oracles.numbers.symbolic import Exact, Symbolic
 
 #: The rewards are a table of 2**n numbers.
 MAX_ACTIONS = 20
@@ -133,9 +134,12 @@ class _Concave(Instance):
         return mpq(s)
 
     def respond(self, alpha: Exact) -> int:
-        table, unit = _scaled_rewards(self.n), 1 << _bits(self.n)
-        steps = range(1, len(table))
-        usual = bisect_left(steps, True, key=lambda t: alpha * (table[t] - table[t - 1]) < unit)
+        # Each step up costs 1, so the agent takes those with alpha*step >= 1.
+        steps, unit = _negated_steps(self.n), 1 << _bits(self.n)
+        if isinstance(alpha, Symbolic) or not alpha:
+            usual = bisect_left(steps, True, key=lambda step: alpha * step > -unit)
+        else:
+            usual = bisect_right(steps, int(-unit * alpha.denominator // alpha.numerator))
         if (hidden := self.hidden) == usual + 1 and alpha >= self._breakpoint(usual + 1):
             return usual + 1
         return usual - 1 if hidden == usual - 1 and alpha < self._breakpoint(usual) else usual
@@ -211,3 +215,9 @@ def _scaled_rewards(n: int) -> list[int]:
         below = table[-1]
         table.append((below + 2 * unit + isqrt(below * below + 4 * unit * unit)) // 2)
     return table
+
+
+@lru_cache(maxsize=MAX_ACTIONS)
+def _negated_steps(n: int) -> list[int]:
+    """Return f(t - 1) - f(t) from t = 1, in the same units. These rise, as `bisect` needs."""
+    return [before - after for before, after in pairwise(_scaled_rewards(n))]

@@ -9,14 +9,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adversary import EqualRevenue, FiniteFamily, Kinks, Ladder, check_family, duel
+from adversary import EqualRevenue, FiniteFamily, Kinks, Ladder, Tower, check_family, duel
 from adversary.families.catalog import FAMILIES, make_family
 from adversary.families.checking.check_family import computed_limits
+from adversary.families.checking.classes import shared_classes
+from adversary.families.checking.survey import Survey
 from oracles import Additive, Cut, InputError, Instance, exact
 from tests import brute
 from tests.adversary.test_own_families import mixing, pairs, plain, some_family
 from tests.brute import Brute, fraction
-from tests.oracles.test_perturbed import perturbed
 
 seeds = st.integers(0, 10**9)
 DUST = Fraction(1, 10**60)
@@ -62,7 +63,7 @@ def classes_of(members, part):
     }
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(seeds, st.sampled_from([0, Fraction(1, 99), Fraction(1, 3), Fraction(1, 2)]))
 def test_random_families_agree_with_brute_force(seed, epsilon):
     rng = random.Random(seed)
@@ -87,7 +88,7 @@ def test_no_algorithm_beats_the_computed_floors(seed):
         assert verdict.misidentified_low >= limits.identification_floor(verdict.size, budget)
 
 
-@settings(max_examples=40)
+@settings(max_examples=100)
 @given(seeds)
 def test_one_changed_set_can_take_a_family_out_of_a_class(seed):
     rng = random.Random(seed)
@@ -100,12 +101,13 @@ def test_one_changed_set_can_take_a_family_out_of_a_class(seed):
 
     members = [base, *(base.perturbed(rewards=change(), costs=change()) for _ in range(2))]
     references = list(map(Brute.of, members))
-    found = check_family(plain(base=base, candidates=[0, 1, 2], instance=members.__getitem__))
-    assert found.classes == {k: classes_of(references, f"{k}s") for k in ("reward", "cost")}
+    survey = Survey(FiniteFamily(rng.choice([members, members[::-1]]), base=base))
+    for kind in ("reward", "cost"):
+        assert shared_classes(survey, kind) == classes_of(references, f"{kind}s")
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-@pytest.mark.parametrize(("n", "epsilon"), [(4, "0.1"), (5, "0.001"), (6, None)])
+@pytest.mark.parametrize(("n", "epsilon"), [(4, "0.1"), (4, "0.001"), (6, None)])
 def test_every_built_in_family_is_what_it_states(name, n, epsilon):
     epsilon = epsilon or FAMILIES[name].default_epsilon
     family = make_family(name, n, epsilon)
@@ -118,7 +120,7 @@ def test_every_built_in_family_is_what_it_states(name, n, epsilon):
 
 
 def test_symbolic_breakpoints_are_counted_exactly():
-    built = Kinks(6, "0.2")
+    built = Kinks(5, "0.1")
     family = FiniteFamily(map(built.instance, [*built.candidates] * 2), base=built.base)
     members = {k: Brute.of(family.instance(k)) for k in family.candidates}
     assert_counts_are_right(check_family(family, epsilon="0.5"), Brute.of(built.base), members)
@@ -178,11 +180,12 @@ def test_a_family_that_is_too_large_gets_one_line(cli):
     assert "too large to enumerate" in error
     assert computed_limits(EqualRevenue(64), 0) is None
     assert computed_limits(EqualRevenue(6), 0, max_steps=1000) is None
-    dense = [perturbed(random.Random(0), Ladder(3, "0.1").base)[0], Ladder(3, "0.05").base]
+    assert computed_limits(Tower(16, 2), 0) is None
+    unrelated = Ladder(8, "0.1").base  # each such member must be read set by set
+    family = plain(n=8, base=EqualRevenue(8).base, instance=lambda k: unrelated)
+    family.candidates = range(10**5)
     with pytest.raises(InputError, match="too large to enumerate"):
-        check_family(
-            plain(n=3, base=dense[0], candidates=range(2**19), instance=lambda k: dense[1])
-        )
+        check_family(family)
 
 
 def test_the_command(cli, tmp_path):

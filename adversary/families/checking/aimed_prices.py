@@ -13,9 +13,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.checking.survey import Profile, Survey
+from adversary.families.checking.testing import ask
 from oracles.numbers.rounding import approximate
 from oracles.numbers.symbolic import Exact
-from oracles.queries import answer_of
+from oracles.queries import KINDS, answer_of
 
 #: The kind of value that each kind of price query depends on.
 VALUE_BEHIND = {"supply": "cost", "demand": "reward"}
@@ -28,7 +29,9 @@ class Aim:
     """Treats demand as supply under the cost -f, at the opposite prices."""
 
     def __init__(self, survey: Survey, kind: str, rng: Random) -> None:
-        self._base, self._kind, self._rng, self._n = survey.base, kind, rng, survey.family.n
+        self._base, self._rng, self._n = survey.base, rng, survey.family.n
+        # The family's own oracle is fast, and a wrong answer only spoils the aim.
+        self._oracle = getattr(survey.family.base, KINDS[kind].method)
         self._part, self._sign = VALUE_BEHIND[kind], 1 if kind == "supply" else -1
         sizes = [
             abs(x) for profile in survey.profiles for x in profile.changes[self._part].values()
@@ -87,7 +90,7 @@ class Aim:
         costs = [approximate(self._cost(s), self._bits) for s in sets]
         for _ in range(_PIVOTS_AN_ACTION * n):
             *prices, _ = costs @ inverse
-            entering = answer_of(self._base, self._kind, [self._sign * price for price in prices])
+            entering = ask(self._oracle, [self._sign * price for price in prices])
             if entering in sets:
                 break
             weights = inverse @ [*point, 1]

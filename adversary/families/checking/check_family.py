@@ -72,8 +72,8 @@ def check_family(
     statements = Statements(survey, counts, prices, accuracy)
     checks = (
         *statements.checks(),
-        *Shortcuts(survey, counts, prices, rng, progress).checks(),
-        *OwnOracles(survey, prices, rng, progress).checks(),
+        *Shortcuts(survey, counts, prices, rng).checks(),
+        *OwnOracles(survey, prices, rng).checks(),
     )
     sampled = {
         kind: sample.most_exposed(family.candidates)
@@ -89,7 +89,7 @@ def check_family(
         identified=len(counts.witnesses["identified"].members),
         witnesses=counts.witnesses | sampled,
         limits=_if_it_bounds(computed, family),
-        classes={kind: shared_classes(survey, kind, progress) for kind in ("reward", "cost")},
+        classes={kind: shared_classes(survey, kind) for kind in ("reward", "cost")},
         checks=checks,
         budget=cap,
     )

@@ -23,7 +23,6 @@ from oracles.functions.properties import (
 from oracles.functions.set_functions import SetFunction
 from oracles.functions.tabulation import Array, Tabulated, subset_sums
 from oracles.numbers.symbolic import Exact, Symbolic
-from oracles.progress import if_long
 from oracles.queries import answer_of
 from oracles.sets import members
 
@@ -37,7 +36,7 @@ _IN_FULL = {
 _MAX_TABLE_BITS = 2**29
 
 
-def shared_classes(survey: Survey, kind: str, progress: bool) -> dict[str, bool | None]:
+def shared_classes(survey: Survey, kind: str) -> dict[str, bool | None]:
     """Tell for each class whether all rewards, or all costs, are in it. None is unknown."""
     n = survey.family.n
     sets = range(1 << n) if n <= MAX_SOLVED_ACTIONS else ()
@@ -46,7 +45,7 @@ def shared_classes(survey: Survey, kind: str, progress: bool) -> dict[str, bool 
     found: dict[str, bool | None] = dict.fromkeys(_IN_FULL, True)
     first, values = survey.profiles[0].changes[kind], table.values
     others = (p.changes[kind] for p in survey.profiles[1:] if p.changes[kind] or first)
-    for changes in if_long(progress, [first, *others], desc=f"{kind} classes", unit="member"):
+    for changes in survey.shown([first, *others], f"{kind} classes"):
         usual = {s: values[s] for s in changes}
         for s, change in changes.items():
             values[s] += _expanded(change) / table.unit

@@ -1,6 +1,6 @@
 """The oracles and optima of a family's instances, held against their own rewards and costs."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise, zip_longest
 from random import Random
 from typing import Any
@@ -25,7 +25,6 @@ from oracles.errors import InputError
 from oracles.instances.instance import Instance, Optimum
 from oracles.numbers.rounding import approximate
 from oracles.numbers.symbolic import Exact
-from oracles.progress import if_long
 from oracles.queries import KINDS, answer_of
 
 #: The sets of all the members that are solved anew. At least two members are.
@@ -34,10 +33,8 @@ _STRETCHES, _PIECES, _SHARED_PRICES, _INEXACT_QUERIES = 4, 64, 3, 3
 
 
 class OwnOracles:
-    def __init__(
-        self, survey: Survey, prices: Mapping[str, PriceSample], rng: Random, progress: bool
-    ) -> None:
-        self._survey, self._prices, self._rng, self._progress = survey, prices, rng, progress
+    def __init__(self, survey: Survey, prices: Mapping[str, PriceSample], rng: Random) -> None:
+        self._survey, self._prices, self._rng = survey, prices, rng
         self._family = survey.family
 
     def checks(self) -> Iterator[Check]:
@@ -45,7 +42,7 @@ class OwnOracles:
         yield from checked("the members' oracles", self._oracles)
 
     def _optima(self) -> Extent:
-        for profile in self._shown(self._survey.profiles, "optima"):
+        for profile in self._survey.shown(self._survey.profiles, "optima"):
             member = self._family.member(profile.hidden)
             _same_optimum(member, profile.optimum)
             for start, stop, _, response in some(self._rng, profile.stretches, _STRETCHES):
@@ -62,7 +59,7 @@ class OwnOracles:
         profiles = some(self._rng, survey.profiles, max(2, _MAX_SETS >> self._family.n))
         base = self._family.member(None)
         self._answers(base, survey.base, profiles[0])
-        for profile in self._shown(profiles, "oracles"):
+        for profile in self._survey.shown(profiles, "oracles"):
             solved = Solved(member := self._family.member(profile.hidden))
             self._values(member, solved, profile)
             self._answers(member, solved, profile)
@@ -116,9 +113,6 @@ class OwnOracles:
                 raise Refuted(f"{query}, which is not allowed")
             if not ticket and solved.reward_of(s) != least:
                 raise Refuted(f"{query}, but the worst agent takes a reward of {least}")
-
-    def _shown(self, profiles: Any, what: str) -> Iterable[Profile]:
-        return if_long(self._progress, profiles, desc=what, unit="member")
 
 
 def inexact_query(survey: Survey, profile: Profile, rng: Random) -> tuple[Exact, mpq]:

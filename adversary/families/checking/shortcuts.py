@@ -28,7 +28,6 @@ from adversary.families.checking.testing import (
 from adversary.families.family import Family
 from adversary.games.candidate_set import CandidateSet
 from oracles.errors import brief
-from oracles.progress import if_long
 
 #: The most calls of one shortcut, and the most members in all the right answers to them.
 _MAX_CALLS, _MAX_LISTED = 2**14, 2**20
@@ -40,18 +39,13 @@ Case = tuple[tuple[Any, ...], Sequence[int]]
 
 class Shortcuts:
     def __init__(
-        self,
-        survey: Survey,
-        counts: Counts,
-        prices: Mapping[str, PriceSample],
-        rng: Random,
-        progress: bool,
+        self, survey: Survey, counts: Counts, prices: Mapping[str, PriceSample], rng: Random
     ) -> None:
         self._survey, self._counts, self._prices = survey, counts, prices
-        self._family, self._rng, self._progress = survey.family, rng, progress
+        self._family, self._rng = survey.family, rng
 
     def checks(self) -> Iterator[Check]:
-        if self._states("exposed_by"):
+        if states(self._family, "exposed_by"):
             for kind in ("reward", "cost"):
                 yield from checked(f"exposed_by({kind})", self._by_values, kind)
             yield from checked("exposed_by(best_response)", self._by_contracts)
@@ -64,11 +58,8 @@ class Shortcuts:
             "with_optimal_response": self._optimal_responses,
             "near_supply": self._near_supply,
         }.items():
-            if self._states(name):
+            if states(self._family, name):
                 yield from checked(name, test)
-
-    def _states(self, name: str) -> bool:
-        return states(self._family, name)
 
     def _by_values(self, kind: str) -> Extent | None:
         changing = self._counts.changing[kind]
@@ -181,7 +172,7 @@ class Shortcuts:
         Return whether it ever answered.
         """
         answered = False
-        for arguments, right in if_long(self._progress, cases, desc="shortcuts", unit=" calls"):
+        for arguments, right in self._survey.shown(cases, "shortcuts", " calls"):
             if (listed := self._listed(shortcut, arguments)) is None:
                 continue
             answered = True

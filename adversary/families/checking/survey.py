@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from gmpy2 import mpq
 
 from adversary.families.checking.solved import MAX_SOLVED_ACTIONS, Solved
+from adversary.families.checking.testing import Item
 from adversary.families.family import Family
 from adversary.families.member import differences
 from oracles.errors import InputError, brief
@@ -22,7 +23,7 @@ from oracles.progress import if_long
 
 #: Work is counted in steps. A step reads one set's values, in a few microseconds.
 MAX_STEPS = 2**24
-_STEPS_A_MEMBER, _STEPS_A_CHANGE = 30, 10
+_STEPS_A_MEMBER, _STEPS_A_CHANGE, _BITS_A_STEP = 30, 10, 256
 #: After this many members, the steps so far foretell the rest.
 _FORETELLING = 8
 #: Where the last piece of a response curve stops, since it includes the contract 1.
@@ -67,7 +68,9 @@ class Survey:
 
     def __init__(self, family: Family, max_steps: int = MAX_STEPS, progress: bool = False) -> None:
         self.family, self._max_steps, self._steps = family, max_steps, 0
-        self._given = family.member(None)
+        self._given, self._progress = family.member(None), progress
+        longest = self._given.reward_of((1 << family.n) - 1).numerator.bit_length()
+        self._step_size = 1 + longest // _BITS_A_STEP
         self.is_solved_anew = family.n <= MAX_SOLVED_ACTIONS
         self._foresee(family.size * _STEPS_A_MEMBER + (self.is_solved_anew << family.n))
         self.base = Solved(self._given) if self.is_solved_anew else self._given
@@ -76,10 +79,14 @@ class Survey:
         except InputError:
             self._refuse(f"its base has over {MAX_PIECES:,} breakpoints")
         self.profiles: list[Profile] = []
-        for hidden in if_long(progress, family.candidates, desc="members", unit="member"):
+        for hidden in self.shown(family.candidates, "members"):
             self.profiles.append(self._profile(hidden))
             done = len(self.profiles)
             self._foresee(self._steps * family.size // done if done >= _FORETELLING else 0)
+
+    def shown(self, items: Iterable[Item], what: str, unit: str = "member") -> Iterable[Item]:
+        """Show progress over the items, if that was asked for and they take long."""
+        return if_long(self._progress, items, desc=what, unit=unit)
 
     def reward(self, profile: Profile, s: int) -> mpq:
         reward: mpq = self.base.reward_of(s) + profile.changes["reward"].get(s, 0)
@@ -92,10 +99,14 @@ class Survey:
         """Return the base's response."""
         return self.curve.sets[self.curve.piece_at(alpha)]
 
+    def are_many(self, changes: dict[str, dict[int, Any]]) -> bool:
+        """Tell whether solving a member anew is quicker than patching the base."""
+        return self.is_solved_anew and 8 * sum(map(len, changes.values())) > 1 << self.family.n
+
     def model(self, hidden: int, changes: dict[str, dict[int, Any]]) -> Instance:
         """Return an instance with a member's values, whose oracles are ours where that can be."""
         rewards, costs = changes["reward"], changes["cost"]
-        if self.is_solved_anew and 8 * (len(rewards) + len(costs)) > 1 << self.family.n:
+        if self.are_many(changes):
             return Solved(self.family.member(hidden))
         harms = min(rewards.values(), default=0) < 0 or max(costs.values(), default=0) > 0
         if harms and self.family.n > MAX_TABLE_ACTIONS:
@@ -147,7 +158,7 @@ class Survey:
         self._foresee(self._steps)
 
     def _foresee(self, steps: int) -> None:
-        if steps > self._max_steps:
+        if steps * self._step_size > self._max_steps:
             self._refuse(f"going through them would take over {self._max_steps:,} steps")
 
     def _refuse(self, reason: str) -> NoReturn:
