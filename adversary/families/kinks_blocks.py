@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, cast
 
 from gmpy2 import mpq, mpz
 
@@ -15,6 +15,8 @@ from oracles.numbers.symbolic import Exact, harmonic, index_less_harmonic
 MAX_BLOCKS = 150_000
 #: Up to this many reciprocals are added one by one, which is faster than a new harmonic number.
 _FEW_TERMS = 8
+#: Whatever is computed from this is a gmpy2 integer, whose long products and quotients are faster.
+_ONE = cast(int, mpz(1))
 
 
 class Line(NamedTuple):
@@ -100,8 +102,8 @@ blocks_for = lru_cache(maxsize=8)(Blocks)
 
 def _cut(last: int, epsilon: mpq) -> Iterator[tuple[int, int]]:
     """Yield each block's kink and end."""
-    top, bottom = (1 - epsilon).as_integer_ratio()
-    before = start = mpz(1)  # long products and quotients are faster than with int
+    top, bottom = map(int, (1 - epsilon).as_integer_ratio())
+    before = start = _ONE
     while (kink := start * bottom // top + 1) < last:
         guess = min(max(start * start // before, kink + 1), last)  # the last block's ratio again
         if (end := _least(_test_of_ends(start, kink, guess), guess, kink, last)) > last:
@@ -136,7 +138,7 @@ def _reciprocals(low: int, high: int, bits: int) -> int:
     """Return H_high - H_low in fixed point, off by less than a unit a term."""
     if high < low:
         return -_reciprocals(high, low, bits)
-    one, total = mpz(1) << bits, 0
+    one, total = _ONE << bits, 0
     while low < high:
         low += 1
         total += one // low

@@ -92,7 +92,8 @@ def supply_attack() -> Iterator[Observation]:
         verdict = duel(supply_scan, family, epsilon="gamma", budget=Budget(supply=1, cost=0))
         yield equal(f"candidates that one query exposes, n = {family.n}", verdict.exposed, family.n)
     for family in map(EqualRevenue, range(2, 7)):
-        yield equal(f"failures, n = {family.n}", _failure_rate(supply_scan, family, 0, None), 0)
+        failures = _failure_rate(supply_scan, family, mpq(0), None)
+        yield equal(f"failures, n = {family.n}", failures, 0)
 
 
 def pruned_guarantee() -> Iterator[Observation]:

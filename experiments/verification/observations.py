@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
+from oracles.numbers.parsing import exact
 from oracles.numbers.printing import interval, readable
 from oracles.numbers.rounding import approximate
 from oracles.numbers.symbolic import Exact
@@ -35,7 +36,7 @@ class Observation:
 
 
 def at_most(case: str, left: Exact | int, right: Exact | int) -> Observation:
-    tightness = mpq(approximate(left)) / approximate(right) if right > 0 else mpq(0)
+    tightness = approximate(exact(left)) / approximate(exact(right)) if right > 0 else mpq(0)
     return Observation(case, bool(left <= right), tightness, left, "≤", right)
 
 

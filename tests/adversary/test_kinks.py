@@ -8,12 +8,13 @@ from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adversary import Kinks, duel, play
+from adversary import EqualRevenue, Kinks, duel, play
 from adversary.families import kinks_blocks
-from adversary.families.kinks_supply import best_between
+from adversary.families.kinks_supply import KinkedSupply, best_between
 from adversary.games.floors import failure_floor, identification_floor, query_floor
 from experiments import check
 from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply, scan
+from experiments.verification.sample_instances import hard_prices as cell_prices
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
 from tests.adversary.test_games import assert_duel_is_sound
@@ -119,6 +120,19 @@ def test_supply_and_its_exposure_agree_with_brute_force(family, seed):
     exposed = [k for k, answer in expected.items() if answer != usual]
     assert family.exposed_by("supply", prices) == exposed
     assert family.exposed_by("supply", [price + ZERO for price in prices]) == exposed
+
+
+@pytest.mark.parametrize("family", [Kinks(11, "1/50"), Kinks(18, "1/8"), Kinks(8, 0)], ids=repr)
+def test_the_search_for_exposed_blocks_misses_none(family):
+    rng, found = random.Random(0), 0
+    lines = {k: family.block(k).lines() for k in family.candidates}
+    for prices in cell_prices(EqualRevenue(family.n), 12):
+        size = rng.choice([0, family.epsilon**2, mpq(1, 10)])
+        supply = KinkedSupply(prices := [p + size * mpq(rng.randint(-4, 4), 4) for p in prices])
+        exposed = [k for k in lines if supply.answer(lines[k]) != supply.base_answer]
+        assert family.exposed_by("supply", prices) == exposed
+        found += len(exposed)
+    assert found >= 12
 
 
 @given(st.lists(st.integers(-2, 2), min_size=6, max_size=6), st.integers(0, 63), st.integers(0, 63))
