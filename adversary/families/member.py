@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from gmpy2 import mpq
 
+from adversary.faults import cause_of
+from adversary.result import RefereeError
 from oracles.arguments import position_of
-from oracles.errors import InputError
+from oracles.errors import InputError, Undecided
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.instance import Instance, Optimum, Perturbation
 from oracles.numbers.printing import full
@@ -54,22 +56,47 @@ class Member(Instance):
         self.instance: Instance = instance.instance if isinstance(instance, Member) else instance
 
     def reward_of(self, s: int) -> mpq:
-        return self.instance.reward_of(s)
+        try:
+            return self.instance.reward_of(s)
+        except Exception as error:
+            self._blame(error)
 
     def cost_of(self, s: int) -> Exact:
-        return self.instance.cost_of(s)
+        try:
+            return self.instance.cost_of(s)
+        except Exception as error:
+            self._blame(error)
 
     def respond(self, alpha: Exact) -> int:
-        return self.instance.respond(alpha)
+        try:
+            return self.instance.respond(alpha)
+        except Exception as error:
+            self._blame(error)
 
     def supply_at(self, prices: Sequence[Exact]) -> int:
-        return self.instance.supply_at(prices)
+        try:
+            return self.instance.supply_at(prices)
+        except Exception as error:
+            self._blame(error)
 
     def demand_at(self, prices: Sequence[Exact]) -> int:
-        return self.instance.demand_at(prices)
+        try:
+            return self.instance.demand_at(prices)
+        except Exception as error:
+            self._blame(error)
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
-        return self.instance.respond_within(alpha, tau, ticket)
+        try:
+            return self.instance.respond_within(alpha, tau, ticket)
+        except Exception as error:
+            self._blame(error)
+
+    def _blame(self, error: Exception) -> NoReturn:
+        """A fault in the family's code must not pass for the algorithm's."""
+        if isinstance(error, (InputError, Undecided, RecursionError, MemoryError)):
+            raise error
+        which = "base" if self.hidden is None else f"member {full(self.hidden)}"
+        raise RefereeError(f"the family's {which} cannot answer: {cause_of(error)}") from error
 
     def find_deviation(self, sets: Sequence[int]) -> int | None:
         if self.hidden is None:

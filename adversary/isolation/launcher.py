@@ -24,7 +24,7 @@ from adversary.isolation.client import play_remotely
 from adversary.isolation.delivery import Delivered
 from adversary.isolation.memory import pause_for, room_left
 from adversary.isolation.packing import Packed
-from adversary.isolation.public_family import unpack_family
+from adversary.isolation.public_family import solve_every_member, unpack_family
 from adversary.protocol import to_line
 from adversary.result import RefereeError
 
@@ -77,9 +77,11 @@ def _unpacked(packed: Packed | None) -> Family | RefereeError | None:
     if packed is None:
         return None
     try:
-        return unpack_family(packed)
+        family = unpack_family(packed)
     except RefereeError as error:
         return error  # the child tells the referee
+    solve_every_member(family)
+    return family
 
 
 def _limits(player: Packed | list[str], megabytes: int) -> tuple[int, int]:

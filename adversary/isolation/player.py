@@ -4,9 +4,7 @@ import math
 import pickle
 import shlex
 import shutil
-import signal
 import socket
-import subprocess
 import sys
 import weakref
 from collections.abc import Iterable, Iterator
@@ -18,7 +16,7 @@ from adversary.families.family import Family
 from adversary.isolation.output import forgiving, forgiving_output
 from adversary.isolation.pipes import Pipes
 from adversary.isolation.server import serve
-from adversary.isolation.spawn import require_posix, spawn
+from adversary.isolation.spawn import departure, dismiss, require_posix, spawn
 from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.signature import check_algorithm
 from oracles.errors import BudgetExhausted, InputError, Undecided, brief
@@ -118,6 +116,8 @@ class Isolated:
             return self._play(oracle)
         except (Forfeit, BudgetExhausted, Undecided, RefereeError, Warning):
             raise
+        except InputError as error:  # such as a demand query on too large an instance
+            raise RefereeError(str(error)) from error
         except Exception as error:  # none of the algorithm's code runs in this process
             self.close()
             raise RefereeError(f"the referee could not hold an isolated game: {error!r}") from error
@@ -164,16 +164,16 @@ class Isolated:
             printed = pipes.output.decode(errors="replace")
             forgiving(sys.stdout).write(printed)
         if isinstance(self._player, list) and code in _NOT_RUN and not pipes.heard:
-            cause = printed[-2000:].strip() or _departure(code)
+            cause = printed[-2000:].strip() or departure(code)
             raise RefereeError(f"cannot start {self._player[0]}: {cause}")
-        raise Forfeit(Outcome.CRASHED, f"{printed[-2000:]}\n{_departure(code)}".lstrip())
+        raise Forfeit(Outcome.CRASHED, f"{printed[-2000:]}\n{departure(code)}".lstrip())
 
     def _start(self) -> Connection:
         from adversary.isolation import launcher
 
         try:
             process, self._launcher = spawn(launcher.main)
-            self._dismiss = weakref.finalize(self, _dismiss, process, self._launcher)
+            self._dismiss = weakref.finalize(self, dismiss, process, self._launcher)
             self._launcher.send((self._player, self._megabytes))
             self._launcher.recv()
             self._sent_family = b""
@@ -247,19 +247,3 @@ def isolated_if_asked(
         check_algorithm(algorithm)
     with forgiving_output():
         yield algorithm
-
-
-def _dismiss(process: subprocess.Popen[bytes], launcher: Connection) -> None:
-    launcher.close()  # on which it ends its child, and then itself
-    try:
-        process.wait(1)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
-
-
-def _departure(code: int) -> str:
-    if code >= 0:
-        return f"the process exited with code {code} before it answered"
-    cause = f"the process was ended by signal {-code} ({signal.strsignal(-code)})"
-    return cause + (", or closed its pipe" if -code == signal.SIGKILL else "")

@@ -106,3 +106,19 @@ def die_with_parent() -> None:
         os.killpg(0, signal.SIGKILL)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def dismiss(process: subprocess.Popen[bytes], launcher: Connection) -> None:
+    launcher.close()  # on which it ends its child, and then itself
+    try:
+        process.wait(1)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def departure(code: int) -> str:
+    if code >= 0:
+        return f"the process exited with code {code} before it answered"
+    cause = f"the process was ended by signal {-code} ({signal.strsignal(-code)})"
+    return cause + (", or closed its pipe" if -code == signal.SIGKILL else "")

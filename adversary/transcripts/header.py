@@ -71,7 +71,9 @@ class Header:
 
     def _read_member(self, facts: Message, data: Message | None) -> Instance | None:
         self.n = as_whole(facts["n"], "n", 1, MAX_ACTIONS)
-        self._hidden = facts["hidden"] and parse_whole(facts["hidden"], "the hidden index")
+        self._hidden = (
+            None if facts["hidden"] is None else parse_whole(facts["hidden"], "the hidden index")
+        )
         size = as_whole(parse_whole(facts["size"], "the family's size"), "the family's size", 1)
         if type(facts["charges_rewards"]) is not bool:
             raise InputError("charges_rewards must be true or false")

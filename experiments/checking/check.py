@@ -177,8 +177,7 @@ def assert_guarantee(algorithm: Algorithm, *, epsilon: object, **options: Any) -
 def _built(family: object, n: int | None, epsilon: object) -> Family:
     if is_ready(family):
         return as_family(family)
-    maker = family_maker(family)
-    return maker.make((maker.default_n or FAMILY_N) if n is None else typed_whole(n, "n"), epsilon)
+    return family_maker(family).make(None if n is None else typed_whole(n, "n"), epsilon, FAMILY_N)
 
 
 def _shrunk(failure: Game, examiner: Examiner) -> tuple[Instance, Result]:

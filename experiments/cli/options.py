@@ -121,7 +121,7 @@ def chosen_family(reference: str | None, n: int | None, epsilon: object, usual_n
 
     maker = quietly(family_maker, "equal-revenue" if reference is None else reference)
     epsilon = maker.default_epsilon if epsilon is None else epsilon
-    return quietly(maker.make, (maker.default_n or usual_n) if n is None else n, epsilon), epsilon
+    return quietly(maker.make, n, epsilon, usual_n), epsilon
 
 
 def split_caps(assignments: Sequence[str]) -> dict[str, str]:

@@ -30,7 +30,7 @@ def load_family(reference: object, n: int | None = None, epsilon: object = None)
     reference : str, callable or Family
         A built-in's name, an entry point in `contract_games.families`, `file.py:name` or
         `module:name`. It names a function or class of n, or a ready family. Parameters may follow
-        in parentheses, and a decimal among them arrives as an exact `Fraction`. The function,
+        in parentheses, and a decimal or 2^-20 arrives as an exact `Fraction`. The function,
         class or family may also be given itself.
     n : int, optional
         The number of actions. A ready family needs none, and must agree with one that is given.
@@ -86,9 +86,15 @@ class FamilyMaker:
         first = next(iter(self._declared.values()), None)
         return self.n or (first.default if first and type(first.default) is int else None)
 
-    def make(self, n: int | None = None, epsilon: object = None) -> Family:
-        """Build and check the family. Whatever goes wrong raises an `InputError` of one line."""
-        n = self.default_n if n is None else n
+    def make(
+        self, n: int | None = None, epsilon: object = None, usual_n: int | None = None
+    ) -> Family:
+        """Build and check the family. Whatever goes wrong raises an `InputError` of one line.
+
+        `usual_n` serves if the family needs an n, and neither it nor the caller has one.
+        """
+        if n is None:
+            n = self.default_n or (usual_n if self._declared else None)
         if self.n is not None and n != self.n:
             raise InputError(f"the family {self.name} has n = {self.n}, not {brief(n)}")
         parameters = dict(self.parameters)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from adversary.typed_values import typed_number
 from oracles.errors import InputError, brief
 from oracles.numbers.parsing import as_typed
 
@@ -67,6 +68,10 @@ def _value(text: str, exactly: bool = False) -> object:
     """Read a Python literal or a fraction. Anything else is text."""
     if re.fullmatch(r"-?\d{1,4000}/[1-9]\d{0,4000}", text):
         return Fraction(text)
+    if exactly and re.fullmatch(r"\d+ *(\^|\*\*) *-?\d+", text):
+        power = typed_number(text, "a parameter")
+        top, bottom = int(power.numerator), int(power.denominator)
+        return top if bottom == 1 else Fraction(top, bottom)
     try:
         value = ast.literal_eval(text)
     except (SyntaxError, ValueError, TypeError):

@@ -264,3 +264,14 @@ def test_a_forged_family_is_found(path, change, problem):
 def test_transcripts_of_format_2_stay_sound(name, family, charged):
     queries = replay(DATA / "format-2" / f"{name}.jsonl", family=family).result.queries
     assert (queries.demand, queries.charged) == (1, charged)
+
+
+def test_a_fault_of_a_member_is_no_outcome_of_the_algorithm(stand_ins):
+    class Broken(mine.Scaled):
+        def supply_at(self, prices):
+            return {}["oops"]
+
+    family = FiniteFamily([mine.Scaled(1), Broken(2)])
+    for player in (mine.mixed, *stand_ins):
+        with pytest.raises(InputError, match=r"member 1 cannot answer: .*line \d+: KeyError"):
+            play(player, family, epsilon=0, hidden=1)

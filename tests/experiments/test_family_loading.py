@@ -37,6 +37,9 @@ class Richer(Family):
 
 ready = pairs(3)
 
+def fixed():
+    return ready
+
 def raises(n):
     return 1 / 0
 
@@ -68,7 +71,7 @@ def test_a_file_gives_a_function_a_class_or_a_ready_family(mine):
     assert load_family("mine.py:steep", 8, "0.1").epsilon == Fraction(1, 20)
 
 
-@pytest.mark.parametrize("zeta", ['"1e-5"', "1e-5", "1/100000"])
+@pytest.mark.parametrize("zeta", ['"1e-5"', "1e-5", "1/100000", "10^-5", "10**-5"])
 def test_parameters_are_exact(mine, zeta):
     family = load_family(f"mine.py:pairs(zeta={zeta})", 4)
     assert family.base.cost_of(8) - family.instance(0).cost_of(8) == Fraction(1, 10**5)
@@ -202,3 +205,31 @@ def test_caps_and_typed_values_reach_the_game(cli):
 def test_a_bad_option_gets_one_line(cli, option, complaint):
     status, _, errors = cli("duel", "scan", *option.split())
     assert (status, errors.count("\n"), complaint in errors) == (2, 1, True)
+
+
+@pytest.mark.parametrize("name", ["fixed", "ready", "pairs(n=3)"])
+def test_a_family_of_one_size_needs_no_n(cli, mine, name):
+    assert json.loads(cli("duel", "guess", f"--family=mine.py:{name}", "--json")[1])["size"] == "2"
+
+
+def test_an_installed_family_is_listed_and_played(cli, mine, monkeypatch):
+    (about := mine.parent / "theirs-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Name: theirs\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[contract_games.families]\nmy-pairs = theirs:pairs\n")
+    mine.rename(mine.with_name("theirs.py"))
+    monkeypatch.syspath_prepend(mine.parent)
+    assert json.loads(cli("list", "--json")[1])["families"]["my-pairs"] == "Installed: theirs:pairs"
+    for reference in ("My_Pairs(zeta=1e-3)", "theirs:pairs"):
+        assert cli("play", "scan", "--n=4", f"--family={reference}")[1].startswith(
+            "outcome     won"
+        )
+
+
+def test_a_family_s_fingerprint_holds_only_public_values():
+    base = EqualRevenue(3).base
+    members = [base.perturbed(costs={5: "-0.01"}), base.perturbed(rewards={6: "0.01"})]
+    # If this changes, so do the cells of every user who has swept a FiniteFamily.
+    assert (
+        prepare_family(FiniteFamily(members, base=base)).fingerprint
+        == "bf3a9138f6c4604b57fb46cb3e2bf8db"
+    )
