@@ -13,6 +13,7 @@ from adversary.families.ladder import Ladder
 from adversary.families.member import Member
 from adversary.families.submodular import Submodular
 from adversary.families.tower import Tower
+from adversary.typed_values import typed_name, typed_whole
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
 from oracles.formats.writer import write_instance
@@ -138,11 +139,12 @@ class InstanceReader:
 
 
 def _read_family(found: dict[str, Any]) -> Family:
-    names = parameter_names(found.get("name"))
-    if found.get("name") in [*FAMILIES]:
+    chosen = typed_name(found.get("name"), FAMILIES) or found.get("name")
+    names = parameter_names(chosen)
+    if chosen in [*FAMILIES]:
         check_keys(found, {"name", "n", "epsilon", "hidden", *names})
     given = {name: found[name] for name in names if name in found and name != "epsilon"}
-    return make_family(found.get("name"), found.get("n"), found.get("epsilon"), **given)  # type: ignore[arg-type]
+    return make_family(chosen, typed_whole(found.get("n"), "n"), found.get("epsilon"), **given)
 
 
 def _read_changes(found: Any) -> dict[int, object]:

@@ -233,3 +233,8 @@ def test_a_family_s_fingerprint_holds_only_public_values():
         prepare_family(FiniteFamily(members, base=base)).fingerprint
         == "bf3a9138f6c4604b57fb46cb3e2bf8db"
     )
+
+
+def test_a_file_may_spell_a_family_as_an_option_does():
+    instance = from_data({"family": {"name": "Equal_Revenue", "n": "2^2", "hidden": "9"}})
+    assert repr(instance) == "EqualRevenue(4).instance(9)"
