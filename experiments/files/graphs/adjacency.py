@@ -6,6 +6,7 @@ from pathlib import Path
 from experiments.files.graphs.graph import Edge, Graph
 from experiments.files.grids import SPACES, split_rows
 from experiments.files.text import fault
+from oracles import InputError
 
 _COMMENT = re.compile(r"(^|\s)#.*")
 _NODE_AND_COLON = re.compile(r"^(\s*[^\s,;:]+) ?:(?=\s|$)")
@@ -27,5 +28,7 @@ def read_adjacency_list(path: Path, text: str, separator: str | None) -> Graph:
             raise fault(path, line, "the line's first cell names no node")
         nodes.append(source)
         graph.edges += [Edge(line, source, target) for target in targets if target]
+    if not nodes:
+        raise InputError(f"{path} lists no node")
     graph.nodes = list(dict.fromkeys([*nodes, *graph.every_node()]))
     return graph

@@ -14,7 +14,9 @@ def take_counts(graph: Graph, rows: list[Row], choices: Choices) -> bool:
         return False
     if len(first) > 3 or (len(first) == 3 and first[0] != first[1]):
         narrower = all(len(cells) < len(first) for cells in rest)
-        if narrower and str(len(rest)) in first and len(rest) > 2 and not choices.header:
+        is_edge = len(first) == 3 and choices.names.issuperset(first[:2])
+        counts_rest = str(len(rest)) in first and len(rest) > 2
+        if narrower and counts_rest and not is_edge and not choices.header:
             raise ask_about_header(graph, rows[0], "counts")
         return False
     nodes = {cell for cells in rest for cell in cells[:2]}

@@ -171,15 +171,21 @@ def _without_padding(rows: list[Row], tabs: bool) -> list[Row]:
         while not cells[-1]:
             cells.pop()
         trimmed.append(Row(line, cells))
-    packed = [Row(line, [cell for cell in cells if cell]) for line, cells in trimmed]
-    if not tabs or any(len(row.cells) > 3 for row in packed):
-        return trimmed
-    untitled_row_names = not trimmed[0].cells[0] and all(row.cells[0] for row in trimmed[1:])
+    if tabs and _is_lined_up([row.cells for row in trimmed]):
+        return [Row(line, [cell for cell in cells if cell]) for line, cells in trimmed]
+    return trimmed
+
+
+def _is_lined_up(rows: list[list[str]]) -> bool:
+    """Tell whether blank cells come from extra tabs, and not from missing values."""
+    if any(len(cells) - cells.count("") > 3 for cells in rows):
+        return False
+    if not rows[0][0] and all(cells[0] for cells in rows[1:]):
+        return False  # row names have no title
     # Among full rows of three, `a<tab><tab>4` lacks its second node.
-    gapped = [row.cells for row in trimmed if "" in row.cells]
-    lacking = len(used) == 3 and len(gapped) == 1 and is_number(gapped[0][-1])
-    lacking = lacking and len(rows) > 2 and all(len(row.cells) == 3 for row in trimmed)
-    return trimmed if untitled_row_names or lacking else packed
+    gapped = [cells for cells in rows if "" in cells]
+    few_gaps = all(len(cells) == 3 for cells in rows) and 2 * len(gapped) < len(rows)
+    return not (few_gaps and all(is_number(cells[-1]) for cells in gapped))
 
 
 def _commented_header(lines: Lines, rows: list[Row], choices: Choices) -> Row | None:

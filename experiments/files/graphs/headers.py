@@ -34,7 +34,7 @@ def is_header(graph: Graph, rows: list[Row], choices: Choices, spaced: bool) -> 
     if not first[0] and all(cells[0] for cells in rest):
         return True  # pandas and R give their row names no title
     others = {cell for cells in rest if cells != first for cell in cells[:2]}
-    by_pandas = first in (["0", "1"], ["0", "1", "2"])  # its titles for columns that have none
+    by_pandas = first in (["0", "1"], ["0", "1", "2"])  # it numbers columns that have no titles
     if by_pandas and not spaced and any(map(is_number, others)):
         if any(cells[:2] == ["0", "1"] for cells in rest):
             raise ask_about_header(graph, rows[0], "the numbers of the columns")
@@ -51,7 +51,7 @@ def is_header(graph: Graph, rows: list[Row], choices: Choices, spaced: bool) -> 
     if numbered and not any(map(is_number, first)):
         return True
     if first[:2] == ["0", "1"] and others and not any(map(is_number, others)):
-        return True  # pandas numbers the columns that have no titles
+        return True
     return _has_usual_titles(graph, rows[0], others, choices)
 
 

@@ -5,7 +5,7 @@ from itertools import chain
 from experiments.files.graphs.graph import Graph
 from experiments.files.graphs.titles import LIKELY_WEIGHT, sure_header
 from experiments.files.grids import Row, is_number
-from experiments.files.text import fault
+from experiments.files.text import fault, listed
 from oracles import InputError
 
 
@@ -14,10 +14,10 @@ def has_names_on_both_sides(rows: list[Row]) -> bool:
     top = rows[0].cells
     if len(names) < 2 or names not in (top, top[1:]):
         return False
-    if names in (["0", "1"], ["0", "1", "2"]) and not _is_symmetric(
-        [r.cells[1:] for r in rows[1:]]
-    ):
-        return False  # pandas numbers the rows and columns of two or three edges just so
+    # pandas numbers the rows and the columns of two or three edges just so.
+    may_be_edges = names in (["0", "1"], ["0", "1", "2"])
+    if may_be_edges and not _is_symmetric([row.cells[1:] for row in rows[1:]]):
+        return False
     # With a filled corner, a short edge list such as `a b c / b 1 2 / c 3 4` could look the same.
     corner_is_clear = names == top or not top[0] or not any(map(is_number, top))
     entries = (cell for row in rows[1:] for cell in row.cells[1:] if cell)
@@ -67,8 +67,8 @@ def add_matrix(graph: Graph, rows: list[Row]) -> None:
         blanks = [""] * len(graph.nodes)
         rows = [Row(line, cells[1:] + blanks[len(cells) - 1 :]) for line, cells in rows[1:]]
     elif len(rows) > 1 and _has_names_on_top(rows):
-        graph.nodes, *entries = (row.cells[1 - len(rows) :] for row in rows)
-        rows = [Row(row.line, cells) for row, cells in zip(rows[1:], entries, strict=True)]
+        graph.nodes = rows[0].cells[1 - len(rows) :]
+        rows = _in_the_order_of_the_columns(graph, graph.nodes, rows[1:])
     else:
         graph.number_nodes(rows[0].line, str(len(rows)), first=0)
     nodes = graph.nodes or []
@@ -81,3 +81,18 @@ def add_matrix(graph: Graph, rows: list[Row]) -> None:
             raise fault(graph.path, line, cause)
         for target, cell in zip(nodes, cells, strict=True):
             graph.add_entry(line, source, target, cell)
+
+
+def _in_the_order_of_the_columns(graph: Graph, nodes: list[str], rows: list[Row]) -> list[Row]:
+    """Take off the rows' names, which must be the columns' or a mere numbering."""
+    if len(rows[0].cells) == len(nodes):
+        return rows
+    names = [row.cells[0] for row in rows]
+    numberings = [[str(first + i) for i in range(len(rows))] for first in (0, 1)]
+    if sorted(names) == sorted(nodes):
+        places = {node: place for place, node in enumerate(nodes)}
+        rows = sorted(rows, key=lambda row: places[row.cells[0]])
+    elif names not in numberings:
+        cause = f"the rows ({listed(names)}) and the columns ({listed(nodes)}) name other nodes"
+        raise InputError(f"{graph.path}: {cause}; name them alike, or save an edge list")
+    return [Row(line, cells[1:]) for line, cells in rows]
