@@ -120,6 +120,10 @@ class Cell:
         return mpq(self.epsilon)
 
     @cached_property
+    def _tau(self) -> mpq:
+        return mpq(self.tau)
+
+    @cached_property
     def cap(self) -> int | None:
         return None if self.budget is None else parse_whole(self.budget, "the budget")
 
@@ -148,7 +152,7 @@ class Cell:
             epsilon=self.accuracy,
             budget=self.budget_at(against.n),
             seed=seed,
-            tau=mpq(self.tau),
+            tau=self._tau,
             tau_oracle=self.tau_oracle,
         )
         if isinstance(played, Verdict):

@@ -53,6 +53,8 @@ def as_row(key: str, trial: Trial) -> StoredTrial:
     """
     defaults = Trial._field_defaults
     first = len(trial) - len(defaults)
+    if trial[first:] == tuple(defaults.values()):
+        return key, *trial, checksum(key, *trial[:first])
     later = [
         f"{name}={value}"
         for name, value in zip(defaults, trial[first:], strict=True)

@@ -98,8 +98,11 @@ class BatchPlayer:
     def _play_task(self, task: Task, isolate: bool, deadline: float) -> Part:
         cell, algorithm = task.cell, self._algorithm(task, isolate)
         rows, tally = [], new_tally(cell)
+        against = self._opponents.unmarked(cell, task.opponent)
+        may_leave_marks = isinstance(task.player, Packed) and task.player.is_foreign
         for number in task.trials:
-            against = self._opponents.unmarked(cell, task.opponent)
+            if may_leave_marks and rows:
+                against = self._opponents.unmarked(cell, task.opponent)
             trial = cell.play(algorithm, against, number, task.seed(number))
             rows.append(as_row(cell.key, trial))
             tally.add(trial)
