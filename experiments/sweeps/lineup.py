@@ -67,7 +67,7 @@ class Lineup:
         for instance in instances:
             seen[key := instance.key] += 1
             distinct.append(instance._replace(key=f"{key}-{seen[key]}" if seen[key] > 1 else key))
-        return Lineup(label, tuple(distinct))
+        return Lineup(_storable(label), tuple(distinct))
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -98,7 +98,12 @@ def pack_draw(collection: str, seed: int, n: int) -> PackedInstance:
 
 def _packed(name: str, n: int, description: Any) -> PackedInstance:
     text = json.dumps(description).encode()
-    return PackedInstance(_digest(text), name, n, zlib.compress(text))
+    return PackedInstance(_digest(text), _storable(name), n, zlib.compress(text))
+
+
+def _storable(name: str) -> str:
+    """A file's name need not be valid text."""
+    return name.encode(errors="backslashreplace").decode()
 
 
 def _digest(text: bytes) -> str:

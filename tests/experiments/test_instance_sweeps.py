@@ -68,6 +68,13 @@ def test_an_instance_is_built_once_for_all_its_games(in_process, monkeypatch):
     assert len(built) == len(set(built)) == 12
 
 
+def test_batches_that_are_cut_short_lose_nothing(in_process, monkeypatch):
+    plan = Plan(["pruned", "best-first"], instances=[xos(k, 2) for k in range(3)], trials=3)
+    whole = sweep(plan, "whole").rows
+    monkeypatch.setattr("experiments.sweeps.worker.MAX_SECONDS", 0)
+    assert (sweep(plan, "cut").rows, len(in_process)) == (whole, 2 * 18)
+
+
 def test_only_new_and_edited_files_are_played(in_process):
     def new_games(source="graphs"):
         before = len(in_process)
