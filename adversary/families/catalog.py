@@ -32,15 +32,13 @@ REVISIONS: dict[str, int] = {}
 
 
 def make_family(name: object, n: int, epsilon: object = None, **parameters: object) -> Family:
-    if not isinstance(name, str) or name not in FAMILIES:
+    return _class_named(name).for_game(n, epsilon, **parameters)
+
+
+def _class_named(name: object) -> type[Family]:
+    if (known := typed_name(name, FAMILIES)) is None:
         raise InputError(f"unknown family {brief(name)}; choose from {', '.join(FAMILIES)}")
-    return FAMILIES[name].for_game(n, epsilon, **parameters)
-
-
-def parameter_names(name: object) -> list[str]:
-    """Return what a built-in's constructor takes after n."""
-    family = FAMILIES.get(str(name))
-    return [*inspect.signature(family).parameters][1:] if family else []
+    return FAMILIES[known]
 
 
 def is_built_in(family: Family) -> bool:
@@ -139,12 +137,11 @@ class InstanceReader:
 
 
 def _read_family(found: dict[str, Any]) -> Family:
-    chosen = typed_name(found.get("name"), FAMILIES) or found.get("name")
-    names = parameter_names(chosen)
-    if chosen in [*FAMILIES]:
-        check_keys(found, {"name", "n", "epsilon", "hidden", *names})
+    kind = _class_named(found.get("name"))
+    names = [*inspect.signature(kind).parameters][1:]
+    check_keys(found, {"name", "n", "epsilon", "hidden", *names})
     given = {name: found[name] for name in names if name in found and name != "epsilon"}
-    return make_family(chosen, typed_whole(found.get("n"), "n"), found.get("epsilon"), **given)
+    return kind.for_game(typed_whole(found.get("n"), "n"), found.get("epsilon"), **given)
 
 
 def _read_changes(found: Any) -> dict[int, object]:
