@@ -81,9 +81,9 @@ def typed_name(value: object, names: Iterable[str]) -> str | None:
     """
     if not isinstance(value, str):
         return None
-    matches = [name for name in names if _folded(name) == _folded(value)]
-    if value in matches:
+    if value in (names := list(names)):
         return value
+    matches = [name for name in names if _folded(name) == _folded(value)]
     if len(matches) > 1:
         raise InputError(f"{brief(value)} is ambiguous: it could be {' or '.join(matches)}")
     return matches[0] if matches else None
@@ -123,8 +123,9 @@ def as_cap(
     >>> as_cap("n^2/3", None, n=10)
     33
     """
-    text = budget.strip() if isinstance(budget, str) else ""
-    if budget is None or text.lower() == "none":
+    if not isinstance(budget, str):
+        return None if budget is None else typed_whole(budget, what)
+    if (text := budget.strip()).lower() == "none":
         return None
     if text.endswith("%"):
         if family is None:

@@ -1,8 +1,9 @@
 """How many queries an algorithm may make."""
 
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass
 
 from oracles.numbers.parsing import as_whole
+from oracles.queries import KINDS
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,10 @@ class Budget:
     demand: int | None = None
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if (cap := getattr(self, field.name)) is not None:
-                what = "the budget" if field.name == "charged" else f"the {field.name} budget"
-                object.__setattr__(self, field.name, as_whole(cap, what))
+        for kind in ("charged", *KINDS):
+            if (cap := getattr(self, kind)) is not None:
+                what = "the budget" if kind == "charged" else f"the {kind} budget"
+                object.__setattr__(self, kind, as_whole(cap, what))
 
 
 def as_budget(budget: Budget | int | None) -> Budget:

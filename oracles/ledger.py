@@ -84,7 +84,9 @@ class Ledger:
 
     def refuse(self, kind: str) -> NoReturn:
         self.check_process()
-        cap, charged = getattr(self.budget, kind), self.queries.charged
+        cap = getattr(self.budget, kind)
+        free = 0 if self.rewards_are_charged else self._counts["reward"]
+        charged = self.cost + self.best_response + sum(self._counts.values()) - free
         cause = f"the budget of {cap:,} {kind.replace('_', '-')} queries is used up"
         self._refusals = self._refusals + 1 if charged == self._charged_at_refusal else 1
         self._charged_at_refusal = charged

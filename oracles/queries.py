@@ -56,7 +56,8 @@ class Queries(_FirstKinds):
     @classmethod
     def of(cls, counts: Mapping[str, int], rewards_are_charged: bool = False) -> Self:
         queries = cls._make([counts.get(kind, 0) for kind in cls._fields])
-        vars(queries).update({kind: counts.get(kind, 0) for kind in _LATER_KINDS})
+        for kind in _LATER_KINDS:
+            setattr(queries, kind, counts.get(kind, 0))
         queries.rewards_are_charged = rewards_are_charged
         return queries
 

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO, cast
 
 
@@ -13,8 +13,12 @@ def forgiving(stream: TextIO | None) -> TextIO:
 
 @contextmanager
 def forgiving_output() -> Iterator[None]:
-    with redirect_stdout(forgiving(sys.stdout)), redirect_stderr(forgiving(sys.stderr)):
+    streams = sys.stdout, sys.stderr
+    sys.stdout, sys.stderr = map(forgiving, streams)
+    try:
         yield
+    finally:
+        sys.stdout, sys.stderr = streams
 
 
 class _Forgiving:

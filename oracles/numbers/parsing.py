@@ -58,6 +58,10 @@ def exact(value: object) -> Exact:
         if hasattr(value, "evalf") or hasattr(value, "rad"):  # a formula of sympy, or a ball
             raise InputError(f"{brief(value)} is not a rational number; round it with float(x)")
         raise InputError(f"{brief(value)} is not a number")
+    return _within_limit(number)
+
+
+def _within_limit(number: mpq) -> mpq:
     if number.numerator.bit_length() > MAX_BITS or number.denominator.bit_length() > MAX_BITS:
         raise too_long("a number")
     return number
@@ -113,6 +117,8 @@ def as_typed(value: object) -> mpq:
     >>> print(as_typed(0.1))
     1/10
     """
+    if type(value) is mpq or type(value) is int:  # every game's rules come this way
+        return _within_limit(mpq(value))
     if isinstance(value := native(value), FLOATS):
         value = _shortest_decimal(value) if isinstance(value, mpfr) else str(value)
     number = exact(value)
@@ -148,8 +154,8 @@ def is_index(value: object) -> bool:
 
 
 def as_whole(value: Any, what: str, least: int = 0, most: int | None = None) -> int:
-    value = native(value)
-    if not is_index(value) or value < least or (most is not None and value > most):
+    is_whole = type(value) is int or is_index(value := native(value))
+    if not is_whole or value < least or (most is not None and value > most):
         span = f"of {least} or more" if most is None else f"from {least} to {most}"
         raise InputError(f"{what} must be a whole number {span}, not {brief(value)}")
     return int(value)
