@@ -6,7 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from experiments.output import drawing
-from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement, select
+from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement
+from experiments.studies.study import select
 
 _ORDER = ("reward-anchored", "scan", "supply-scan", "pruned", "breakpoints", "probe")
 _FLOORS = ("floor", "supply floor")

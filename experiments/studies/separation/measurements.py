@@ -191,7 +191,3 @@ def _formula(
     return Measurement(
         quantity, family.name, name, family.n, epsilon, "formula", floor, budget=budget
     )
-
-
-def select(rows: list[Measurement], **wanted: object) -> list[Measurement]:
-    return [row for row in rows if all(getattr(row, key) == wanted[key] for key in wanted)]

@@ -3,10 +3,10 @@
 from gmpy2 import mpq
 
 from experiments.output.float_bounds import readings
-from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement, select
+from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement
+from experiments.studies.study import TextRows, select
 from oracles.numbers.printing import decimal, readable
 
-TextRows = list[list[str]]
 #: Two lines of heading, and the measurements below them.
 Column = tuple[str, str, list[Measurement]]
 
