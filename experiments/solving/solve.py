@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ from oracles.progress import progress_bar
 from oracles.queries import KINDS
 from oracles.sets import members, set_label, size_of
 
-_MAX_ENUMERATED = 2**16
+_MAX_BREAKPOINTS = 2**17
 _QUIET_SECONDS = 1
 _OUTWARD: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
 
@@ -164,9 +165,13 @@ def _default_algorithm(instance: Instance, rules: Rules) -> Algorithm:
         return robust
     if rules.epsilon:
         return best_first
-    if instance.family and instance.family.size > _MAX_ENUMERATED:
+    if instance.family and _has_too_many_breakpoints(instance):
         return lambda oracle: instance.optimum().alpha
     return breakpoints
+
+
+def _has_too_many_breakpoints(member: Instance) -> bool:
+    return next(islice(member.response_curve(), _MAX_BREAKPOINTS, None), None) is not None
 
 
 def _needs_additive_reward(algorithm: Algorithm) -> bool:

@@ -7,8 +7,8 @@ from fractions import Fraction
 import pytest
 from gmpy2 import mpq
 
-from adversary import Tower, duel, play
-from experiments import algorithms
+from adversary import Kinks, Tower, duel, play
+from experiments import algorithms, solve
 from oracles import exact
 from oracles.errors import brief
 from oracles.numbers.printing import as_key
@@ -79,6 +79,11 @@ def test_solve_and_check(cli, tmp_path):
     assert solved["decimals"]["retained_share"] == "3.32746048136795e-19728"
     short_output(cli, "check", "a.py:huge", *TOWER, "--trials=3", "--out=bad.json", status=1)
     assert "MISSES" in short_output(cli, "solve", "bad.json", "--algorithm=a.py:huge")
+
+
+def test_solve_does_not_list_the_breakpoints_of_a_large_family_with_few_members():
+    member = Kinks(64, "0.1").instance(2)
+    assert solve(member, budget=10).alpha == member.optimum().alpha
 
 
 def test_a_sweep_and_its_export(cli, tmp_path):
