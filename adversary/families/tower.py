@@ -1,4 +1,4 @@
-"""Supermodular rewards, on which every approximation is hard. The proofs are in docs/proofs.md."""
+"""Supermodular rewards, on which every approximation is hard. See docs/proofs/tower.md."""
 
 from __future__ import annotations
 

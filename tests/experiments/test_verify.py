@@ -2,7 +2,7 @@
 
 import pytest
 
-from adversary import EqualRevenue, Kinks, Ladder
+from adversary import EqualRevenue, Kinks, Ladder, Tower
 from adversary.families import kinks, kinks_blocks, kinks_supply
 from adversary.families.sparse_supply import SparseSupply
 from adversary.games.candidate_set import CandidateSet
@@ -29,6 +29,16 @@ def with_gamma_times(factor):
         vars(family)["gamma"] *= factor
 
     return EqualRevenue, "__init__", build
+
+
+def with_every_set_a_candidate():
+    original = Tower.__init__
+
+    def build(family, n, factor):
+        original(family, n, factor)
+        vars(family)["candidates"] = range(2 ** (n - 1), 2**n)
+
+    return Tower, "__init__", build
 
 
 def near_sets(change):
@@ -79,6 +89,9 @@ BREAKAGES = {
     "kinks-count": cut_for(anchored.mpq(3, 2)),
     "kinks-supply": (kinks_supply, "best_between", lambda gains, first, last: first),
     "kinks-exposure": (Kinks, "_supply", 3),
+    "tower": scaled(Tower, "discount", anchored.mpq(1, 4)),
+    "tower-floor": with_every_set_a_candidate(),
+    "tower-supply": (Tower, "near_supply", lambda family, prices: []),
 }
 
 
