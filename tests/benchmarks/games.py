@@ -4,7 +4,7 @@ import inspect
 import time
 from functools import partial
 
-from adversary import EqualRevenue, Isolated, Kinks, duel, play
+from adversary import EqualRevenue, Isolated, Kinks, Tower, duel, play
 from adversary.families.kinks_blocks import blocks_for
 from experiments.algorithms import (
     guess,
@@ -54,6 +54,8 @@ def whole_games():
     fine, coarse = Kinks(64, "0.01"), Kinks(64, "0.1")
     on_fine = {"against": fine, "epsilon": "0.01", "hidden": fine.candidates[0]}
     on_coarse = {"against": coarse, "epsilon": "0.1", "hidden": coarse.candidates[0]}
+    tower, any_reward = Tower(14, 2), partial(reward_walk, gap="any")
+    on_tower = {"against": tower, "epsilon": "0.5", "hidden": tower.candidates[0]}
     rows = [
         ("reward_anchored, n = 64", 40, partial(play, reward_anchored, large, epsilon="0.1")),
         ("its duel", 120, partial(duel, reward_anchored, large, epsilon="0.1")),
@@ -62,6 +64,8 @@ def whole_games():
         ("reward_walk on kinks", 40, partial(play, reward_walk, **on_fine)),
         ("its duel on kinks", 120, partial(duel, reward_walk, fine, epsilon="0.01")),
         ("reward_walk_supply on kinks", 2000, partial(play, reward_walk_supply, **on_coarse)),
+        ("reward_walk on the tower", 40, partial(play, any_reward, **on_tower)),
+        ("its duel on the tower", 200, partial(duel, any_reward, tower, epsilon="0.5")),
     ]
 
     def afresh(game):
