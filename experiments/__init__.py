@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from experiments.plugins.loading import load_algorithm
     from experiments.reports.report import report
     from experiments.solving.solve import solve
+    from experiments.studies.frontier.frontier import frontier
     from experiments.studies.separation.separation import separation
     from experiments.sweeps.plan import Plan
     from experiments.sweeps.records import export
@@ -23,6 +24,7 @@ __all__ = [
     "assert_guarantee",
     "check",
     "export",
+    "frontier",
     "load_algorithm",
     "load_family",
     "load_instance",
@@ -41,6 +43,7 @@ _HOMES = {
     "assert_guarantee": "checking.check",
     "check": "checking.check",
     "export": "sweeps.records",
+    "frontier": "studies.frontier.frontier",
     "load_algorithm": "plugins.loading",
     "load_family": "plugins.families",
     "load_instance": "files",

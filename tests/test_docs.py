@@ -74,7 +74,9 @@ def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
             assert re.findall(r"^\w+ \w+", text, re.MULTILINE) == ["make run", "make test"]
 
 
-@pytest.mark.parametrize("name", sorted(contract_games.commands.keys() - {"separation"}))
+@pytest.mark.parametrize(
+    "name", sorted(contract_games.commands.keys() - {"separation", "frontier"})
+)
 def test_the_example_in_a_command_s_help(name, cli, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     options = [p for p in contract_games.commands[name].params if isinstance(p, click.Option)]

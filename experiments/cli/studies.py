@@ -1,4 +1,4 @@
-"""separation, verify and list."""
+"""separation, frontier, verify and list."""
 
 import json
 from pathlib import Path
@@ -10,21 +10,38 @@ import experiments
 from experiments.cli import options as shared
 
 
+def _out(default: str) -> Any:
+    return click.option(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        default=default,
+        show_default=True,
+        help="Where the CSV and the figure go.",
+    )
+
+
 @click.command(epilog=shared.example("separation --out out"))
-@click.option(
-    "--out",
-    type=Path,
-    metavar="DIR",
-    default="results/separation",
-    show_default=True,
-    help="Where the CSV and the figure go.",
-)
+@_out("results/separation")
 @click.option("--n", type=int, default=64, show_default=True, help="Most actions, 16 to 256.")
 @shared.seed
 @shared.as_json
 def separation(as_json: bool, **options: Any) -> None:
     """Show that approximation is cheap and high accuracy is not. Start here."""
     shared.show(experiments.separation(progress=True, **options), as_json)
+
+
+@click.command(epilog=shared.example("frontier --out out"))
+@_out("results/frontier")
+@click.option("--n", type=int, default=256, show_default=True, help="Most actions, 8 to 1024.")
+@shared.seed
+@shared.as_json
+def frontier(as_json: bool, **options: Any) -> None:
+    """Map the queries that each accuracy and size needs.
+
+    It sets real games beside proven floors, on kinks and on the tower, in under a minute.
+    """
+    shared.show(experiments.frontier(progress=True, **options), as_json)
 
 
 @click.command(epilog=shared.example("verify welfare bracket"))
@@ -58,4 +75,4 @@ def catalogue(as_json: bool) -> None:
     click.echo(json.dumps(listing, indent=2) if as_json else "\n\n".join(tables))
 
 
-COMMANDS = [separation, verify, catalogue]
+COMMANDS = [separation, frontier, verify, catalogue]

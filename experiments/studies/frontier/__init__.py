@@ -1,0 +1,1 @@
+"""The whole map: queries at every accuracy and size, beside their proven floors."""
