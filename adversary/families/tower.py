@@ -155,7 +155,7 @@ class _Base(BaseInstance):
 
     def __init__(self, family: Tower) -> None:
         super().__init__(family)
-        self._last = 2**family.n - 1
+        self._last = (1 << family.n) - 1
 
     def reward_of(self, s: int) -> mpq:
         return _power(s) if s else mpq(0)
@@ -170,7 +170,7 @@ class _Base(BaseInstance):
         t = self.respond(1 - round_down(1 - alpha))
         return t if alpha >= 1 - 1 / _power(t) else t - 1
 
-    def respond_to_ratio(self, top: int, bottom: int) -> int:
+    def respond_to_ratio(self, top: int | mpz, bottom: int | mpz) -> int:
         if top == bottom:
             return self._last
         retained = bottom - top

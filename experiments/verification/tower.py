@@ -13,6 +13,7 @@ from experiments.algorithms.cells import split
 from experiments.verification.observations import Observation, at_most, below, equal, true
 from experiments.verification.sample_instances import surpluses, tables, tabulated
 from oracles import Instance, Table, is_monotone, is_supermodular
+from oracles.oracle import Algorithm
 from oracles.sets import members as actions_of
 
 _SMALL = ((5, 2), (5, 1), (6, 5), (4, 1), (4, 8), (3, 1), (3, 4))
@@ -44,7 +45,7 @@ def floor() -> Iterator[Observation]:
         induced = max(sum(m.respond(alpha) == k for k, m in solved.items()) for alpha in contracts)
         yield equal(f"hidden sets that one contract induces, {family!r}", induced, 1)
     family = Tower(7, 2)
-    players = {
+    players: dict[str, Algorithm] = {
         "scan": scan,
         "probe": probe,
         "guess": guess,
@@ -64,7 +65,7 @@ def supply_exposure() -> Iterator[Observation]:
         discount = family.discount(family.candidates[0])
         for _ in range(20):
             prices = _tying_prices(n, costs, rng)
-            prices[-1] -= discount * rng.choice([0, mpq(1, 2), 1])
+            prices[-1] -= discount * mpq(rng.randrange(3), 2)
             gains, usual = surpluses(prices, costs), base.supply(prices)
             near = [s for s in range(2 ** (n - 1), 2**n) if gains[usual] - gains[s] <= discount]
             exposed = [k for k, member in solved.items() if member.supply(prices) != usual]
