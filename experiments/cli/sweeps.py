@@ -170,8 +170,8 @@ def threshold(as_json: bool, **options: Any) -> None:
 @click.option("--out", type=Path, metavar="DIR", help="Write there, not beside the store.")
 @shared.as_json
 def report(directory: Path, out: Path | None, as_json: bool) -> None:
-    """Write a sweep's HTML page, figures and LaTeX table."""
-    _announce(experiments.report(directory, out), as_json)
+    """Write a sweep's HTML page, figures and LaTeX tables."""
+    _announce(experiments.report(directory, out, progress=True), as_json)
 
 
 @click.command(epilog=shared.example("sweep scan --n 8 --budget 0,64 --out runs", "export runs"))

@@ -12,11 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from experiments.output.palette import COLOURS
 from oracles import InputError
 from oracles.saving import replacing
 
-# Okabe and Ito's palette. Each series also has its own marker, so colour is never the only cue.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "osD^PX*hp"
 _STYLE: Any = {
     "font.size": 9,
@@ -37,7 +36,7 @@ _STYLE: Any = {
 
 
 def series_style(index: int) -> dict[str, Any]:
-    return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
 def formula_style(index: int = 0) -> dict[str, Any]:

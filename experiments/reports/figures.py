@@ -1,238 +1,218 @@
-"""The figures of a sweep's report."""
+"""Which curves a report draws. They follow the axes that its plan varies."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
 from gmpy2 import mpq
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from adversary import EqualRevenue
-from adversary.families.catalog import make_family
-from adversary.games.floors import failure_floor
-from experiments.output import drawing
-from experiments.sweeps.summary import Summary, SummaryRow
-from oracles.numbers.printing import decimal
-
-Place = Callable[[Any], float]
-Panels = list[tuple[Axes, list[SummaryRow]]]
+from experiments.reports import chart, estimates, scales
+from experiments.reports.chart import Figure, Grid
+from experiments.reports.curves import Formula, Panel, Point
+from experiments.reports.estimates import Estimate, bound_text, count_text
+from experiments.reports.floors import FloorLines, floor_lines, floor_name
+from experiments.reports.plan_axes import EPSILON, MOST_PANELS, TAU, Axis, N, grouped, some_of
+from experiments.reports.scales import Scale
+from experiments.reports.study import Study
+from experiments.sweeps.summary import SummaryRow
 
 
-class Figures:
-    def __init__(self, summary: Summary) -> None:
-        self._rows = [row for row in summary.rows if row["trials"]]
-        self._certified, self._heading = summary._certified, _heading(summary)
-        names = sorted({row["algorithm"] for row in summary.rows})
-        self._styles = {name: drawing.series_style(index) for index, name in enumerate(names)}
+class Quantity(NamedTuple):
+    """What a figure's vertical axis shows."""
 
-    def failure(self, stem: Path, *, logarithmic: bool = False) -> None:
-        with self._grid(stem, lambda r: f"n = {r['n']}, ε = {_epsilon(r)}", "n") as (_, panels):
-            for panel, rows in panels:
-                place = _budget_axis(panel, rows)
-                for name, series in _grouped(rows, lambda row: row["algorithm"]).items():
-                    self._failure_series(panel, name, series, place, logarithmic)
-                _floors(panel, rows, place, logarithmic)
-                panel.set_ylabel("failure rate")
-                if logarithmic:
-                    ends = (_height(r, c) for r in rows for c in ("failure_rate", "ci_high"))
-                    panel.set_yscale("log")
-                    panel.set_ylim(min([0.1, *(end for end in ends if end > 0)]) / 2 or 1e-300, 1.3)
-                else:
-                    panel.set_ylim(-0.04, 1.04)
-
-    def queries(self, stem: Path) -> None:
-        with self._grid(stem, lambda row: f"ε = {_epsilon(row)}", "family") as (_, panels):
-            for panel, rows in panels:
-                top = 0.5
-                for name, series in _grouped(rows, lambda row: row["algorithm"]).items():
-                    # Rows come in order of budget, so the largest one at each n is kept.
-                    chosen = list({row["n"]: row for row in series}.values())
-                    ns, style = [row["n"] for row in chosen], self._styles[name]
-                    means, tops = (
-                        [drawing.magnitude(row[column]) for row in chosen]
-                        for column in ("mean_charged", "max_charged")
-                    )
-                    panel.plot(ns, means, label=drawing.literal(name), **style)
-                    panel.vlines(ns, means, tops, color=style["color"], linewidth=0.8)
-                    top = max(top, *tops)
-                panel.set(xlabel="n", ylabel="charged queries (mean, bar to most)")
-                panel.set_ylim(-0.04 * top, 1.06 * top)
-                panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-                drawing.label_magnitudes(panel.yaxis, top)
-
-    def cliff(self, stem: Path) -> None:
-        def title(row: SummaryRow) -> str:
-            return f"{drawing.literal(row['algorithm'], 26)}, n = {row['n']}"
-
-        with self._grid(stem, title, "algorithm") as (drawn, panels):
-            images = [_heat_map(panel, rows) for panel, rows in panels]
-            if images:
-                label = "failure rate" + " (certified lower bound)" * self._certified
-                shrink = 1 / math.ceil(len(panels) / 3)
-                drawn.colorbar(images[0], ax=[p for p, _ in panels], label=label, shrink=shrink)
-
-    def _failure_series(
-        self, panel: Axes, name: str, rows: list[SummaryRow], place: Place, log: bool
-    ) -> None:
-        style = self._styles[name]
-        label = drawing.literal(name)
-        if all(row["evidence"] == "none" for row in rows):
-            panel.plot([], [], " ", label=f"{label}: no verdict")
-            return
-        xs = [place(row["budget"]) for row in rows]
-        rates, lows, highs = (
-            np.array([_height(row, column) for row in rows])
-            for column in ("failure_rate", "ci_low", "ci_high")
-        )
-        panel.fill_between(xs, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
-        panel.vlines(xs, lows, highs, color=style["color"], linewidth=0.6)
-        shown = np.where(rates > 0, rates, np.nan) if log else rates
-        panel.plot(xs, shown, label=label, **style)
-        if log and (zero := rates == 0).any():
-            # A duel can certify a rate of exactly zero, which has no place on this axis.
-            heights = np.where(highs > 0, highs, 0.06)[zero]
-            panel.plot(np.array(xs)[zero], heights, "v", color=style["color"], mfc="white", ms=7)
-            label = "at most this" if self._certified else "no failure seen: upper bound"
-            panel.plot([], [], "kv", mfc="white", ms=7, label=label)
-
-    @contextmanager
-    def _grid(
-        self, stem: Path, title: Callable[[SummaryRow], str], first: str
-    ) -> Iterator[tuple[Figure, Panels]]:
-        """Yield a panel for each title. `first` is the column that orders the panels."""
-        by_algorithm = first == "algorithm"
-        ordered = sorted(self._rows, key=lambda row: (row[first], row["n"]))
-        groups = _grouped(ordered, lambda row: (title(row), by_algorithm and row["algorithm"]))
-        columns = {0: 1, 1: 1, 2: 2, 4: 2}.get(len(groups), 3 if len(groups) % 4 else 4)
-        lines = math.ceil(len(groups) / columns) or 1
-        size = max(5.2, min(3.6 * columns, 11)), 2.9 * lines + 0.7
-        with drawing.figure(drawing.png_and_pdf(stem), *size) as drawn:
-            panels = [
-                (drawn.add_subplot(lines, columns, index, title=title(rows[0])), rows)
-                for index, rows in enumerate(groups.values(), 1)
-            ]
-            if not panels:
-                drawn.text(0.5, 0.5, "No trial has been played yet.", ha="center")
-            yield drawn, panels
-            drawing.shared_legend(drawn, (panel for panel, _ in panels))
-            drawn.suptitle(self._heading, fontsize=9)
+    title: str
+    estimate: Callable[[SummaryRow], Estimate | None]
+    #: The column of its floor.
+    floor: str | None = None
 
 
-def _heading(summary: Summary) -> str:
-    heading = "Duels" if summary._duels else "Sampled games"
-    if summary._certified:
-        heading += ": certified for these seeds"
-    if summary.partial:
-        heading += " (PARTIAL results)"
-    if any(row["evidence"] == "none" for row in summary.rows):
-        heading += "\nCells with no verdict have no failure rate"
-    if any(row["any_contract_wins"] for row in summary.rows):
-        heading += "\n* τ is so large that any contract wins"
-    return heading
+def _worst_ratio(row: SummaryRow) -> Estimate | None:
+    worst = row["min_ratio"]
+    return None if worst is None else Estimate(worst, worst, worst)
 
 
-def _height(row: SummaryRow, column: str) -> float:
-    """Return a rate to draw, or a gap where the cell has no verdict."""
-    return np.nan if row["evidence"] == "none" else float(row[column])
+def _charged(row: SummaryRow) -> Estimate | None:
+    mean = row["mean_charged"]
+    return None if mean is None else Estimate(mean, mean, mpq(row["max_charged"]))
 
 
-def _grouped(
-    rows: list[SummaryRow], key: Callable[[SummaryRow], Hashable]
-) -> dict[Any, list[SummaryRow]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return groups
+FAILURE = Quantity("failure rate", estimates.failure, "failure_floor")
+IDENTIFICATION = Quantity(
+    "misidentification rate", estimates.misidentification, "identification_floor"
+)
+MEAN_RATIO = Quantity("mean utility/OPT", estimates.mean_ratio)
+WORST_RATIO = Quantity("worst utility/OPT", _worst_ratio)
+WON = Quantity("share of games won", estimates.share_won)
+QUERIES = Quantity("charged queries", _charged, "query_floor")
 
 
-def _epsilon(row: SummaryRow) -> str:
-    label = str(row["epsilon_label"]).replace("gamma", "γ").replace("exact", "0")
-    return f"{label}*" if row["any_contract_wins"] else label
+def rate_figures(study: Study) -> Iterator[Figure]:
+    draw = partial(_figure, study, study.played, _rate_axis(study))
+    bars = "Bars and bands are 95% intervals, each valid by itself."
+    if study.of_duels:
+        bars = "Bars and bands run between bounds, certified for these seeds." * study.certified
+    if study.of_instances:
+        yield draw("utility", MEAN_RATIO, bars, "What a contract earns, as a share of the best.")
+        worst = "The least share seen, which bounds nothing on other instances."
+        yield draw("utility_worst", WORST_RATIO, worst, "A game with no contract earns nothing.")
+        yield draw("won", WON, bars, "A game is won by reaching its target.")
+        return
+    yield draw("failure", FAILURE, bars, "Every outcome but a win is a failure.")
+    triangle = " Where a rate may be 0, an open triangle marks its upper bound."
+    caption = "The same on a logarithmic axis, for small rates."
+    yield draw("failure_log", FAILURE, bars + triangle, caption, logarithmic=True)
+    if study.has(IDENTIFICATION.estimate):
+        caption = "A contract identifies if it induces the optimal response. It can win without."
+        yield draw("identification", IDENTIFICATION, bars, caption)
 
 
-def _budget(budget: int | None) -> str:
-    return "no cap" if budget is None else decimal(budget, 5 if budget < 10**5 else 2)
+def query_figures(study: Study) -> Iterator[Figure]:
+    """Yield queries against the widest of n, epsilon and tau, and against others of some width."""
+    first = study.widest(N, EPSILON, TAU)
+    note = "Mean, with a bar or band up to the most, in won and lost games alike."
+    if study.of_duels:
+        note = "Mean and most, in the one run of each duel, where nothing is hidden."
+    if not all(map(_won_every_game, study.played)):
+        note += " An open marker is a cell that did not win throughout."
+    if study.has(lambda row: row["query_floor"]):
+        note += " The floor, a formula, bounds the budget that wins always, and not a mean."
+    caption = "Charged queries are those that count against the budget."
+    if study.counts[first] <= 1 < study.counts[study.budget]:
+        yield _figure(study, study.played, study.budget, "queries", QUERIES, note, caption)
+        return
+    # Rows come in order of budget, so the largest is kept.
+    largest = {(r["algorithm"], r["n"], r["epsilon"], r["tau"]): r for r in study.played}
+    capped = study.counts[study.budget] > 1
+    note += " Each point is at its largest budget." * capped
+    for axis in (first, *(a for a in (N, EPSILON, TAU) if a != first and study.counts[a] > 2)):
+        name = "queries" if axis == first else f"queries_{axis.name}"
+        rows, merged = [*largest.values()], [study.budget] * capped
+        yield _figure(study, rows, axis, name, QUERIES, note, caption, *merged)
 
 
-def _budget_axis(panel: Axes, rows: list[SummaryRow]) -> Place:
-    """Label an axis that is linear, or logarithmic if the budgets lie far apart."""
-    caps = sorted({row["budget"] for row in rows} - {None})
-    linear = bool(caps) and 4 < caps[-1] <= min(20 * min(filter(None, caps)), 10**4)
-    scale: Place = float if linear else drawing.magnitude
-    largest = scale(caps[-1]) if caps else 0
-    beyond = 1.25 * largest + 0.5
-    if linear:
-        ticks = [int(x) for x in MaxNLocator(4, integer=True).tick_values(0, largest)]
-        panel.set_xticks(ticks := [x for x in ticks if x <= 1.05 * largest], map(str, ticks))
+def _rate_axis(study: Study) -> Axis:
+    """Choose the budget, unless another axis would make far better use of the panels."""
+    panels = len(grouped(study.rows, study.others(study.budget)))
+    if study.counts[study.budget] > 2 and panels <= MOST_PANELS:
+        return study.budget
+    return study.widest(study.budget, EPSILON, N, TAU)
+
+
+def _teams(names: list[str]) -> list[list[str]]:
+    count = 1 if len(names) <= 6 else 2 if len(names) <= 8 else 3 * math.ceil(len(names) / 15)
+    edges = [part * len(names) // count for part in range(count + 1)]
+    return [names[start:stop] for start, stop in pairwise(edges)]
+
+
+def _figure(
+    study: Study,
+    rows: list[SummaryRow],
+    axis: Axis,
+    name: str,
+    quantity: Quantity,
+    note: str,
+    caption: str,
+    *merged: Axis,
+    logarithmic: bool = False,
+) -> Figure:
+    # Rates pile up at 0 and 1, so many algorithms are spread over several panels.
+    teams = [study.names] if quantity is QUERIES else _teams(study.names)
+    most = MOST_PANELS if len(teams) == 1 else max(2, 2 * MOST_PANELS // len(teams))
+    groups, left_out = some_of(grouped(rows, study.others(axis, *merged)), most)
+    parts = [
+        (title, part)
+        for title, own in groups.items()
+        for team in teams
+        if (part := [row for row in own if row["algorithm"] in team])
+    ]
+    grid = chart.grid_for(len(parts), len(teams[0]))
+    if len(teams) == 2:
+        grid = chart.grid_for(2)
+    panels = [_panel(study, title, own, axis, quantity, grid, logarithmic) for title, own in parts]
+    title = quantity.title[0].upper() + quantity.title[1:]
+    title += f" against {axis.symbol}" * (study.counts[axis] > 1)
+    notes = [note, *left_out]
+    if any(y > 1.05 for panel in panels for line in panel.formulas for _, y in line.points):
+        highest = max(row["query_floor"] or 0 for row in rows)
+        notes.append(f"The floor runs off the top, up to {count_text(highest, 'down')}.")
+    return study.curves(name, title, caption, notes, panels, grid, axis.title, quantity.title)
+
+
+def _panel(
+    study: Study,
+    title: str,
+    rows: list[SummaryRow],
+    axis: Axis,
+    quantity: Quantity,
+    grid: Grid,
+    logarithmic: bool,
+) -> Panel:
+    found = [(row, quantity.estimate(row)) for row in rows]
+    floors = floor_lines(study, rows, axis, quantity.floor) if quantity.floor else {}
+    x = scales.across({axis.value(row): axis.tick(row) for row in rows}, grid.width)
+    heights = [end for _, estimate in found for end in estimate or () if end is not None]
+    if logarithmic:
+        y = scales.upward([1, mpq(1, 10), *filter(None, heights)], grid.height, logarithmic=True)
+    elif quantity is QUERIES:
+        floors = {label: floor for label, floor in floors.items() if any(floor.values())}
+        y = _query_scale(heights, floors, grid)
     else:
-        drawing.label_magnitudes(panel.xaxis, largest)
-    if any(row["budget"] is None for row in rows):
-        labels = [label.get_text() for label in panel.get_xticklabels()] if caps else []
-        panel.set_xticks([*panel.get_xticks()[: len(labels)], beyond], [*labels, _budget(None)])
-    panel.set_xlabel("budget (charged queries)")
-    return lambda budget: beyond if budget is None else scale(budget)
+        y = scales.shares()
+    if all(row["any_contract_wins"] for row in rows):
+        title += " (any contract wins)"
+    panel = Panel(title, x, y)
+    for row, estimate in sorted(found, key=lambda entry: x.place(axis.value(entry[0]))):
+        point = estimate and _point(x.place(axis.value(row)), estimate, y, logarithmic)
+        if estimate and point:
+            point = point._replace(values=_values(study, row, quantity, estimate))
+            if quantity is QUERIES and not _won_every_game(row):
+                point = point._replace(marker="open")
+        panel.curves.setdefault(row["algorithm"], []).append(point)
+    panel.curves = dict(sorted(panel.curves.items()))
+    for label, floor in floors.items():
+        # On a logarithmic axis a vanishing floor leaves the panel, and does not run along its foot.
+        foot = -0.1 if logarithmic else 0
+        points = sorted((x.place(at), y.place(height) or foot) for at, height in floor.items())
+        panel.formulas.append(Formula(label, points, shaded=quantity is not QUERIES))
+    if quantity is WORST_RATIO and not any(row["tau"] != "0" for row in rows):
+        target = {(x.place(axis.value(row)), y.place(1 - row["epsilon"])) for row in rows}
+        panel.formulas.append(Formula("target 1 − ε", sorted(target), shaded=False))
+    return panel
 
 
-def _floors(panel: Axes, rows: list[SummaryRow], place: Place, log: bool) -> None:
-    bounded = [row for row in rows if row["failure_floor"] is not None]
-    for supply, group in _grouped(bounded, lambda row: bool(row["mean_supply"])).items():
-        epsilon, caps = group[0]["epsilon"], sorted({row["budget"] for row in group})
-        family = make_family(group[0]["family"], group[0]["n"], epsilon)
-        # Points in between follow the formula, which a straight line on this axis would not.
-        steps = [mpq(step, 32) ** 3 for step in range(32)]
-        budgets = [a + int((b - a) * step) for a, b in pairwise(caps) for step in steps] + caps[-1:]
-        kinds = ["supply"] if supply else []
-        floors = (failure_floor(family, epsilon, b, kinds) or 0 for b in budgets)
-        heights = [float(floor) if floor or not log else np.nan for floor in floors]
-        label = f"proven floor (formula), {'with' if supply else 'no'} supply queries"
-        style = drawing.formula_style(supply) | {"marker": "_" * (len(caps) == 1), "ms": 14}
-        panel.plot(list(map(place, budgets)), heights, label=label, **style)
+def _query_scale(counts: list[mpq], floors: FloorLines, grid: Grid) -> Scale:
+    """Make room for the floors, but not for one so high that it would flatten the curves."""
+    heights = [height for floor in floors.values() for height in floor.values()]
+    reach = 1000 * max([mpq(1), *counts])
+    near = [min(height, reach) for height in heights]
+    return scales.upward(counts + near, grid.height, logarithmic=reach in near)
 
 
-def _heat_map(panel: Axes, rows: list[SummaryRow]) -> Any:
-    labels = {row["epsilon"]: _epsilon(row) for row in rows}
-    epsilons = sorted(labels)
-    budgets = sorted({row["budget"] for row in rows}, key=lambda cap: (cap is None, cap))
-    rates = np.full((len(epsilons), len(budgets)), np.nan)
-    for row in rows:
-        y, x = epsilons.index(row["epsilon"]), budgets.index(row["budget"])
-        rates[y, x] = rate = _height(row, "failure_rate")
-        if len(budgets) <= 7:
-            colour = "white" if rate > 0.5 else "black"
-            panel.text(x, y, _short_rate(row), ha="center", va="center", fontsize=7, color=colour)
-    image = panel.imshow(rates, "cividis_r", vmin=0, vmax=1, origin="lower", aspect="auto")
-    step = math.ceil(len(budgets) / 8)
-    panel.set_xticks(range(0, len(budgets), step), map(_budget, budgets[::step]), fontsize=7)
-    panel.set_yticks(range(len(epsilons)), [labels[epsilon] for epsilon in epsilons])
-    panel.set(xlabel="budget", ylabel="ε")
-    panel.grid(False)
-    if rows[0]["family"] == EqualRevenue.name:
-        gamma = EqualRevenue(rows[0]["n"]).gamma
-        edges = (
-            ("ε ≤ 1/(16N) below this line", sum(e <= 2 * gamma for e in epsilons)),
-            ("ε ≥ 1/(8N) above this line", sum(e < 4 * gamma for e in epsilons)),
-        )
-        for index, (label, below) in enumerate(edges):
-            if 0 < below < len(epsilons):
-                panel.axhline(below - 0.5, color="white", linewidth=3.5)
-                panel.axhline(below - 0.5, label=label, **drawing.formula_style(index))
-    return image
+def _won_every_game(row: SummaryRow) -> bool:
+    lost = estimates.failure(row)
+    return lost is not None and not (lost.high if lost.value is None else lost.value)
 
 
-def _short_rate(row: SummaryRow) -> str:
-    """Two digits. A duel's lower bound rounds down, and a rate is shown as 1 only if it is."""
-    rate = row["failure_rate"]
-    if rate is None:
-        return "no\nverdict"
-    if row["evidence"] == "certified":
-        text = decimal(rate, 2, "down")
-        return text if mpq(text) == row["failure_high"] else f"≥{text}"
-    text = decimal(rate, 2)
-    return ">0.99" if text == "1" and rate < 1 else text
+def _point(x: float, estimate: Estimate, y: Scale, logarithmic: bool) -> Point:
+    low, high = y.place(estimate.low), y.place(estimate.high)
+    if logarithmic and not estimate.least:
+        return Point(x, high, high, high, {}, "bound")
+    return Point(x, None if estimate.value is None else y.place(estimate.value), low, high, {})
+
+
+def _values(study: Study, row: SummaryRow, quantity: Quantity, found: Estimate) -> dict[str, str]:
+    values = {"algorithm": row["algorithm"], **study.setting(row)}
+    if quantity is QUERIES:
+        values["mean charged"] = study.mean_charged(row)
+        values["most charged"] = count_text(found.high, "up")
+        values[FAILURE.title] = estimates.estimate_text(row, estimates.failure(row))
+    else:
+        values[quantity.title] = bound_text(found.low) if quantity is WORST_RATIO else str(found)
+    if quantity.floor and (floor := row[quantity.floor]) is not None:
+        text = count_text(floor, "down") if quantity is QUERIES else bound_text(floor)
+        values[floor_name(row["floor_basis"])] = text
+    if row["any_contract_wins"]:
+        values["note"] = "any contract wins"
+    return values

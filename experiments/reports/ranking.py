@@ -1,78 +1,95 @@
-"""Algorithms in order of their failure rate, on the cells that all of them have played."""
+"""What the comparisons add up to: each algorithm's standing, and each pair's."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from experiments.output.digits import supported
+from experiments.reports import estimates
+from experiments.reports.comparison import MEASURES, SETTING, Comparison, Measure
+from experiments.reports.estimates import Estimate, count_text
 from experiments.sweeps.summary import NO_VERDICT, SummaryRow
-from oracles.numbers.printing import decimal, interval, readable
 
-HEADINGS = ("Rank", "Algorithm", "Cells", "Mean failure rate", "Mean charged queries", "No verdict")
-
-_LATEX: dict[str, str | int | None] = {
-    **{character: f"\\{character}" for character in "#$%&_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "−": "$-$",
-    "[": "{[}",
-    "]": "{]}",
-    "`": r"\textasciigrave{}",
-    '"': r"\texttt{\char34}",
-}
+#: A line break in a heading is where LaTeX may stack it.
+HEADINGS = (
+    *("Rank", "Algorithm", "Cells", "Mean\nfailure rate", "Mean charged\nqueries", "No\nverdict"),
+    *("Better", "Worse", "Open"),
+)
 
 
-def rank(rows: list[SummaryRow]) -> list[tuple[str, ...]]:
-    """Return the table's lines. An algorithm with a cell that has no verdict is last, unranked."""
+class Finding(NamedTuple):
+    """In how many settings one algorithm is shown to be better than another, and worse."""
+
+    measure: Measure
+    first: str
+    second: str
+    better: int
+    worse: int
+    compared: int
+
+
+def findings(comparisons: list[Comparison]) -> list[Finding]:
+    """Return a finding for each measure and each pair that differs somewhere."""
+    compared = Counter((found.measure, min(found.names), max(found.names)) for found in comparisons)
+    called = Counter((found.measure, *found.names) for found in comparisons if found.called)
+    listed = []
+    for (measure, first, second), count in compared.items():
+        if called[measure, first, second] < called[measure, second, first]:
+            first, second = second, first
+        better, worse = called[measure, first, second], called[measure, second, first]
+        if better:
+            listed.append(Finding(measure, first, second, better, worse, count))
+    return sorted(listed, key=lambda found: (MEASURES.index(found.measure), *found[1:3]))
+
+
+def rank(
+    rows: list[SummaryRow], comparisons: list[Comparison], measure: Measure
+) -> list[tuple[str, ...]]:
+    """Return a line for each algorithm.
+
+    Its rank is 1, plus the number of algorithms that are better somewhere and worse nowhere. An
+    algorithm that has a cell with no verdict is last, and takes no part.
+    """
+    unranked = {row["algorithm"] for row in rows if row["evidence"] == "none"}
     played: dict[str, dict[tuple[object, ...], SummaryRow]] = defaultdict(dict)
     for row in rows:
-        if row["trials"]:
-            played[row["algorithm"]][row["n"], row["epsilon"], row["budget"]] = row
-    unranked = []
-    for name in sorted({row["algorithm"] for row in rows if row["evidence"] == "none"}):
-        own = list(played.pop(name).values())
-        unranked.append(("-", *_line(name, own, "not ranked")))
-    shared = set.intersection(*map(set, played.values())) if played else set()
-    compared = {name: [cells[key] for key in shared] for name, cells in played.items() if shared}
-    scores = {name: _score(own) for name, own in compared.items()}
-    ranked = [
-        (
-            str(1 + sum(other < scores[name] for other in scores.values())),
-            *_line(name, compared[name], _failure_text(compared[name])),
-        )
-        for name in sorted(scores, key=lambda name: (scores[name], name))
-    ]
-    return ranked + unranked
+        if row["algorithm"] in unranked or estimates.failure(row):
+            played[row["algorithm"]][tuple(row[column] for column in SETTING)] = row
+    ranked = played.keys() - unranked
+    shared = set.intersection(*(set(played[name]) for name in ranked)) if ranked else set()
+    own = [c for c in comparisons if c.measure == measure and unranked.isdisjoint(c.names)]
+    above = Counter(found.second for found in findings(own) if not found.worse)
+    better, worse = (Counter(c.names[side] for c in own if c.called) for side in (0, 1))
+    undecided = Counter(name for found in own if not found.called for name in found.names)
+    lines = []
+    for name in (
+        sorted(ranked, key=lambda name: (above[name], worse[name] - better[name], name))
+        if shared
+        else ()
+    ):
+        cells = [played[name][setting] for setting in shared]
+        counts = (f"{count[name]:,}" for count in (better, worse, undecided))
+        lines.append((str(1 + above[name]), *_line(name, cells, _mean_failure(cells)), *counts))
+    for name in sorted(unranked):
+        cells = [row for row in played[name].values() if row["trials"]]
+        lines.append(("-", *_line(name, cells, "not ranked"), "", "", ""))
+    return lines
 
 
-def _mean(rows: list[SummaryRow], column: str) -> mpq:
-    return mpq(sum(row[column] for row in rows), len(rows))
-
-
-def _score(rows: list[SummaryRow]) -> tuple[mpq, ...]:
-    upper = "failure_high" if rows[0]["evidence"] == "certified" else "failure_rate"
-    return tuple(_mean(rows, column) for column in ("failure_rate", upper, "mean_charged"))
-
-
-def _failure_text(rows: list[SummaryRow]) -> str:
-    low, high, _ = _score(rows)
-    return " to ".join(interval(low, high)) if rows[0]["evidence"] == "certified" else readable(low)
+def _mean_failure(rows: list[SummaryRow]) -> str:
+    rates = [rate for row in rows if (rate := estimates.failure(row))]
+    least, low, high = (
+        mpq(sum(values)) / len(rates)
+        for values in zip(*((rate.least, rate.low, rate.high) for rate in rates), strict=True)
+    )
+    if rates[0].value is None:
+        return str(Estimate(None, low, high))
+    # The cells share their hidden sets, so a mean need not be any surer than a cell.
+    return supported(least, low, high)[0]
 
 
 def _line(name: str, rows: list[SummaryRow], failure: str) -> tuple[str, ...]:
+    charged = mpq(sum(row["mean_charged"] for row in rows), len(rows))
     unjudged = sum(row[column] for row in rows for column in NO_VERDICT)
-    return name, str(len(rows)), failure, decimal(_mean(rows, "mean_charged")), str(unjudged)
-
-
-def latex_table(ranking: list[tuple[str, ...]], notes: list[str]) -> str:
-    """Return a tabular that needs no package."""
-
-    def line(cells: tuple[str, ...]) -> str:
-        return " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in cells) + r" \\"
-
-    top = [r"\begin{tabular}{rlrrrr}", r"\hline", line(HEADINGS), r"\hline"]
-    foot = [rf"\multicolumn{{6}}{{l}}{{\footnotesize {note}}} \\" for note in notes]
-    return "\n".join([*top, *map(line, ranking), r"\hline", *foot, r"\end{tabular}", ""])
+    return name, f"{len(rows):,}", failure, count_text(charged), f"{unjudged:,}"

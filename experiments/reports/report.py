@@ -1,79 +1,78 @@
-"""One self-contained HTML page about a sweep."""
+"""A sweep's report: one offline page, its figures as files, and its tables for LaTeX."""
 
-from base64 import b64encode
-from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
-import jinja2
-
-from experiments.reports.figures import Figures
-from experiments.reports.ranking import HEADINGS, latex_table, rank
-from experiments.sweeps.records import read_summary
-from experiments.sweeps.summary import Summary
+from experiments.reports import figures, rendering
+from experiments.reports.chart import Figure
+from experiments.reports.comparison import compare
+from experiments.reports.documents import Documents
+from experiments.reports.heat_map import cliff
+from experiments.reports.study import Study
+from experiments.reports.tables import write_comparisons
+from experiments.reports.thresholds import threshold_figures
+from oracles.progress import if_long, watching
 from oracles.saving import replacing
 
 
-def report(directory: str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:
-    """Write report.html, ranking.tex and the figures of a sweep.
+def report(
+    directory: str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    progress: bool = False,
+) -> Path:
+    """Write the report of a sweep or of a threshold search.
 
-    A sweep that is unfinished is labelled partial.
+    It compares the algorithms cell by cell, and draws the results along the axes that the plan
+    varies. It reads the latest plan from the store, and runs none of your code. A sweep that is
+    unfinished is labelled partial.
 
     Parameters
     ----------
-    directory : path
-        The sweep's folder.
-    out : path, optional
-        Where the files go. By default, beside the store.
+    directory : str or path
+        The folder of a sweep.
+    out : str or path, optional
+        Where the files go; by default beside the store. They are report.html, each figure as PDF
+        and PNG, ranking.tex, cells.tex and comparisons.csv. Files of those names are replaced.
+    progress : bool
+        Whether to show a progress bar once the work takes a while.
 
     Returns
     -------
     Path
-        The page.
-    """
-    plan, summary = read_summary(Path(directory))
-    folder = Path(directory if out is None else out)
-    figures = Figures(summary)
-    figures.failure(folder / "failure")
-    figures.failure(folder / "failure_log", logarithmic=True)
-    figures.queries(folder / "queries")
-    figures.cliff(folder / "cliff")
+        The page, which needs no other file and no network.
 
-    ranking = rank(summary.rows)
-    latex = latex_table(ranking, _footnotes(summary))
-    template = files(__package__).joinpath("page.html").read_text("utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    page = environment.from_string(template).render(
-        plan=plan,
-        summary=summary,
-        duels=summary._duels,
-        certified=summary._certified,
-        without_verdict=sum(row["evidence"] == "none" for row in summary.rows),
-        won_by_any=sum(row["any_contract_wins"] for row in summary.rows),
-        trials=sum(row["trials"] for row in summary.rows),
-        ranking=[HEADINGS, *ranking] if ranking else None,
-        latex=latex,
-        cells=summary._rows(),
-        image=lambda name: b64encode((folder / f"{name}.png").read_bytes()).decode(),
-    )
-    for name, text in (("ranking.tex", latex), ("report.html", page)):
+    Raises
+    ------
+    InputError
+        If the folder holds no sound store, or `ulimit -v` leaves no room to draw the figures.
+    """
+    folder = Path(directory if out is None else out)
+    rendering.require_address_space()
+    with watching(progress, lambda: 0, bar_format="reading the store: {elapsed}", miniters=0):
+        study = Study(Path(directory))
+    comparisons = compare(study.rows, study.scores, progress)
+    drawn = describe_figures(study)
+    for figure in if_long(progress, drawn, desc="drawing", unit="figure"):
+        rendering.save(figure, folder)
+    write_comparisons(folder / "comparisons.csv", comparisons)
+    documents = Documents(study, comparisons)
+    texts = {
+        "ranking.tex": documents.ranking_latex(),
+        "cells.tex": documents.cells_latex(),
+        "report.html": documents.page(drawn),
+    }
+    for name, text in texts.items():
         with replacing(folder / name) as scratch:
             scratch.write_text(text, "utf-8")
     return folder / "report.html"
 
 
-def _footnotes(summary: Summary) -> list[str]:
-    """Return what the LaTeX table must say of itself, as it travels without the page."""
-    rows = summary.rows
-    applies = {
-        "Rates from sampled games.": not summary._duels,
-        "Bounds certified for these seeds, ranked by the lower one.": summary._certified,
-        "Not ranked: some of its duels gave no verdict.": any(
-            row["evidence"] == "none" for row in rows
-        ),
-        r"In some cells $\tau$ is so large that any contract wins.": any(
-            row["any_contract_wins"] for row in rows
-        ),
-        "PARTIAL results.": summary.partial,
-    }
-    return [note for note in applies if applies[note]]
+def describe_figures(study: Study) -> list[Figure]:
+    """Return the figures, first those that answer the plan's question."""
+    first = list(threshold_figures(study, study.thresholds)) if study.thresholds else []
+    rates, queries = list(figures.rate_figures(study)), list(figures.query_figures(study))
+    overview = [] if study.of_instances else [cliff(study)]
+    if study.has(lambda row: row["budget"] is not None):
+        return first + rates + queries + overview
+    return first + queries + rates + overview

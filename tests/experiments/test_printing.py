@@ -15,7 +15,9 @@ from adversary import EqualRevenue
 from adversary.games.floors import query_floor
 from experiments import Plan
 from experiments.output.float_bounds import float_bound
-from experiments.reports.figures import _short_rate
+from experiments.reports import estimates
+from experiments.reports.comparison import FAILURE
+from experiments.reports.heat_map import short_rate
 from experiments.reports.ranking import rank
 from experiments.statistics import clopper_pearson, is_unlikely, mean_interval
 from experiments.studies.separation.measurements import Measurement
@@ -145,10 +147,11 @@ def test_a_certified_cell(first, second, context):
     with context:
         summary = summary_of(Plan("scan", n=9, duel=True), [("certified", str(low), str(high))])
         (row,), (written,) = summary.rows, summary.to_json()["rows"]
-        texts, square = (rate_text(row), rank([row])[0][3]), _short_rate(row)
+        texts = rate_text(row), rank([row], [], FAILURE)[0][3], str(estimates.failure(row))
+        square = short_rate(row)
     for text in texts:
-        shown_low, shown_high = map(read, text.split(" to "))
-        assert shown_low <= low <= high <= shown_high
+        ends = [read(end) for end in text.split(" to ")]
+        assert ends[0] <= low <= high <= ends[-1]
     assert max(*both(written["ci_low"]), *both(written["failure_rate"]), read(square)) <= low
     assert min(both(written["ci_high"])) >= high
     assert square.startswith("≥") or read(square) == low == high

@@ -3,33 +3,38 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
 from fractions import Fraction
 from html import unescape
+from xml.etree import ElementTree
 
 import pytest
-from matplotlib.figure import Figure
-from matplotlib.text import Text
+import vl_convert
 
 from experiments import Plan, export, report, sweep
+from experiments.reports import rendering
+from experiments.reports.comparison import FAILURE, compare
 from experiments.reports.ranking import rank
 from experiments.sweeps.records import read_summary
 from experiments.sweeps.store import writing
 from tests.experiments.test_sweeps import table
-from tests.support import DATA
+from tests.support import COMMAND, DATA
 
 ODD = "<b>=1+1_%"
 
 
 @pytest.fixture
 def drawn(monkeypatch):
-    """The texts of each figure. Only small PNG files are really drawn, which is quicker."""
-    texts, save = {}, Figure.savefig
+    """The texts that Vega draws in each figure. Files and libraries are left out, for speed."""
+    texts = {}
 
-    def record(figure, path, dpi):
-        texts[path.name.split(".", 2)[2]] = {text.get_text() for text in figure.findobj(Text)}
-        return save(figure, path, dpi=30) if path.suffix == ".png" else path.touch()
+    def record(figure, folder):
+        drawing = ElementTree.fromstring(vl_convert.vegalite_to_svg(figure.spec))
+        found = (" ".join(text.itertext()) for text in drawing.findall(".//{*}text"))
+        texts[figure.name] = "\n".join(found)
 
-    monkeypatch.setattr(Figure, "savefig", record)
+    monkeypatch.setattr(rendering, "save", record)
+    monkeypatch.setattr(rendering, "libraries", dict)
     return texts
 
 
@@ -40,12 +45,12 @@ def test_names_stay_text_and_the_command_reproduces_the_sweep(cli, tmp_path, dra
     assert "<b>" not in page
     assert "&lt;b&gt;=1+1_%" in page
     assert not re.search(r'(src|href)="(?!data:)', page)
-    assert r"\textless{}b\textgreater{}=1+1\_\%" in (tmp_path / "out/ranking.tex").read_text()
+    assert r"$<$b$>$=1+1\_\%" in (tmp_path / "out/ranking.tex").read_text()
     for path in (tmp_path / "out/summary.csv", export("out")):
         assert {row["algorithm"] for row in table(path)} == {ODD, "'=$\\oops$"}
-    assert len(drawn) == 8
-    assert {ODD, "no failure seen: upper bound"} <= drawn["failure_log.pdf"]
-    assert "ε ≥ 1/(8N) above this line" in drawn["cliff.pdf"]
+    assert set(drawn) == {"failure", "failure_log", "identification", "queries", "cliff"}
+    assert all(name in texts for name in named for texts in drawn.values())
+    assert "ε ≥ 1/(8N) past this line" in drawn["cliff"]
     command = shlex.split(unescape(re.findall("<pre>(.*?)</pre>", page, re.DOTALL)[-1]))
     assert cli(*command[1:-1], "again")[0] == 0
     assert table(tmp_path / "again/summary.csv") == table(tmp_path / "out/summary.csv")
@@ -55,7 +60,7 @@ def test_names_stay_text_and_the_command_reproduces_the_sweep(cli, tmp_path, dra
     ("plan", "expected"),
     [
         (Plan("guess", n=2, budget=0, trials=1), "Games played: 1"),
-        (Plan("scan", n=[3, 4], trials=5), "0 [0, 0.52183]"),
+        (Plan("scan", n=[3, 4], trials=5), "0 [0, 0.53]"),
         (
             Plan("scan", n=1024, budget=[9, "100%"], trials=1, duel=True),
             "1 − 1.2e-307 to 1 − 1.1e-308",
@@ -73,9 +78,7 @@ def test_empty_and_unplayed_stores_render_and_say_so(tmp_path, drawn):
         assert "no plan yet" in report(tmp_path).read_text()
         store.add_plan("", 5, Plan("scan", n=4).entries({"scan": ""}))
     assert "PARTIAL" in report(tmp_path).read_text()
-    assert {"No trial has been played yet.", "Sampled games (PARTIAL results)"} <= drawn[
-        "cliff.png"
-    ]
+    assert all("No trial has been" in texts and "PARTIAL" in texts for texts in drawn.values())
 
 
 def blind(oracle):
@@ -89,8 +92,8 @@ def test_unrepeatable_duels_are_no_verdict(tmp_path, drawn):
     texts = [repr(summary), json.dumps(summary.to_json()), report(tmp_path).read_text()]
     assert "2 unrepeatable" in texts[0]
     assert "No verdict in 2 of 2 cells" in texts[2]
-    assert "no\nverdict" in drawn["cliff.pdf"]
-    assert not any("certified" in text for text in set(texts).union(*drawn.values()))
+    assert "no verdict" in drawn["cliff"].splitlines()
+    assert not any("certified" in text for text in [*texts, *drawn.values()])
 
 
 def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
@@ -116,9 +119,10 @@ def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
         ("shaky", 32): ("none", 0, 3),
         ("thorough", 32): ("none", 0, 3),
     }
-    assert [line[:4] for line in rank([row for row in rows if row["budget"] == 8])] == [
-        ("1", "scan", "1", "0.71875 to 0.96875"),
-        ("2", "thorough", "1", "0.75 to 1"),
+    rows = [row for row in rows if row["budget"] == 8]
+    assert [line[:4] for line in rank(rows, compare(rows, {}), FAILURE)] == [
+        ("1", "scan", "1", "0.71 to 0.97"),
+        ("1", "thorough", "1", "0.75 to 1"),
         ("-", "blind", "1", "not ranked"),
         ("-", "shaky", "1", "not ranked"),
     ]
@@ -134,7 +138,7 @@ def test_a_target_that_any_contract_meets_is_said_everywhere(tmp_path, drawn):
     ]
     assert "In 1 of 2 cells τ is so large" in report(tmp_path).read_text()
     assert "any contract wins" in (tmp_path / "ranking.tex").read_text()
-    assert all("any contract wins" in "".join(texts) for texts in drawn.values())
+    assert all("any contract wins" in texts for texts in drawn.values())
 
 
 def test_adopted_trials_are_disclosed(tmp_path, drawn):
@@ -142,3 +146,22 @@ def test_adopted_trials_are_disclosed(tmp_path, drawn):
         sweep(Plan({ODD: algorithm}, n=4, trials=1), tmp_path, workers=1, adopt=True)
     page = report(tmp_path).read_text()
     assert (page.count("was adopted"), "<b>" in page) == (1, False)
+
+
+def test_the_first_release_s_sweep_gets_every_file_that_it_got_then(tmp_path, monkeypatch):
+    monkeypatch.setattr(rendering, "libraries", dict)
+    shutil.copy(DATA / "format-1/sweep.sqlite", tmp_path)
+    assert "not measured" not in report(tmp_path, tmp_path / "out").read_text()
+    for name in ("failure", "failure_log", "queries", "cliff"):
+        assert (tmp_path / f"out/{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert (tmp_path / f"out/{name}.pdf").read_bytes().startswith(b"%PDF")
+    headings = (tmp_path / "out/ranking.tex").read_text().splitlines()[3]
+    assert headings.startswith("Rank & Algorithm & Cells & failure rate & queries & verdict")
+
+
+def test_a_limit_on_address_space_gets_one_line_and_no_crash(tmp_path):
+    shutil.copy(DATA / "format-1/sweep.sqlite", tmp_path)
+    command = f"ulimit -v 16000000; {shlex.join([str(COMMAND), 'report', str(tmp_path)])}"
+    done = subprocess.run(command, shell=True, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "ulimit -v unlimited" in done.stderr

@@ -1,0 +1,89 @@
+"""Tables for pdfLaTeX. They need no package, and any text stays text."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_GREEK = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
+    varsigma sigma tau upsilon varphi chi psi omega phi epsilon Gamma Delta Theta Lambda Xi Pi Sigma
+    Upsilon Phi Psi Omega"""
+_SIGNS = "le ge ne approx times cdot pm infty to in ell surd ldots"
+_SYMBOLS = {
+    **{
+        character: rf"$\{name}$"
+        for characters, names in (
+            ("αβγδεζηθικλμνξπρςστυφχψωϕϵΓΔΘΛΞΠΣΥΦΨΩ", _GREEK),
+            ("≤≥≠≈×·±∞→∈ℓ√…", _SIGNS),
+        )
+        for character, name in zip(characters, names.split(), strict=True)
+    },
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),
+    **{raised: f"$^{digit}$" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{lowered: f"$_{digit}$" for digit, lowered in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{
+        letter: rf"{{\{name}}}"
+        for letter, name in zip("ßæÆœŒøØłŁı", "ss ae AE oe OE o O l L i".split(), strict=True)  # noqa: SIM905
+    },
+    **{character: f"\\{character}" for character in "#%&_"},
+    **{character: f"${character}$" for character in "<>|"},
+    # The typewriter font has these in every encoding.
+    **{character: rf"\texttt{{\char{ord(character)}}}" for character in '\\~^"${}'},
+    # These could join a neighbour, or the end of the row before.
+    **{character: f"{{{character}}}" for character in "[]*`'"},
+    "−": "$-$",
+    "–": "{--}",
+    "—": "{---}",
+    "’": "{'}",
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+#: A tabular cannot break across pages.
+_ROWS_A_PAGE = 40
+
+
+def escape(text: str) -> str:
+    r"""Return LaTeX for the text. A character that its basic fonts lack appears as its code point.
+
+    >>> print(escape("ε-greedy_2 é 中"))
+    $\varepsilon$-greedy\_2 \'{e} {[}U+4E2D{]}
+    """
+    apart = re.sub("-(?=-)", "-\0", unicodedata.normalize("NFC", text))
+    return "".join("{}" if character == "\0" else _character(character) for character in apart)
+
+
+def tabular(
+    alignment: str, headings: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str]
+) -> str:
+    """Return a tabular with notes at its foot, or several if the rows would overflow a page."""
+
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(map(escape, cells)) + r" \\"
+
+    # Long headings take two lines, so that the table fits the width of a page.
+    upper, lower = zip(*(heading.rpartition("\n")[::2] for heading in headings), strict=True)
+    top = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(upper), line(lower), r"\hline"]
+    span = rf"\multicolumn{{{len(headings)}}}{{l}}"
+    foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(note)}}} \\" for note in notes)]
+    parts = [rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE)]
+    return "\n".join(
+        "\n".join([*top, *map(line, part), *foot, r"\end{tabular}", ""]) for part in parts or [[]]
+    )
+
+
+def _character(character: str) -> str:
+    if character in _SYMBOLS:
+        return _SYMBOLS[character]
+    if character.isascii():
+        return character if character.isprintable() else " "
+    parts = unicodedata.normalize("NFD", character)
+    letter, marks = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and marks in _ACCENTS:
+        return f"\\{_ACCENTS[marks]}{{{letter}}}"
+    if (plain := unicodedata.normalize("NFKC", character)) != character:
+        return "".join(map(_character, plain))
+    return f"{{[}}U+{ord(character):04X}{{]}}"

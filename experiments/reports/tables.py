@@ -1,0 +1,190 @@
+"""The tables of cells and of comparisons, for the page, for LaTeX and as CSV."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.output.csv_files import write_csv
+from experiments.output.float_bounds import float_bound
+from experiments.reports import estimates
+from experiments.reports.comparison import SETTING, Comparison, Measure
+from experiments.reports.estimates import Estimate, bound_text, count_text, estimate_text
+from experiments.reports.plan_axes import Axis
+from experiments.reports.study import Study
+from experiments.sweeps.summary import NO_VERDICT, SummaryRow
+from oracles.numbers.printing import decimal
+
+
+class Column(NamedTuple):
+    heading: str
+    text: Callable[[Any], str]
+    #: The exact number by which it sorts. None sorts last.
+    value: Callable[[Any], Any] | None = None
+    #: Whether the page offers a list of its values to filter by.
+    is_choice: bool = False
+
+
+class Table(NamedTuple):
+    columns: list[Column]
+    #: Each entry's text, and its place in the column's order, as floats could not hold the numbers.
+    rows: list[tuple[tuple[str, int | None], ...]]
+
+    @property
+    def texts(self) -> list[list[str]]:
+        return [[text for text, _ in row] for row in self.rows]
+
+
+def table(columns: Sequence[Column], items: Sequence[Any]) -> Table:
+    """Fill in the columns, and leave out those that stay empty."""
+    filled = [(column, [column.text(item) for item in items]) for column in columns]
+    kept = [(column, texts) for column, texts in filled if any(texts)]
+    entries = [zip(texts, _places(column, items), strict=True) for column, texts in kept]
+    return Table([column for column, _ in kept], list(zip(*entries, strict=True)))
+
+
+def cell_table(study: Study, comparisons: list[Comparison], measure: Measure) -> Table:
+    columns = [*_naming(study), Column("trials", _trials, lambda row: row["trials"])]
+    if study.of_instances:
+        columns += [
+            _rate("mean utility/OPT", estimates.mean_ratio),
+            _worst("worst", "min_ratio"),
+            _rate("share won", estimates.share_won),
+            _apart("OPT = 0", "zero_optimum", "zero_optimum_failures"),
+            _apart("unmet assumptions", "unmet_assumptions", "unmet_failures"),
+            _worst("their worst", "unmet_min_ratio"),
+        ]
+    else:
+        columns += [_rate("failure rate", estimates.failure), _floor("floor", "failure_floor")]
+        if study.has(estimates.misidentification):
+            columns.append(_rate("misidentification rate", estimates.misidentification))
+            columns.append(_floor("its floor", "identification_floor"))
+    columns.append(Column("mean charged", study.mean_charged, lambda row: row["mean_charged"]))
+    return table([*columns, _beaten(comparisons, measure), Column("notes", _notes)], study.rows)
+
+
+def brief_cell_table(study: Study, comparisons: list[Comparison], measure: Measure) -> Table:
+    """Return as many columns as fit on paper. Algorithms of one setting stand together."""
+    rate = _rate("failure rate", estimates.failure)
+    if study.of_instances:
+        rate = _rate("mean utility/OPT", estimates.mean_ratio)
+    name, *setting = _naming(study)
+    places = list(zip(*(_places(column, study.rows) for column in setting), strict=True))
+    rows = [study.rows[index] for index in sorted(range(len(places)), key=places.__getitem__)]
+    return table([*setting, name, rate, _beaten(comparisons, measure, most=1)], rows)
+
+
+def difference_table(study: Study, called: list[Comparison]) -> Table:
+    def of_first(column: Column) -> Column:
+        text, value = column.text, column.value or column.text
+        return column._replace(text=lambda c: text(c.first), value=lambda c: value(c.first))
+
+    def count(heading: str, name: str) -> Column:
+        return Column(heading, lambda c: count_text(getattr(c, name)), lambda c: getattr(c, name))
+
+    def bounds(side: str) -> Callable[[Comparison], str]:
+        return lambda c: "" if c.pairs else str(c.measure.bounds(getattr(c, side)))
+
+    columns = [
+        Column("algorithm", lambda found: found.names[0], is_choice=True),
+        Column("finding", lambda found: found.measure.claim, is_choice=True),
+        Column("than", lambda found: found.names[1], is_choice=True),
+        *map(of_first, _naming(study)[1:]),
+        *(count("pairs", "pairs"), count("better in", "ahead"), count("worse in", "behind")),
+        Column(
+            "adjusted p, at most",
+            lambda found: decimal(found.adjusted, 2, "up") if found.pairs else "",
+            lambda found: found.adjusted,
+        ),
+        Column("its bounds", bounds("first")),
+        Column("the other's", bounds("second")),
+    ]
+    return table(columns, called)
+
+
+def write_comparisons(path: Path, comparisons: Iterable[Comparison]) -> None:
+    header = ["measure", "first", "second", *SETTING, "evidence", "called", "pairs", "ahead"]
+    header += ["behind", "p_value", "adjusted_p_value", "first_cell", "second_cell"]
+    rows = (
+        (
+            *(found.measure.name, *found.names, *(found.first[column] for column in SETTING)),
+            *(found.first["evidence"], found.called, found.pairs, found.ahead, found.behind),
+            *(p and float_bound(p, "up", 3) for p in (found.p_value, found.adjusted)),
+            *(found.first["cell"], found.second["cell"]),
+        )
+        for found in comparisons
+    )
+    write_csv(path, header, rows)
+
+
+def _places(column: Column, items: Sequence[Any]) -> list[int | None]:
+    if column.value is None:
+        return [None] * len(items)
+    values = list(map(column.value, items))
+    places = {value: place for place, value in enumerate(sorted(set(values) - {None}))}
+    return [places.get(value, len(places)) for value in values]
+
+
+def _naming(study: Study) -> list[Column]:
+    def along(axis: Axis) -> Column:
+        return Column(axis.symbol, lambda row: study.place(axis, row), axis.value, is_choice=True)
+
+    name = Column("algorithm", lambda row: row["algorithm"], is_choice=True)
+    return [name, *map(along, study.others())]
+
+
+def _rate(heading: str, estimate: Callable[[SummaryRow], Estimate | None]) -> Column:
+    return Column(
+        heading,
+        lambda row: estimate_text(row, estimate(row)),
+        lambda row: (found := estimate(row)) and (found.least, found.high),
+    )
+
+
+def _floor(heading: str, column: str) -> Column:
+    def text(row: SummaryRow) -> str:
+        return "" if row[column] is None else f"{bound_text(row[column])} ({row['floor_basis']})"
+
+    return Column(heading, text, lambda row: row[column])
+
+
+def _worst(heading: str, column: str) -> Column:
+    return Column(heading, lambda row: bound_text(row[column]), lambda row: row[column])
+
+
+def _apart(heading: str, games: str, failures: str) -> Column:
+    def text(row: SummaryRow) -> str:
+        if row[failures]:
+            return f"{row[games]:,} ({row[failures]:,} not won)"
+        return f"{row[games]:,}" if row[games] else ""
+
+    return Column(heading, text, lambda row: row[games])
+
+
+def _beaten(comparisons: list[Comparison], measure: Measure, most: int = 3) -> Column:
+    beaten = defaultdict(list)
+    for found in comparisons:
+        if found.called and found.measure == measure:
+            beaten[found.first["cell"]].append(found.names[1])
+
+    def text(row: SummaryRow) -> str:
+        names = sorted(beaten[row["cell"]])
+        return ", ".join(names) if len(names) <= most else f"{len(names)} others"
+
+    return Column("better than", text, lambda row: len(beaten[row["cell"]]))
+
+
+def _trials(row: SummaryRow) -> str:
+    rest = f" of {row['planned_trials']:,} (PARTIAL)" if row["status"] == "partial" else ""
+    return f"{row['trials']:,}{rest}"
+
+
+def _notes(row: SummaryRow) -> str:
+    notes = [f"{row[outcome]:,} {outcome}" for outcome in NO_VERDICT if row[outcome]]
+    if row["any_contract_wins"]:
+        notes.append("any contract wins")
+    if row["assumptions"] == "unmet":
+        notes.append("all break the assumptions")
+    if row["above_ceiling"] or row["identification_above_ceiling"]:
+        notes.append("BEATS ITS FLOOR")
+    return ", ".join(notes)

@@ -1,0 +1,129 @@
+"""The page in a real browser, and the tables under pdfLaTeX."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+from experiments import Plan, report, sweep
+from experiments.reports.latex import tabular
+
+MARKUP = "<script>document.title='x'</script><img src=x>"
+GREEDY = "ε-greedy"
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+    --disable-component-update --disable-sync --window-size=1300,1000"""
+#: Finds the labels of any axis that overlap, as the browser has laid them out.
+COLLISIONS = """
+return [...document.querySelectorAll("g.role-axis-label")].flatMap((axis) => {
+  const labels = [...axis.children].map((text) => [text.textContent, text.getBoundingClientRect()]);
+  return labels.flatMap(([name, a], i) => labels.slice(i + 1).filter(([, b]) =>
+    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom).map(() => name));
+});
+"""
+
+
+def needs(*programs):
+    missing = [name for name in programs if not shutil.which(name)]
+    return pytest.mark.skipif(bool(missing), reason=f"needs {' and '.join(missing)}")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    out = tmp_path_factory.mktemp("report")
+    budgets = [0, 9, 10, 11, 32, 10**400, 10**400 + 1]
+    named = {MARKUP: "scan", GREEDY: "guess"}
+    sweep(Plan(named, n=6, budget=budgets, trials=30), out, workers=1)
+    assert report(out).stat().st_size < 900_000
+    return out
+
+
+@pytest.fixture
+def page(folder, tmp_path):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    alone = shutil.copy(folder / "report.html", tmp_path)
+    with webdriver.Chrome(
+        options, webdriver.ChromeService(shutil.which("chromedriver"))
+    ) as browser:
+        browser.get(f"file://{alone}")
+        wait_for(browser, "body[data-ready]")
+        yield browser
+
+
+def select(page, selector):
+    return page.find_elements("css selector", selector)
+
+
+def wait_for(page, selector):
+    WebDriverWait(page, 120, 0.1).until(lambda _: select(page, selector))
+
+
+def texts(page, selector):
+    script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
+    return page.execute_script(script, selector)
+
+
+@needs("chromium", "chromedriver")
+def test_a_reader_hovers_sorts_and_filters_and_a_name_stays_text(page):
+    assert {MARKUP, GREEDY} <= set(texts(page, "#figure-failure .role-legend-label text"))
+    assert len(select(page, "figure svg .role-axis")) >= 2 * len(select(page, "figure")) == 10
+    assert page.execute_script(COLLISIONS) == []
+
+    point = select(page, "#figure-failure .role-mark.mark-symbol path")[4]
+    page.execute_script("arguments[0].scrollIntoView({block: 'center'})", point)
+    webdriver.ActionChains(page).move_to_element(point).perform()
+    shown = texts(page, "#vg-tooltip-element.visible td")
+    shown = dict(zip(shown[::2], shown[1::2], strict=True))
+    assert (shown["algorithm"], shown["budget"]) == (MARKUP, "32")
+    assert (shown["failure rate"], shown["proven floor"]) == ("0 [0, 0.12]", "0")
+
+    Select(select(page, ".choices select")[-2]).select_by_index(1)
+    assert texts(page, "#cells td:nth-child(1)") == [MARKUP] * 7
+    for order in ("ascending", "descending"):
+        select(page, "#cells th")[3].click()
+        wait_for(page, f"#cells th[aria-sort={order}]")
+    assert texts(page, "#cells td:nth-child(4)")[2:] == ["32", "11", "10", "9", "0"]
+    Select(select(page, ".choices select")[-2]).select_by_index(0)
+    select(page, "#cells_wrapper input[type=search]")[0].send_keys("proven 11 ε-greedy")
+    WebDriverWait(page, 30, 0.1).until(lambda _: len(select(page, "#cells tbody tr")) < 14)
+    assert GREEDY in texts(page, "#cells td:nth-child(1)")
+
+    assert texts(page, "#findings td")[:3] == [MARKUP, "fails less often", GREEDY]
+    assert (page.title, select(page, "img")) == ("contract-games report", [])
+    # The page's own policy would log any attempt to reach the network.
+    assert page.get_log("browser") == []
+
+
+def typeset(folder, *tables):
+    body = "\n\n".join(tables)
+    source = f"\\documentclass{{article}}\n\\begin{{document}}\n{body}\n\\end{{document}}\n"
+    (folder / "paper.tex").write_text(source, "ascii")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+    assert "Missing character" not in (folder / "paper.log").read_text("latin-1")
+    return subprocess.check_output(["pdftotext", "-layout", "paper.pdf", "-"], cwd=folder).decode()
+
+
+@needs("pdflatex", "pdftotext")
+def test_a_report_s_tables_compile(folder, tmp_path):
+    shown = typeset(tmp_path, *((folder / f"{n}.tex").read_text() for n in ("ranking", "cells")))
+    assert shown.count(GREEDY) >= 8
+    assert "0 [0, 0.12]" in shown
+
+
+@needs("pdflatex", "pdftotext")
+def test_any_name_compiles_and_stays_text(tmp_path):
+    kept = [r"\input{x}", "*a", "[1]", "$x^2$", "#1&50%", "a--b", "~", '"q"', "a<b>c|d", "γ≤τ"]
+    ranges = ((32, 0x250), (0x370, 0x450), (0x2010, 0x20A0), (0x2100, 0x2270), (0x1F600, 0x1F602))
+    others = "".join(filter(str.isprintable, (chr(c) for span in ranges for c in range(*span))))
+    names = [*kept, "中", "!`", *(others[at : at + 4] for at in range(0, len(others), 4))]
+    shown = typeset(tmp_path, tabular("l", ["name"], [[name] for name in names], [GREEDY]))
+    lines = ["".join(line.split()) for line in shown.splitlines() if line.strip()]
+    assert lines[1:13] == [*kept, "[U+4E2D]", "!‘"]
