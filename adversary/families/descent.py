@@ -1,8 +1,8 @@
 """The few sets that come near the best, under a concave value of the bitmask less any prices.
 
-The proof is in docs/proofs.md. Bits are fixed from the top, and at each level at most one prefix
-can keep both children, so at most n + 1 sets survive. Fixed-point integers discard what certainly
-loses; whatever they leave open is decided exactly.
+The proof is in docs/proofs/equal-revenue.md. Bits are fixed from the top, and at each level at most
+one prefix can keep both children, so at most n + 1 sets survive. Fixed-point integers discard what
+certainly loses; whatever they leave open is decided exactly.
 """
 
 from abc import ABC, abstractmethod

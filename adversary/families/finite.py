@@ -43,6 +43,8 @@ class FiniteFamily(SealedFamily):
     (2, 6)
     """
 
+    base: Member
+
     def __init__(self, members: Iterable[Instance], base: Instance | None = None) -> None:
         if isinstance(members, Iterable) and not isinstance(members, (str, set, dict)):
             members = islice(members, MAX_ENUMERATED + 1)

@@ -12,7 +12,7 @@ _USUAL_N = 8
     epilog=shared.example("check-family --family equal-revenue --n 6 --budget 10"),
 )
 @shared.family
-@click.option("--n", type=int, help=f"Actions.  [default: {_USUAL_N}]")
+@click.option("--n", type=shared.Whole(), help=f"Actions.  [default: {_USUAL_N}]")
 @click.option("--epsilon", metavar="E", help="Accuracy.  [default: the family's own, or 0.1]")
 @click.option("--budget", metavar="B", help="Work out the floors at this count, or share.")
 @shared.seed

@@ -4,7 +4,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from experiments.verification import additions, approximation, hardness, kinks, searches, tower
+from experiments.verification import (
+    additions,
+    approximation,
+    hardness,
+    kinks,
+    searches,
+    submodular,
+    tower,
+)
 from experiments.verification.observations import Observation
 from oracles import InputError
 from oracles.errors import brief
@@ -50,6 +58,8 @@ CLAIMS = {
     "kinks-count": Claim(OURS, "Ω(n/ε) blocks, plain too", kinks.count),
     "kinks-supply": Claim(OURS, "the best of three sets", kinks.supply),
     "kinks-exposure": Claim(OURS, "O(log 1/ε) blocks a supply", kinks.supply_exposure),
+    "submodular": Claim(OURS, "submodular; only k wins", submodular.members),
+    "submodular-floor": Claim(OURS, "one a query, n a demand", submodular.floor),
     "tower": Claim(OURS, "supermodular; ρ < OPT ≤ 2ρ", tower.members),
     "tower-floor": Claim(OURS, "any factor is exponential", tower.floor),
     "tower-supply": Claim(OURS, "n candidates a supply query", tower.supply_exposure),

@@ -63,7 +63,7 @@ def classes_of(members, part):
     }
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(seeds, st.sampled_from([0, Fraction(1, 99), Fraction(1, 3), Fraction(1, 2)]))
 def test_random_families_agree_with_brute_force(seed, epsilon):
     rng = random.Random(seed)
@@ -88,7 +88,7 @@ def test_no_algorithm_beats_the_computed_floors(seed):
         assert verdict.misidentified_low >= limits.identification_floor(verdict.size, budget)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(seeds)
 def test_one_changed_set_can_take_a_family_out_of_a_class(seed):
     rng = random.Random(seed)

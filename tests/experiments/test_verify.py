@@ -2,7 +2,7 @@
 
 import pytest
 
-from adversary import EqualRevenue, Kinks, Ladder, Tower
+from adversary import EqualRevenue, Kinks, Ladder, Submodular, Tower
 from adversary.families import kinks, kinks_blocks, kinks_supply
 from adversary.families.sparse_supply import SparseSupply
 from adversary.games.candidate_set import CandidateSet
@@ -21,14 +21,14 @@ def scaled(owner, name, factor):
     return owner, name, lambda *arguments: original(*arguments) * factor
 
 
-def with_gamma_times(factor):
-    original = EqualRevenue.__init__
+def with_times(owner, name, factor):
+    original = owner.__init__
 
     def build(family, n):
         original(family, n)
-        vars(family)["gamma"] *= factor
+        vars(family)[name] *= factor
 
-    return EqualRevenue, "__init__", build
+    return owner, "__init__", build
 
 
 def with_every_set_a_candidate():
@@ -68,7 +68,7 @@ BREAKAGES = {
     "robustness": first_anchor(anchored),
     "anatomy": (type(EqualRevenue(2).base), "reward_of", lambda _, s: anchored.mpq(s + s // 6)),
     "perturbation": scaled(EqualRevenue, "discount", 16),
-    "identification": with_gamma_times(4),
+    "identification": with_times(EqualRevenue, "gamma", 4),
     "sparse-supply": near_sets(lambda near: near[1:] or near),
     "simulation": near_sets(lambda near: near[:1]),
     "tight-bracket": (approximation, "tight_bracket", lambda m, eta: tight_bracket(m, eta / 2)),
@@ -89,6 +89,8 @@ BREAKAGES = {
     "kinks-count": cut_for(anchored.mpq(3, 2)),
     "kinks-supply": (kinks_supply, "best_between", lambda gains, first, last: first),
     "kinks-exposure": (Kinks, "_supply", 3),
+    "submodular": with_times(Submodular, "gamma", 8),
+    "submodular-floor": with_times(Submodular, "zeta", 16),
     "tower": scaled(Tower, "discount", anchored.mpq(1, 4)),
     "tower-floor": with_every_set_a_candidate(),
     "tower-supply": (Tower, "near_supply", lambda family, prices: []),

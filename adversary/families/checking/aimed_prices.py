@@ -38,7 +38,7 @@ class Aim:
         ]
         values = (answer_of(self._base, self._part, s) for s in (0, (1 << self._n) - 1))
         #: A price that settles an action, and one that only breaks a tie.
-        self._high = 8 * (1 + approximate(max([*sizes, *values])) // 1)
+        self._high = 8 * mpq(1 + approximate(max([*sizes, *values])) // 1)
         self._slight = approximate(min(sizes, default=mpq(1))) / (4 * self._n)
         self._bits = 40 + int(self._high / self._slight).bit_length()
 
