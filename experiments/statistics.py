@@ -60,7 +60,7 @@ def mean_interval(counts: Sequence[int]) -> tuple[float, float]:
     """
     mean, scale = mpq(sum(counts), len(counts)), 2**128
     variance = sum((count - mean) ** 2 for count in counts) / (len(counts) * (len(counts) - 1))
-    error = mpq(gmpy2.isqrt(variance * scale**2 // 1) + 1, scale) if variance else 0
+    error = mpq(gmpy2.isqrt(int(variance * scale**2 // 1)) + 1, scale) if variance else 0
     margin = mpq(49, 25) * error
     return float_bound(mean - margin, "down", _DIGITS), float_bound(mean + margin, "up", _DIGITS)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
-from itertools import islice
 from math import prod
 from os import PathLike
 from pathlib import Path
@@ -11,23 +10,22 @@ from typing import Any
 from gmpy2 import mpq
 
 from adversary.isolation.player import check_limits
-from adversary.typed_values import typed_name, typed_number, typed_sizes, typed_whole
+from adversary.typed_values import typed_number, typed_whole
 from experiments.files.documents import Document
 from experiments.output.float_bounds import nearest_float
 from experiments.plugins.families import FAMILY_PLUGINS, family_maker
-from experiments.plugins.preparation import Prepared, name_of, prepare
+from experiments.plugins.preparation import Prepared, prepare
 from experiments.plugins.references import relative_to, split_parameters
 from experiments.sweeps import grid
 from experiments.sweeps.commands import command_for
 from experiments.sweeps.entry import Entry
 from experiments.sweeps.instance_sources import MAX_INSTANCES, Drawn, Listed, as_source
+from experiments.sweeps.plan_values import MAX_CELLS, as_axis, as_caps, as_sizes, by_name
 from oracles import InputError
 from oracles.errors import brief
 from oracles.formats.reader import DescriptionError, check_keys
 from oracles.oracle import Algorithm
-from oracles.queries import KINDS
 
-MAX_CELLS = 100_000
 #: The versions of plan files, and the keys that each brought.
 _VERSIONS = {"1": (), "2": ("instances", "caps")}
 
@@ -94,13 +92,13 @@ class Plan:
     memory: Any = None
 
     def __post_init__(self) -> None:
-        self._set(algorithms=_by_name(self.algorithms), n=_as_sizes(self.n))
-        self._set(budget=_as_axis(self.budget, "budget"), caps=_as_caps(self.caps))
+        self._set(algorithms=by_name(self.algorithms), n=as_sizes(self.n))
+        self._set(budget=as_axis(self.budget, "budget"), caps=as_caps(self.caps))
         for switch in ("duel", "isolate"):
             if not isinstance(value := getattr(self, switch), bool):
                 raise InputError(f"{switch} is true or false, not {brief(value)}")
         is_built_in = self._settle_family() if self.instances is None else self._settle_instances()
-        self._set(epsilon=_as_axis(self.epsilon, "epsilon"))
+        self._set(epsilon=as_axis(self.epsilon, "epsilon"))
         self._check_size()
         self._settle_numbers()
         if is_built_in:
@@ -176,7 +174,7 @@ class Plan:
         with document.locating():
             data = _checked(document.data)
             if "algorithms" in data:
-                named = _by_name(data["algorithms"])
+                named = by_name(data["algorithms"])
                 if not all(isinstance(reference, str) for reference in named.values()):
                     raise DescriptionError("an algorithm is given as text", ("algorithms",))
                 data["algorithms"] = {k: relative_to(folder, str(v)) for k, v in named.items()}
@@ -189,7 +187,7 @@ class Plan:
             if changes.keys() & {"family", "instances"}:
                 data |= {"family": None, "instances": None}
             if "caps" in changes:
-                changes["caps"] = _as_caps(data.get("caps")) | _as_caps(changes["caps"])
+                changes["caps"] = as_caps(data.get("caps")) | as_caps(changes["caps"])
             if not changes:
                 return Plan(**data)
         return Plan(**data | changes)  # a fault may lie in the changes, so the file is not blamed
@@ -224,50 +222,3 @@ def _checked(data: dict[str, Any]) -> dict[str, Any]:
         if later > version and (used := data.keys() & keys):
             raise DescriptionError(f"this key needs version = {later}", (min(used),))
     return data
-
-
-def _as_axis(values: Any, name: str) -> tuple[Any, ...]:
-    is_several = isinstance(values, Iterable) and not isinstance(values, str)
-    axis = tuple(islice(values, MAX_CELLS + 1)) if is_several else (values,)
-    if len(axis) > MAX_CELLS:
-        raise InputError(
-            f"the plan has more values of {name} than its limit of {MAX_CELLS:,} cells"
-        )
-    if not axis:
-        raise InputError(f"the plan needs at least one {name}")
-    return axis
-
-
-def _as_sizes(values: Any) -> tuple[int | None, ...]:
-    axis = _as_axis(values, "n")
-    if len(axis) == 1 and axis[0] is None:
-        return axis
-    return _as_axis((n for value in axis for n in typed_sizes(value)), "n")
-
-
-def _as_caps(caps: Any) -> dict[str, object]:
-    if not isinstance(caps, Mapping | None):
-        raise InputError(f"caps maps kinds of query to caps, unlike {brief(caps)}")
-    found: dict[str, object] = {}
-    for name, cap in (caps or {}).items():
-        if (kind := typed_name(name, KINDS)) is None:
-            raise InputError(f"{brief(name)} is no kind of query: use {', '.join(KINDS)}")
-        if kind in found:
-            raise InputError(f"the cap on {kind} queries is given twice")
-        found[kind] = cap
-    return found
-
-
-def _by_name(algorithms: Any) -> dict[str, Algorithm | str]:
-    named: dict[str, Algorithm | str] = {}
-    listed = [algorithms] if callable(algorithms) else _as_axis(algorithms, "algorithm")
-    for item in listed:
-        name, algorithm = (
-            (item, algorithms[item]) if isinstance(algorithms, Mapping) else (None, item)
-        )
-        name = name_of(algorithm) if name is None else str(name)
-        if not name.isprintable() or not name.strip():
-            raise InputError(f"an algorithm's name must be printable text, unlike {brief(name)}")
-        if named.setdefault(name, algorithm) != algorithm:
-            raise InputError(f"two algorithms are named {name}; pass a mapping that names them")
-    return named

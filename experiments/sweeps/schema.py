@@ -1,10 +1,14 @@
-"""The tables of a store, its checksums, and how an older store is brought up to date."""
+"""The tables of a store, its checksums, and how a store is made or brought up to date."""
 
 import sqlite3
 import zlib
+from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 from experiments.sweeps.cell import Trial
+from oracles import InputError
+from oracles.saving import replacing
 
 FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"CGam")
@@ -93,3 +97,24 @@ def migrate(connection: sqlite3.Connection) -> None:
     connection.execute(_INSTANCES)
     for name in missing_columns(connection):
         connection.execute(f"ALTER TABLE trials ADD COLUMN {name}")
+
+
+def create(path: Path) -> None:
+    try:
+        with replacing(path) as scratch, closing(sqlite3.connect(scratch)) as connection:
+            connection.executescript(FIRST_SCHEMA)
+            migrate(connection)
+    except sqlite3.Error as error:
+        raise explain(path, error) from None
+
+
+def explain(path: Path, error: sqlite3.Error) -> InputError:
+    name = getattr(error, "sqlite_errorname", "")
+    if name.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY")):
+        return InputError(
+            f"cannot write {path} ({error}); is the disk full? The stored trials are safe, "
+            "and the same command resumes"
+        )
+    if name.startswith("SQLITE_BUSY"):
+        return InputError(f"{path} is busy: another program holds it locked")
+    return InputError(f"{path} is damaged ({error}). Nothing was changed")

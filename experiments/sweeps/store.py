@@ -21,7 +21,6 @@ from experiments.sweeps.schema import FORMAT_VERSION, StoredTrial, as_row, check
 from experiments.sweeps.stored_plan import ADOPTED, BUILT_IN, Successor, plan_text
 from experiments.sweeps.stored_plan import StoredPlan as StoredPlan
 from oracles import InputError
-from oracles.saving import replacing
 
 FILE_NAME = "sweep.sqlite"
 
@@ -227,7 +226,7 @@ def reading(directory: Path) -> Iterator[Store]:
             store.check()
             yield store
     except sqlite3.Error as error:
-        raise _explain(path, error) from None
+        raise schema.explain(path, error) from None
 
 
 @contextmanager
@@ -236,7 +235,7 @@ def writing(directory: Path) -> Iterator[Store]:
     directory.mkdir(parents=True, exist_ok=True)
     with locked(directory):
         if not (path := directory / FILE_NAME).exists():
-            _create(path)
+            schema.create(path)
         with reading(directory) as store:
             yield store
 
@@ -248,24 +247,3 @@ def _instances_in(entries: Iterable[Entry]) -> Iterator[PackedInstance]:
 
 def _now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-def _create(path: Path) -> None:
-    try:
-        with replacing(path) as scratch, closing(sqlite3.connect(scratch)) as connection:
-            connection.executescript(schema.FIRST_SCHEMA)
-            schema.migrate(connection)
-    except sqlite3.Error as error:
-        raise _explain(path, error) from None
-
-
-def _explain(path: Path, error: sqlite3.Error) -> InputError:
-    name = getattr(error, "sqlite_errorname", "")
-    if name.startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY")):
-        return InputError(
-            f"cannot write {path} ({error}); is the disk full? The stored trials are safe, "
-            "and the same command resumes"
-        )
-    if name.startswith("SQLITE_BUSY"):
-        return InputError(f"{path} is busy: another program holds it locked")
-    return InputError(f"{path} is damaged ({error}). Nothing was changed")

@@ -97,7 +97,8 @@ class BatchPlayer:
 
     def _play_task(self, task: Task, isolate: bool, deadline: float) -> Part:
         cell, algorithm = task.cell, self._algorithm(task, isolate)
-        rows, tally = [], new_tally(cell)
+        rows: list[StoredTrial] = []
+        tally = new_tally(cell)
         against = self._opponents.unmarked(cell, task.opponent)
         may_leave_marks = isinstance(task.player, Packed) and task.player.is_foreign
         for number in task.trials:
