@@ -59,14 +59,6 @@ class Summary(Tabular):
         return any(row["status"] == "partial" for row in self.rows)
 
     @property
-    def _duels(self) -> bool:
-        return any(row["evidence"] != "sampled" for row in self.rows)
-
-    @property
-    def _certified(self) -> bool:
-        return any(row["evidence"] == "certified" for row in self.rows)
-
-    @property
     def alarms(self) -> list[str]:
         return [alarm for row in self.rows for alarm in summary_text.alarms(row)]
 
