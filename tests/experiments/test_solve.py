@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from adversary import EqualRevenue, play
+from adversary import EqualRevenue, Kinks, play
 from experiments import load_instance, solve
 from experiments.algorithms import best_first, reward_walk_supply
 from experiments.instances.collections import many_breakpoints, xos
