@@ -137,4 +137,4 @@ def is_unlikely(hits: int, trials: int, rate: mpq, level: mpq) -> bool:
                 break
             term *= odds * (trials - count) / (count + 1)
             chance += term
-        return bool(chance * (1 + margin) < level)
+        return bool(chance * (margin + 1) < level)

@@ -1,7 +1,7 @@
 """One point of a sweep's grid, and how its trials are played."""
 
 import json
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property, lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
@@ -131,8 +131,8 @@ class Cell:
         return _budget(self.cap, self.caps, n)
 
     def to_text(self) -> str:
-        unset = {field.name for field in fields(self) if getattr(self, field.name) == field.default}
-        stated = {name: value for name, value in asdict(self).items() if name not in unset}
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        stated = {field.name: value for field, value in values if value != field.default}
         return json.dumps(stated, sort_keys=True)
 
     def make_family(self) -> Family:

@@ -9,7 +9,7 @@ from experiments.plugins.prepared_families import PreparedFamily
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.lineup import PackedInstance
 from oracles import Instance
-from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.tables import TableInstance
 
 #: A user's family, an instance, or None for the cell's built-in family.
 Opponent: TypeAlias = PreparedFamily | PackedInstance | None
@@ -39,7 +39,7 @@ class Opponents:
         if isinstance(opponent, PackedInstance):
             built = opponent.build()
             built.optimum(), built.unmet_assumptions()
-            size = 256 * built.n + (2**built.n if built.n <= MAX_TABLE_ACTIONS else 0)
+            size = 32 * built.n + (2**built.n if isinstance(built, TableInstance) else 0)
         else:
             assert opponent.packed is not None
             built, size = unpack_family(opponent.packed), _FAMILY_SIZE

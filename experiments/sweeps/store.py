@@ -30,6 +30,8 @@ _PAGE = 10_000
 class Store:
     def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
         self._connection, self.path = connection, path
+        #: By their text, as hashing a cell's key again at each reading is slow.
+        self._parsed: dict[str, Cell] = {}
 
     def cells(self) -> dict[str, tuple[Cell, str | None]]:
         """Return every stored cell, with the reference that its algorithm was loaded from."""
@@ -38,7 +40,9 @@ class Store:
             "SELECT key, cell, reference FROM cells"
         ):
             try:
-                found[key] = Cell(**json.loads(text)), reference
+                if text not in self._parsed:
+                    self._parsed[text] = Cell(**json.loads(text))
+                found[key] = self._parsed[text], reference
             except (ValueError, TypeError):
                 raise self._damaged(f"cell {key} cannot be read") from None
             if found[key][0].key != key:

@@ -16,7 +16,6 @@ from experiments.sweeps.entry import Entry, with_built_in_facts
 from experiments.sweeps.summary_rows import COLUMNS, make_row
 from experiments.sweeps.summary_rows import NO_VERDICT as NO_VERDICT
 from experiments.sweeps.summary_rows import SummaryRow as SummaryRow
-from experiments.sweeps.summary_text import rate_text as rate_text
 from experiments.sweeps.tally import InstanceTally, Tally
 from oracles.numbers.printing import decimal, full
 from oracles.tabular import Tabular

@@ -23,7 +23,8 @@ from experiments.statistics import clopper_pearson, is_unlikely, mean_interval
 from experiments.studies.separation.measurements import Measurement
 from experiments.studies.separation.narrative import _shown
 from experiments.sweeps.cell import Trial
-from experiments.sweeps.summary import rate_text, summarize
+from experiments.sweeps.summary import summarize
+from experiments.sweeps.summary_text import rate_text
 from experiments.sweeps.tally import Tally
 from experiments.verification.observations import at_most, below, equal
 
