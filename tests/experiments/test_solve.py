@@ -125,3 +125,8 @@ def test_a_huge_family_and_a_symbolic_answer_are_drawn(plot, monkeypatch):
     instance = EqualRevenue(20).instance(2**19)
     _, _, principal = plot(instance, algorithm=lambda oracle: 1 - harmonic(99) / 10**4)
     assert {"the first 100 critical contracts", "answer"} <= set(lines(principal))
+
+
+def test_a_member_of_kinks_is_solved_without_listing_its_breakpoints():
+    family = Kinks(64, "0.1")
+    assert solve(family.instance(hidden := family.candidates[99])).response == hidden
