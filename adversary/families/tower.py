@@ -54,7 +54,7 @@ class Tower(DiscountedFamily):
     -----
     The floors hold while (1 - epsilon)*OPT > 1, and so up to epsilon = 1 - 1/factor at least. A
     reward has up to 2**n bits: floats overflow from n = 11, and `str` refuses such an `int` from
-    n = 14. The oracle's own numbers have neither limit.
+    n = 14. The oracle's own numbers print at any length.
 
     Examples
     --------

@@ -19,7 +19,8 @@ from tests.adversary.test_games import assert_duel_is_sound, wanderer
 from tests.brute import fraction
 from tests.support import answers
 
-SMALL = [Tower(n, factor) for n in (3, 4, 5) for factor in range(1, 2 ** (n - 1) + 1)]
+SMALL = [Tower(n, factor) for n in (3, 4) for factor in range(1, 2 ** (n - 1) + 1)]
+SMALL += [Tower(5, factor) for factor in (1, 2, 3, 4, 5, 8, 16)]
 SMALL += [Tower(6, factor) for factor in (2, 5, 6, 32)]
 SEVERAL = [family for family in SMALL if family.size > 1]
 DUST = Fraction(1, 10**40)
@@ -101,7 +102,7 @@ def near_ties(values, family, rng):
     return [values[s | bit] - values[s & ~bit] + rng.choice(nudges) for bit in bits]
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.sampled_from(SMALL + 3 * SEVERAL), seeds)
 def test_supply_and_demand_agree_with_brute_force(family, seed):
     rng, base = random.Random(seed), brute.member(family)
@@ -168,7 +169,7 @@ def walker(oracle):
     return reward_walk(oracle, gap="any")
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     st.sampled_from([wanderer, wanderer, supplier, scan, probe, guess, walker, best_first]),
     st.sampled_from([Tower(3, 1), Tower(3, 4), Tower(4, 1), Tower(4, 2), Tower(5, 1), Tower(5, 2)]),

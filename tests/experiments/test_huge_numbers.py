@@ -86,11 +86,15 @@ def test_solve_does_not_list_the_breakpoints_of_a_large_family_with_few_members(
     assert solve(member, budget=10).alpha == member.optimum().alpha
 
 
-def test_a_sweep_and_its_export(cli, tmp_path):
+def test_a_sweep_its_export_and_report_and_a_threshold(cli, tmp_path):
     short_output(cli, "sweep", "a.py:huge", "scan", *TOWER, "--trials=3", "--out=out")
     short_output(cli, "export", "out")
     outcomes = sorted(row["outcome"] for row in table(tmp_path / "out/trials.csv"))
     assert outcomes == 3 * ["lost"] + 3 * ["won"]
+    short_output(cli, "report", "out")
+    assert "tower" in (tmp_path / "out/report.html").read_text().lower()
+    found = short_output(cli, "threshold", "scan", *TOWER, "--trials=3", "--out=least")
+    assert "2340" in found.replace(",", "")  # the floor for winning half of 4,682 games
 
 
 def fails_with_a_cost(oracle):
