@@ -1,6 +1,7 @@
 """separation, frontier, verify and list."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import experiments
 from experiments.cli import options as shared
 
 
-def _out(default: str) -> Any:
+def _out(default: str) -> Callable[[shared.Command], shared.Command]:
     return click.option(
         "--out",
         type=Path,

@@ -78,7 +78,7 @@ def _size(panel: Axes, rows: list[Point]) -> None:
     _plot(panel, rows, lambda row: row.n)
     sizes = sorted({row.n for row in rows})
     # The last size may be too close to the one before it to have a label too.
-    ticks = [n for n in sizes if n == sizes[-1] or 1.4 * n < sizes[-1]]
+    ticks = [n for n in sizes if n == sizes[-1] or (2.1 if n > 256 else 1.4) * n < sizes[-1]]
     panel.set_xticks(ticks, map(str, ticks))
     panel.xaxis.set_minor_locator(NullLocator())
     panel.set(xlabel="actions n", title=f"(b) Size: kinks, ε = {COARSE}")
@@ -91,18 +91,18 @@ def _rewards(panel: Axes, rows: list[Point]) -> None:
         floors, walks = (select(own, series=series) for series in (FLOOR, ANY_WALK.name))
         sizes, low, high = [row.n for row in floors], _heights(floors), _heights(walks)
         panel.fill_between(sizes, low, high, color="0.5", alpha=0.13, linewidth=0)
-        middle = len(sizes) // 2
+        corners = [low[0], low[-1], high[0], high[-1]]
         panel.text(
-            sizes[middle],
-            math.sqrt(low[middle] * high[middle]),
+            (sizes[0] + sizes[-1]) / 2,
+            math.prod(corners) ** (1 / 4),
             f"{family}: {reward} reward",
             ha="center",
             va="center",
-            rotation=slant,
+            rotation=slant * math.sqrt((len(sizes) - 1) / 8),  # as fits the full study's 9 sizes
             rotation_mode="anchor",
             **_NOTE,
         )
-    panel.set_xticks(sorted({row.n for row in rows})[::2])
+    panel.set_xticks(sorted({row.n for row in rows}))
     panel.set(xlabel="actions n", title="(c) Rewards: a factor 2, ε = 0.5")
 
 
@@ -116,7 +116,8 @@ def _plot(panel: Axes, rows: list[Point], place: Place) -> None:
         panel.plot(*coordinates(select(rows, series=series)), **style)
     for series, style in _GAMES.items():
         points = select(rows, series=series)
-        panel.plot(*coordinates(points), **style | {"marker": ""})
+        line: dict[str, Any] = style | {"marker": ""}
+        panel.plot(*coordinates(points), **line)
         for evidence in (WORST_CASE, SAMPLE):
             marked = coordinates(select(points, evidence=evidence))
             panel.plot(*marked, **_markers(style, evidence))

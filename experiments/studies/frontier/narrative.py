@@ -54,7 +54,7 @@ def _findings(rows: list[Point]) -> list[str]:
     )
     kinks, tower = select(rows, panel="c", series=FLOOR)[-2:]
     return [
-        f"(a) At n = {fine.n} the floor is {_count(coarse)} queries at ε = 0.5, and "
+        f"(a) At n = {fine.n} the floor on queries is {_count(coarse)} at ε = 0.5, and "
         f"{_count(fine)} at ε = γ = 1/(32·(2^n − 1)).",
         f"(b) At n = {floor.n} and ε = {COARSE} it is {_count(floor)}. The reward walk took "
         f"{_count(walk)}, and Algorithm 1 took {_count(anchored)}.",

@@ -98,8 +98,8 @@ class Setting(NamedTuple):
     epsilon: mpq
 
     def point(self, series: str, evidence: str, queries: int | None, **games: int | None) -> Point:
-        where = self.panel, self.family.name, self.family.n, self.epsilon, self.family.size
-        return Point(*where, series, evidence, queries, **games)
+        name, n, size = self.family.name, self.family.n, self.family.size
+        return Point(self.panel, name, n, self.epsilon, size, series, evidence, queries, **games)
 
     def floors(self) -> Iterator[Point]:
         for series, kinds in ((FLOOR, []), (SUPPLY_FLOOR, ["supply"])):
