@@ -1,9 +1,10 @@
 """What a threshold search found."""
 
 import html
+import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from itertools import groupby
+from dataclasses import asdict, dataclass, replace
+from itertools import combinations, groupby
 from typing import Any
 
 from gmpy2 import mpq
@@ -137,12 +138,36 @@ def with_fits(results: list[Threshold], alarms: list[str]) -> Thresholds:
         counts = {t.n: t.budget for t in series if t.budget and t.n and t.n not in left_out}
         remarks = []
         if growth := fit_growth(counts, left_out):
+            if _other_law_fits(growth.model, [t for t in series if t.n in counts]):
+                growth = replace(growth, model="undecided")
             fits.append(ThresholdFit(**asdict(growth), algorithm=algorithm, epsilon=epsilon))
             remarks = growth.caveats()
         elif len(series) > 1:
             remarks = [*omissions(left_out), "too few points are left for a fit"]
         notes += [f"{algorithm} at epsilon = {epsilon}: {remark}" for remark in remarks]
     return Thresholds(results, fits, alarms, notes)
+
+
+def _other_law_fits(model: str, series: list[Threshold]) -> bool:
+    """Tell whether the law that was not chosen passes through every threshold's interval."""
+
+    def position(n: int) -> float:
+        return math.log(n) if model == "exponential" else n
+
+    def logarithm(count: int | None, missing: float) -> float:
+        return math.log(count) if count else missing
+
+    gates = sorted(
+        (position(t.n), logarithm(t.low, -math.inf), logarithm(t.high, math.inf))
+        for t in series
+        if t.n
+    )
+    least, most = -math.inf, math.inf  # the slopes of the lines through every pair of gates
+    for (x, low, high), (later_x, later_low, later_high) in combinations(gates, 2):
+        least = max(least, (later_low - high) / (later_x - x))
+        most = min(most, (later_high - low) / (later_x - x))
+    # Equal thresholds fit both laws, as the constant that they are.
+    return least <= most and len({t.budget for t in series}) > 1
 
 
 def _series(results: list[Threshold]) -> Iterator[tuple[tuple[str, str], list[Threshold]]]:

@@ -87,6 +87,14 @@ def test_a_fit_s_interval_is_student_s_and_prints_outward():
     assert growth.high <= Fraction(high) < growth.high + 0.001
 
 
+def test_no_law_is_named_while_the_other_passes_through_every_interval():
+    noisy = {8: (6, 4, 15), 10: (46, 12, 61), 16: (3112, 1301, 3616)}  # from a growth of 2^n
+    sharp = {n: (budget, budget, budget) for n, (budget, _, _) in noisy.items()}
+    for points, model in ((noisy, "undecided"), (sharp, "polynomial")):
+        found = with_fits([Threshold("a", "0.1", n, *ends) for n, ends in points.items()], [])
+        assert found.fits[0].model == model
+
+
 def test_what_a_fit_leaves_out_is_said():
     budgets = {2: 0, 4: 3, 6: 15, 8: None}
     found = with_fits([Threshold("a", "0.1", n, b, b, b) for n, b in budgets.items()], [])
