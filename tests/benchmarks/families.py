@@ -57,4 +57,4 @@ def submodular():
     for name, game in games.items():
         peer_calls_a_query = best[name] / game().queries.charged / (best["peer"] / count)
         label = f"{name} on the submodular family, n = 14, peer calls a charged query"
-        yield label, peer_calls_a_query, "≤", {"scan": 100, "probe": 300}[name]
+        yield label, peer_calls_a_query, "≤", {"scan": 100, "probe": 200}[name]

@@ -4,6 +4,7 @@ import platform
 import sys
 
 from tests.benchmarks.counts import counts
+from tests.benchmarks.families import own_family, submodular
 from tests.benchmarks.games import games, isolation, kinks_blocks, whole_games
 from tests.benchmarks.instances import cut_graphs, instances
 from tests.benchmarks.laboratory import startup, sweeps
@@ -16,6 +17,8 @@ BENCHMARKS = (
     games,
     whole_games,
     kinks_blocks,
+    submodular,
+    own_family,
     startup,
     sweeps,
     isolation,
