@@ -153,6 +153,7 @@ def test_the_floors():
     assert facts.exposure == dict(reward=0, cost=1, best_response=1, supply=None, demand=None)  # noqa: C408
     assert [facts.failure_floor(budget) for budget in (0, 1, 9)] == [0.75, 0.5, 0]
     assert (facts.query_floor(), facts.to_json()["failure_floor"]) == (3, "1/2")
+    assert "none: one contract wins on every" in repr(check_family(pairs(), epsilon="0.1"))
     thirds = check_family(Ladder(3, "0.1"), budget=0)
     assert "failure rate ≥ 0.666666," in repr(thirds)
 
@@ -181,6 +182,8 @@ def test_a_family_that_is_too_large_gets_one_line(cli):
     assert computed_limits(EqualRevenue(64), 0) is None
     assert computed_limits(EqualRevenue(6), 0, max_steps=1000) is None
     assert computed_limits(Tower(16, 2), 0) is None
+    apart = FiniteFamily([Ladder(23, "0.1").base, Ladder(23, "0.05").base])
+    assert computed_limits(apart, 0, max_steps=2**30) is None
     unrelated = Ladder(8, "0.1").base  # each such member must be read set by set
     family = plain(n=8, base=EqualRevenue(8).base, instance=lambda k: unrelated)
     family.candidates = range(10**5)

@@ -92,12 +92,33 @@ class FamilyFacts(Tabular):
         return (self.limits and self.limits.failure_floor(self.size, budget)) or mpq(0)
 
     def identification_floor(self, budget: int) -> mpq:
-        """Return the same as `failure_floor` does, for missing the optimal response."""
+        """Return a rate of missing the optimal response that no algorithm beats.
+
+        It holds for the same queries as `failure_floor`.
+
+        Parameters
+        ----------
+        budget : int
+            The cap on charged queries.
+
+        Returns
+        -------
+        mpq
+            max(0, 1 - (m*budget + identified)/size).
+        """
         budget = as_whole(budget, "the budget")
         return (self.limits and self.limits.identification_floor(self.size, budget)) or mpq(0)
 
     def query_floor(self) -> int:
-        """Return a budget below which no algorithm wins against every member."""
+        """Return a budget below which no algorithm wins against every member.
+
+        It holds for the same queries as `failure_floor`.
+
+        Returns
+        -------
+        int
+            (size - wins)/m, rounded up to a whole number of queries.
+        """
         return (self.limits and self.limits.query_floor(self.size)) or 0
 
     def to_json(self) -> dict[str, Any]:
@@ -159,7 +180,7 @@ class FamilyFacts(Tabular):
     def _reached(self, what: str) -> str:
         argument, members = self.witnesses[what]
         is_set = what in ("reward", "cost")
-        where = f"set {brief(argument)}" if is_set else f"α = {_contract(argument)}"
+        where = f"set {brief(argument)}" if is_set else _contract(argument)
         return f"{len(members):,} ({where}: {_listed(members)})"
 
     def _floor_rows(self) -> list[tuple[str, ...]]:
@@ -172,6 +193,8 @@ class FamilyFacts(Tabular):
             f"1 − ({spent} + {self.wins})/{self.size}",
             f"to win on every member, B ≥ {self.query_floor():,}",
         ]
+        if self.wins == self.size:
+            lines = ["none: one contract wins on every member"]
         if self.budget is not None:
             lines.append(
                 f"at B = {self.budget:,}: failure rate ≥ "
@@ -183,7 +206,7 @@ class FamilyFacts(Tabular):
 
 def _contract(alpha: Any) -> str:
     """Show a contract exactly if that is short, and otherwise say that it is rounded."""
-    return text if len(text := full(alpha)) <= 30 else f"about {readable(alpha)}"
+    return f"α = {text}" if len(text := full(alpha)) <= 30 else f"α ≈ {readable(alpha)}"
 
 
 def _listed(members: Sequence[int]) -> str:

@@ -116,7 +116,9 @@ class Survey:
     def _profile(self, hidden: int) -> Profile:
         member, base = self.family.member(hidden), self.base
         if member.as_perturbation().original is not self._given.as_perturbation().original:
-            self._spend(1 << self.family.n)
+            if base.n > MAX_TABLE_ACTIONS:
+                self._refuse("they are not all perturbed from one instance")
+            self._spend(1 << base.n)
         rewards, costs = differences(member, self._given)
         self._spend(
             _STEPS_A_MEMBER + min(_STEPS_A_CHANGE * (len(rewards) + len(costs)), 1 << base.n)
