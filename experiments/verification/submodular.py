@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from gmpy2 import mpq
+
 from adversary import Submodular, check_family
 from experiments.verification.observations import Observation, at_most, below, true
 from experiments.verification.sample_instances import tables
@@ -12,7 +14,7 @@ from oracles import Instance, Table, is_monotone, is_submodular
 def members() -> Iterator[Observation]:
     for family in map(Submodular, (2, 3, 4, 6)):
         steps = [after - before for before, after in pairwise(tables(family.base)[0])]
-        least_fall = min(step - next_step for step, next_step in pairwise([*steps, 1]))
+        least_fall = min(step - next_step for step, next_step in pairwise([*steps, mpq(1)]))
         yield below(f"3ζ < the fall between steps, {family!r}", 3 * family.zeta, least_fall)
         for k in family.candidates:
             name = f"{family!r}, k = {k}"
