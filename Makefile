@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 
-.PHONY: run test test-lowest lint bench
+.PHONY: run test test-lowest lint docs bench
 
 run: .venv/.core
 	$(BIN)/contract-games separation
@@ -19,6 +19,10 @@ lint: .venv/.test .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/.docs
+	$(BIN)/sphinx-build -q -E -W --keep-going -b html docs build/docs
+	@echo wrote build/docs/index.html
+
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks.run
 
@@ -27,7 +31,7 @@ bench: .venv/.bench
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.test .venv/.lint .venv/.bench: .venv/.%: .venv/.core
+.venv/.test .venv/.lint .venv/.docs .venv/.bench: .venv/.%: .venv/.core
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@
 

@@ -10,10 +10,6 @@ import psutil
 ROOT = Path(__file__).parents[1]
 DATA, EXAMPLES = ROOT / "tests" / "data", ROOT / "examples"
 COMMAND = Path(sys.executable).with_name("contract-games")
-PUBLIC_MODULES = (
-    *("oracles", "adversary", "experiments"),
-    *("experiments.algorithms", "experiments.instances"),
-)
 
 
 def answers(name):

@@ -10,16 +10,19 @@ import re
 import shlex
 import shutil
 import subprocess
+import tomllib
 
 import click
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from experiments.cli import contract_games
 from experiments.verification.verify import CLAIMS
 from tests.support import COMMAND, EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+BLOCK = re.compile(r"^```([\w{}-]+) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 #: Stands in for a SLURM queue.
 JOB_QUEUE = """
 from distributed import LocalCluster
@@ -70,7 +73,8 @@ def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
             example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
             names = example.globs
-        else:  # these would run the tests themselves
+        elif not language.startswith("{"):  # a directive of the site is left to `make docs`
+            # These would run the tests themselves
             assert re.findall(r"^\w+ \w+", text, re.MULTILINE) == ["make run", "make test"]
 
 
@@ -84,6 +88,21 @@ def test_the_example_in_a_command_s_help(name, cli, tmp_path):
     commands = re.findall("contract-games (.*)", cli(name, "--help")[1].partition("Example:")[2])
     assert commands[-1].startswith(name)
     assert [cli(*shlex.split(command))[0] for command in commands] == [0] * len(commands)
+
+
+def test_the_notebook_runs_to_its_figure(tmp_path):
+    notebook = nbformat.read(EXAMPLES / "notebook.ipynb", as_version=4)
+    client = NotebookClient(notebook, resources={"metadata": {"path": tmp_path}})
+    client.execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stdout"] == ["11/16\n"]
+    assert "image/png" in outputs[-1].data
+
+
+def test_the_citation_and_the_changelog_have_the_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\n## {version}\n" in (ROOT / "docs" / "changelog.md").read_text()
 
 
 def test_links_lead_somewhere_and_every_claim_has_its_place():

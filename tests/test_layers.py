@@ -70,10 +70,9 @@ def test_names_that_were_renamed_still_work():
 
 
 @pytest.mark.parametrize("name", PUBLIC)
-def test_the_public_names_are_kept_and_documented(name):
+def test_the_public_names_are_kept(name):
     module = importlib.import_module(name)
     assert set(module.__all__) == set(PUBLIC[name].split())
-    assert all(getattr(module, public).__doc__ for public in module.__all__)
 
 
 @pytest.mark.parametrize(

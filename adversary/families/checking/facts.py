@@ -68,6 +68,7 @@ class FamilyFacts(Tabular):
 
     @property
     def violations(self) -> list[str]:
+        """One sentence for each statement that was refuted, with its witness."""
         return [f"{check.statement}: {check.detail}" for check in self._with("refuted")]
 
     def __bool__(self) -> bool:
