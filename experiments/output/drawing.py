@@ -1,6 +1,5 @@
-"""The look of every figure: legible with colour blindness, and in grey print."""
+"""The look of what matplotlib draws: legible with colour blindness, and in grey print."""
 
-import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,7 +8,6 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from experiments.output.palette import COLOURS
@@ -43,12 +41,6 @@ def formula_style(index: int = 0) -> dict[str, Any]:
     return {"color": "0.25", "linestyle": ("--", ":")[index], "linewidth": 1.1}
 
 
-def literal(text: str, limit: int = 48) -> str:
-    """Keep matplotlib from reading a user's text as mathematics, or as a hidden label."""
-    text = text if len(text) <= limit else f"{text[: limit // 3]}…{text[-2 * limit // 3 :]}"
-    return " " * text.startswith("_") + text.replace("$", r"\$")
-
-
 @contextmanager
 def figure(paths: Iterable[Path], width: float, height: float) -> Iterator[Figure]:
     """Yield a figure to draw on, and save it to every path."""
@@ -67,23 +59,6 @@ def figure(paths: Iterable[Path], width: float, height: float) -> Iterator[Figur
 
 def png_and_pdf(stem: Path) -> list[Path]:
     return [stem.with_suffix(".png"), stem.with_suffix(".pdf")]
-
-
-def magnitude(count: Any) -> float:
-    """Place a count on an axis that is logarithmic, starts at 0 and never overflows."""
-    return math.log10(int(count)) if count > 2**53 else math.log10(1 + float(count))
-
-
-def label_magnitudes(axis: Axis, largest: float) -> None:
-    """Put round counts on an axis of `magnitude` values."""
-    step = math.ceil(largest / 6) or 1
-    powers = range(step, int(largest + 0.3) + 1, step)
-    ticks = {0.0: "0"} | {
-        magnitude(10**p): str(10**p) if p < 4 else f"$10^{{{p}}}$" for p in powers
-    }
-    if largest < 1.5:
-        ticks |= {magnitude(count): str(count) for count in (1, 3)}
-    axis.set_ticks(list(ticks), list(ticks.values()))
 
 
 def shared_legend(drawn: Figure, panels: Iterable[Axes]) -> None:

@@ -118,5 +118,12 @@ def layer(data: list[Spec], mark: Spec, **encoding: Any) -> Spec:
     return {"data": {"values": values}, "mark": mark | {"aria": False}, "encoding": encoding}
 
 
-def shortened(name: str, limit: int = 48) -> str:
-    return name if len(name) <= limit else f"{name[: limit // 3]}…{name[-2 * limit // 3 :]}"
+def shortened(text: str, limit: int = 48) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if len(text) <= limit else f"{text[: limit // 3]}…{text[-2 * limit // 3 :]}"
+
+
+def legend_names(names: Sequence[str]) -> list[str]:
+    """Shorten long names, unless two would then read the same."""
+    short = [shortened(name) for name in names]
+    return short if len(set(short)) == len(names) else list(names)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from experiments.output.palette import COLOURS
-from experiments.reports.chart import Grid, Spec, dashes, frame, layer, position, shortened
+from experiments.reports.chart import Grid, Spec, dashes, frame, layer, legend_names, position
 from experiments.reports.scales import FONT_SIZE, Scale
 
 _STAR = "M0,-1.3L.35,-.4L1.25,-.4L.55,.2L.8,1.1L0,.55L-.8,1.1L-.55,.2L-1.25,-.4L-.35,-.4Z"
@@ -68,7 +68,7 @@ def describe(
     drawn = {name for panel in panels for name, points in panel.curves.items() if any(points)}
     shown = [index for index, name in enumerate(names) if name in drawn]
     dash = dashes(sorted({formula.label for panel in panels for formula in panel.formulas}))
-    longest = max((len(shortened(names[index])) for index in shown), default=0)
+    longest = max(map(len, legend_names(names)), default=0)
     columns = int(grid.columns * (grid.width + 30) / (30 + 0.55 * FONT_SIZE * longest))
     legend = {"title": None, "labelExpr": "names[datum.value]", "columns": max(1, columns)}
 

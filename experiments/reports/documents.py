@@ -25,7 +25,7 @@ class Documents:
         self._ranking = ranking.rank(study.rows, comparisons, self._measure)
 
     def ranking_latex(self) -> str:
-        return latex.tabular("rlrrrrrrr", ranking.HEADINGS, self._ranking, self._ranking_notes())
+        return latex.tabular("rlrrrrr", ranking.HEADINGS, self._ranking, self._ranking_notes())
 
     def cells_latex(self) -> str:
         study = self._study
@@ -94,7 +94,7 @@ class Documents:
             "Rates from sampled games.": not study.of_duels,
             self._evidence(): study.certified,
             self._rule(): True,
-            "Better, Worse and Open count comparisons: one for each rival and setting.": True,
+            "Better, worse and open count comparisons: one for each rival and setting.": True,
             "Rank: 1 + the algorithms that are better somewhere and worse nowhere.": True,
             "The means describe this plan's grid, and do not affect the rank.": True,
             "Not ranked: some of its duels gave no verdict.": study.has(

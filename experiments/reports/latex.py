@@ -66,8 +66,9 @@ def tabular(
 
     # Long headings take two lines, so that the table fits the width of a page.
     upper, lower = zip(*(heading.rpartition("\n")[::2] for heading in headings), strict=True)
-    top = [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(upper), line(lower), r"\hline"]
-    span = rf"\multicolumn{{{len(headings)}}}{{l}}"
+    heads = [line(upper), line(lower)] if any(upper) else [line(lower)]
+    top = [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\hline", *heads, r"\hline"]
+    span = rf"\multicolumn{{{len(headings)}}}{{@{{}}l@{{}}}}"
     foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(note)}}} \\" for note in notes)]
     parts = [rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE)]
     return "\n".join(

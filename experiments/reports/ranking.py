@@ -14,7 +14,7 @@ from experiments.sweeps.summary import NO_VERDICT, SummaryRow
 #: A line break in a heading is where LaTeX may stack it.
 HEADINGS = (
     *("Rank", "Algorithm", "Cells", "Mean\nfailure rate", "Mean charged\nqueries", "No\nverdict"),
-    *("Better", "Worse", "Open"),
+    "Better /\nworse / open",
 )
 
 
@@ -69,11 +69,11 @@ def rank(
         else ()
     ):
         cells = [played[name][setting] for setting in shared]
-        counts = (f"{count[name]:,}" for count in (better, worse, undecided))
-        lines.append((str(1 + above[name]), *_line(name, cells, _mean_failure(cells)), *counts))
+        counts = " / ".join(f"{count[name]:,}" for count in (better, worse, undecided))
+        lines.append((str(1 + above[name]), *_line(name, cells, _mean_failure(cells)), counts))
     for name in sorted(unranked):
         cells = [row for row in played[name].values() if row["trials"]]
-        lines.append(("-", *_line(name, cells, "not ranked"), "", "", ""))
+        lines.append(("-", *_line(name, cells, "not ranked"), ""))
     return lines
 
 

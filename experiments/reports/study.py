@@ -123,7 +123,7 @@ class Study:
         grid: Grid,
     ) -> Figure:
         said = [chart.shortened(self.subject, 120), self.sample(), *notes, *self.warnings()]
-        names = {"name": "names", "value": [chart.shortened(name) for name in self.names]}
+        names = {"name": "names", "value": chart.legend_names(self.names)}
         params = [names, {"name": "hovering", "value": False}]  # the page switches it on
         return Figure(name, title, caption, chart.whole(title, said, panels, grid, params=params))
 

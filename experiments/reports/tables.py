@@ -71,7 +71,7 @@ def brief_cell_table(study: Study, comparisons: list[Comparison], measure: Measu
     name, *setting = _naming(study)
     places = list(zip(*(_places(column, study.rows) for column in setting), strict=True))
     rows = [study.rows[index] for index in sorted(range(len(places)), key=places.__getitem__)]
-    return table([*setting, name, rate, _beaten(comparisons, measure, most=1)], rows)
+    return table([*setting, name, rate, _beaten(comparisons, measure, most=2)], rows)
 
 
 def difference_table(study: Study, called: list[Comparison]) -> Table:

@@ -1,6 +1,6 @@
 """The figures and the table of a threshold search."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from gmpy2 import mpq
@@ -26,9 +26,7 @@ def threshold_figures(study: Study, found: Thresholds) -> Iterator[Figure]:
         groups, left_out = some_of(grouped(rows, by))
         grid = chart.grid_for(len(groups), len(study.names))
         panels = [_panel(title, own, axis, grid) for title, own in groups.items()]
-        notes = ["Bars are 95% intervals; one that reaches the top has no upper end.", *left_out]
-        if missed := sum(threshold.budget is None for threshold in found.thresholds):
-            notes.append(f"Not drawn: {missed:,} of {len(rows):,} points, which miss the rate.")
+        notes = _notes(found.thresholds) + left_out
         yield study.curves(
             "thresholds" if axis == first else f"thresholds_{axis.name}",
             f"Least budget to {goal(found)}",
@@ -64,6 +62,19 @@ def fit_notes(found: Thresholds) -> list[str]:
         for fit in found.fits
     ]
     return laws + found.notes
+
+
+def _notes(thresholds: list[Threshold]) -> list[str]:
+    notes = ["Bars and bands are 95% intervals."]
+    if any(t.budget is not None and t.high is None for t in thresholds):
+        notes.append("One that reaches the top has no upper end.")
+    if missed := Counter(t.algorithm for t in thresholds if t.budget is None):
+        points = Counter(t.algorithm for t in thresholds)
+        listed = (
+            f"{name} at {count:,} of {points[name]:,} points" for name, count in missed.items()
+        )
+        notes.append(f"Not drawn, as no budget tried reaches the rate: {'; '.join(listed)}.")
+    return notes
 
 
 def _as_rows(found: Thresholds) -> list[SummaryRow]:

@@ -165,3 +165,12 @@ def test_a_limit_on_address_space_gets_one_line_and_no_crash(tmp_path):
     done = subprocess.run(command, shell=True, capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "ulimit -v unlimited" in done.stderr
+
+
+def test_a_long_report_shows_progress(cli, tmp_path, drawn, monkeypatch):
+    monkeypatch.setattr("oracles.progress.PATIENCE", 0)
+    with writing(tmp_path) as store:
+        store.add_plan("", 5, Plan("scan", n=4).entries({"scan": ""}))
+    status, output, errors = cli("report", ".")
+    assert (status, output) == (0, "report.html\n")
+    assert all(stage in errors for stage in ("reading", "comparing", "drawing"))
