@@ -46,6 +46,7 @@ def cliff(study: Study) -> Figure:
             " ε = 1/(16N) = 2γ and ε = 1/(8N) = 4γ."
         )
     notes = ["Colours show lower bounds, certified for these seeds."] * study.certified
+    notes.append("Each value has a strip of the same width.")
     return study.figure("cliff", title, caption, notes + left_out, panels, grid)
 
 

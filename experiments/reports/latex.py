@@ -72,7 +72,8 @@ def tabular(
     foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(note)}}} \\" for note in notes)]
     parts = [rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE)]
     return "\n".join(
-        "\n".join([*top, *map(line, part), *foot, r"\end{tabular}", ""]) for part in parts or [[]]
+        "\n".join([r"{\small", *top, *map(line, part), *foot, r"\end{tabular}}", ""])
+        for part in parts or [[]]
     )
 
 

@@ -155,7 +155,7 @@ def test_the_first_release_s_sweep_gets_every_file_that_it_got_then(tmp_path, mo
     for name in ("failure", "failure_log", "queries", "cliff"):
         assert (tmp_path / f"out/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / f"out/{name}.pdf").read_bytes().startswith(b"%PDF")
-    headings = (tmp_path / "out/ranking.tex").read_text().splitlines()[3]
+    headings = (tmp_path / "out/ranking.tex").read_text().splitlines()[4]
     assert headings.startswith("Rank & Algorithm & Cells & failure rate & queries & verdict")
 
 
