@@ -10,6 +10,7 @@ from tests.benchmarks.instances import cut_graphs, instances
 from tests.benchmarks.laboratory import startup, sweeps
 from tests.benchmarks.quality import quality, walk_on_kinks
 from tests.benchmarks.queries import queries, supply
+from tests.benchmarks.reports import reports
 
 BENCHMARKS = (
     queries,
@@ -21,6 +22,7 @@ BENCHMARKS = (
     own_family,
     startup,
     sweeps,
+    reports,
     isolation,
     instances,
     cut_graphs,
