@@ -54,6 +54,8 @@ class Figure(NamedTuple):
     #: What the page adds to the notes that the figure carries itself.
     caption: str
     spec: Spec
+    #: False if it adds nothing to the page. Its files are still written, as users may expect them.
+    on_page: bool = True
 
 
 def grid_for(panels: int, algorithms: int = 1) -> Grid:

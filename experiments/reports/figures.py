@@ -77,7 +77,9 @@ def query_figures(study: Study) -> Iterator[Figure]:
     if not all(map(_won_every_game, study.played)):
         note += " An open marker is a cell that did not win throughout."
     if study.has(lambda row: row["query_floor"]):
-        note += " The floor, a formula, bounds the budget that wins always, and not a mean."
+        note += (
+            " The floor is no measurement: it bounds the budget that wins always, and not a mean."
+        )
     caption = "Charged queries are those that count against the budget."
     if study.counts[first] <= 1 < study.counts[study.budget]:
         yield _figure(study, study.played, study.budget, "queries", QUERIES, note, caption)

@@ -1,4 +1,4 @@
-"""How floors are named and drawn. They are formulas, and must never pass for measurements."""
+"""How floors are named and drawn. They must never pass for measurements."""
 
 from collections import defaultdict
 from collections.abc import Iterable

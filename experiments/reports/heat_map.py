@@ -47,7 +47,8 @@ def cliff(study: Study) -> Figure:
         )
     notes = ["Colours show lower bounds, certified for these seeds."] * study.certified
     notes.append("Each value has a strip of the same width.")
-    return study.figure("cliff", title, caption, notes + left_out, panels, grid)
+    figure = study.figure("cliff", title, caption, notes + left_out, panels, grid)
+    return figure._replace(on_page=len(varied) > 1)
 
 
 def short_rate(row: SummaryRow) -> str:

@@ -60,7 +60,7 @@ def report(
     texts = {
         "ranking.tex": documents.ranking_latex(),
         "cells.tex": documents.cells_latex(),
-        "report.html": documents.page(drawn),
+        "report.html": documents.page([figure for figure in drawn if figure.on_page]),
     }
     for name, text in texts.items():
         with replacing(folder / name) as scratch:

@@ -94,7 +94,9 @@ def _best_spread(numbers: list[mpq | int], uncapped: bool) -> tuple[Place, str]:
         return lambda value: 1 - alone if value is None else alone, ""
     end, least = 1 - _APART * uncapped, numbers[0] or numbers[1]
     choices = [(_linear(numbers[0], numbers[-1], end), "")]
-    if numbers[-1] >= 8 * least:
+    # A floor is straight in the budget, so counts stay linear for longer than accuracies do.
+    is_count = all(value.denominator == 1 for value in numbers)
+    if numbers[-1] >= (30 if is_count else 8) * least:
         start = 0 if numbers[0] else max(_APART, 1 / len(numbers))
         choices.append((_logarithmic(least, numbers[-1], start, end), _LOGARITHMIC))
     # The sum of the squared gaps is least if they are equal.

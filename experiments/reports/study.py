@@ -139,7 +139,7 @@ class Study:
     ) -> Figure:
         said = list(notes)
         if any(formula.shaded for panel in panels for formula in panel.formulas):
-            said.append("Grey shade lies below a floor, which is a formula.")
+            said.append("Grey shade lies below a floor, which is no measurement.")
             said += ["A sampled result can dip below it by chance."] * (not self.of_duels)
         if any(len(points) > 1 for panel in panels for points in panel.curves.values()):
             said.append("Solid lines only join the points.")

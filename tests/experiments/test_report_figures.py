@@ -55,6 +55,13 @@ def test_a_scale_keeps_order_uses_its_width_and_has_room_for_its_ticks(values):
         assert (right - left) * 250 >= 0.3 * scales.FONT_SIZE * len(first + second)
 
 
+def test_budgets_stay_linear_until_they_lie_far_apart():
+    def remark(*budgets):
+        return scales.across({budget: str(budget) for budget in budgets}, 250).remark
+
+    assert (remark(0, 2, 4, 8, 12, 15, 24), remark(0, 1, 10, 100)) == ("", ", log scale")
+
+
 def test_eight_accuracies_are_one_panel_with_its_floor(tmp_path):
     epsilons = [mpq(1, 2**power) for power in (3, 4, 5, 6, 20, 64, 500, 1000)]
     figure = figures_of(tmp_path, Plan("scan", n=6, epsilon=epsilons, trials=2))["queries"]

@@ -72,7 +72,7 @@ def texts(page, selector):
 @needs("chromium", "chromedriver")
 def test_a_reader_hovers_sorts_and_filters_and_a_name_stays_text(page):
     assert {MARKUP, GREEDY} <= set(texts(page, "#figure-failure .role-legend-label text"))
-    assert len(select(page, "figure svg .role-axis")) >= 2 * len(select(page, "figure")) == 10
+    assert len(select(page, "figure svg .role-axis")) >= 2 * len(select(page, "figure")) == 8
     assert page.execute_script(COLLISIONS) == []
 
     point = select(page, "#figure-failure .role-mark.mark-symbol path")[4]
