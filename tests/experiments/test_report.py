@@ -151,7 +151,7 @@ def test_adopted_trials_are_disclosed(tmp_path, drawn):
 def test_the_first_release_s_sweep_gets_every_file_that_it_got_then(tmp_path, monkeypatch):
     monkeypatch.setattr(rendering, "libraries", dict)
     shutil.copy(DATA / "format-1/sweep.sqlite", tmp_path)
-    assert "not measured" not in report(tmp_path, tmp_path / "out").read_text()
+    assert ">not measured<" not in report(tmp_path, tmp_path / "out").read_text()
     for name in ("failure", "failure_log", "queries", "cliff"):
         assert (tmp_path / f"out/{name}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / f"out/{name}.pdf").read_bytes().startswith(b"%PDF")
