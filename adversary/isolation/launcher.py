@@ -69,8 +69,8 @@ def main(referee: Connection) -> None:
             for pipe in pipes:
                 os.close(pipe)
             ending = _supervise(child, referee, woken, resident) if child else (1, False)
-            referee.recv()
             referee.send(ending)
+            referee.recv()
 
 
 def _unpacked(packed: Packed | None) -> Family | RefereeError | None:

@@ -27,6 +27,7 @@ DEFAULT_MEGABYTES = 4096
 
 #: How a shell, `env` or the dynamic loader says that it could not run a program.
 _NOT_RUN = (126, 127)
+_SECONDS_TO_EXIT = 1
 
 
 class Program:
@@ -156,7 +157,8 @@ class Isolated:
             try:
                 return serve(oracle, pipes)
             except EOFError:
-                pass
+                # A program closes its output before it exits, and its exit code tells why.
+                launcher.poll(_SECONDS_TO_EXIT)
             finally:
                 code = self._end_game(launcher)
         finally:

@@ -137,7 +137,13 @@ def test_a_machine_without_room_for_a_process_blames_nobody(tmp_path, monkeypatc
         play(Packed(pack(scan).payload, ("full",), False), FAMILY, epsilon=0, isolate=True)
 
 
-@pytest.mark.parametrize("text", ["no program", "#!/no/such/shell", "#!/usr/bin/env no-such-shell"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("no program", "#!/no/such/shell", "#!/usr/bin/env no-such-shell"),
+        "#!/bin/sh\nexec >&-; sleep 0.1; exit 127",
+    ],
+)
 def test_a_program_that_cannot_start_is_not_blamed(tmp_path, text):
     (program := tmp_path / "program").write_text(text + "\n")
     program.chmod(0o755)
