@@ -31,7 +31,7 @@ REVISIONS = {
 
 
 def built_in_name(thing: object) -> str | None:
-    return next((name for name, function in built_in().items() if function is thing), None)
+    return next((name for name, function in ALGORITHMS.built_in.items() if function is thing), None)
 
 
 def built_in_fingerprint(algorithm: object) -> str | None:

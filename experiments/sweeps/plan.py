@@ -194,13 +194,16 @@ class Plan:
 
     @property
     def named(self) -> dict[str, Algorithm | str]:
+        """The algorithms by name."""
         return self.algorithms  # type: ignore[return-value]
 
     @property
     def isolated(self) -> bool:
+        """Whether the games run in a child process."""
         return self.isolate or self.timeout is not None or self.memory is not None
 
     def prepared(self) -> dict[str, Prepared]:
+        """Load the algorithms, ready to be sent to workers."""
         return {name: prepare(found, isolate=self.isolated) for name, found in self.named.items()}
 
     def entries(self, fingerprints: Mapping[str, str], progress: bool = False) -> list[Entry]:

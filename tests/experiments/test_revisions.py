@@ -7,7 +7,7 @@ import pytest
 
 from experiments import Plan, load_algorithm
 from experiments.algorithms import uniform_grid
-from experiments.plugins.loading import built_in
+from experiments.plugins.loading import ALGORITHMS, built_in
 from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import REVISIONS
 from tests.query_streams import query_digest
@@ -67,5 +67,5 @@ def test_a_built_in_has_one_key_however_it_is_given(monkeypatch):
 
 
 def test_the_order_of_parameters_does_not_count(monkeypatch):
-    monkeypatch.setattr("experiments.algorithms.guess", lambda oracle, a=0, b=0: 0)
+    monkeypatch.setitem(ALGORITHMS.built_in, "guess", lambda oracle, a=0, b=0: 0)
     assert key_of("guess(a=1, b=1/3)") == key_of("guess(b=2/6,a=1)") != key_of("guess(a=1/3, b=1)")

@@ -100,7 +100,7 @@ def test_a_demand_query_past_the_limit_stops_the_game_and_blames_nobody():
         demand_at = Instance.demand_at
 
     with pytest.raises(InputError, match="n <= 22"):
-        play(lambda oracle: oracle.demand([0] * 30), Large(EqualRevenue(30), 9), epsilon=0)
+        play(lambda oracle: oracle.demand([0] * 30), Large(EqualRevenue(30)), epsilon=0)
 
 
 def test_demand_is_charged_and_capped_and_the_counts_still_unpack_as_four():
