@@ -76,11 +76,11 @@ class PluginKind:
         raise InputError(f"unknown {self.noun} {brief(target)}; use file.py:function, or {known}")
 
 
-def built_in() -> dict[str, Algorithm]:
-    return {name.replace("_", "-"): getattr(algorithms, name) for name in algorithms.__all__}
-
-
-ALGORITHMS = PluginKind("algorithm", built_in(), "contract_games.algorithms")
+ALGORITHMS = PluginKind(
+    "algorithm",
+    {name.replace("_", "-"): getattr(algorithms, name) for name in algorithms.__all__},
+    "contract_games.algorithms",
+)
 
 
 def is_built_in(reference: str) -> bool:

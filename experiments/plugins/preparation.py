@@ -9,7 +9,7 @@ from adversary.isolation.packing import Packed, pack
 from adversary.isolation.spawn import kill_session, spawn
 from adversary.signature import check_algorithm
 from experiments.plugins.fingerprint import fingerprint
-from experiments.plugins.loading import ALGORITHMS, built_in, is_built_in, load_algorithm
+from experiments.plugins.loading import ALGORITHMS, is_built_in, load_algorithm
 from experiments.plugins.references import PROGRAM_PREFIX
 from oracles import InputError
 from oracles.oracle import Algorithm
@@ -43,7 +43,7 @@ def name_of(algorithm: Algorithm | str) -> str:
         parameters = ", ".join(f"{key}={value!r}" for key, value in algorithm.keywords.items())
         return f"{name_of(algorithm.func)}({parameters})"
     name = str(getattr(algorithm, "__name__", type(algorithm).__name__))
-    return name.replace("_", "-") if algorithm in built_in().values() else name
+    return name.replace("_", "-") if algorithm in ALGORITHMS.built_in.values() else name
 
 
 def _prepare_apart(reference: str) -> Prepared:

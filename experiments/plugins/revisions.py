@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import cache, partial
 from numbers import Integral, Rational
 
-from experiments.plugins.loading import ALGORITHMS, built_in
+from experiments.plugins.loading import ALGORITHMS
 from experiments.plugins.references import split_parameters
 from oracles import InputError
 
@@ -71,7 +71,7 @@ def call_named(name: str) -> str | None:
 
 
 def _call(name: str, parameters: Mapping[str, object]) -> str | None:
-    declared = inspect.signature(built_in()[name]).parameters
+    declared = inspect.signature(ALGORITHMS.built_in[name]).parameters
     given = []
     for key in sorted(parameters):
         if key not in declared or (text := literal(parameters[key])) is None:
