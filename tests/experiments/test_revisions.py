@@ -7,7 +7,7 @@ import pytest
 
 from experiments import Plan, load_algorithm
 from experiments.algorithms import uniform_grid
-from experiments.plugins.loading import ALGORITHMS, built_in
+from experiments.plugins.loading import ALGORITHMS
 from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import REVISIONS
 from tests.query_streams import query_digest
@@ -34,10 +34,12 @@ PINS = {
 
 
 def test_every_built_in_has_a_revision():
-    assert REVISIONS.keys() == built_in().keys()
+    assert REVISIONS.keys() == ALGORITHMS.built_in.keys()
 
 
-@pytest.mark.parametrize("call", [*built_in(), "uniform-grid(points=7)", "supply-scan(width=2)"])
+@pytest.mark.parametrize(
+    "call", [*ALGORITHMS.built_in, "uniform-grid(points=7)", "supply-scan(width=2)"]
+)
 def test_a_revision_keeps_its_queries(tmp_path, call):
     digest = query_digest(load_algorithm(call), tmp_path / "game.jsonl")
     assert PINS.get(prepare(call).fingerprint) == digest
