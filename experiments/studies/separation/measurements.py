@@ -31,8 +31,22 @@ _FLOORS = {"floor": [], "supply floor": ["supply"]}
 class Measurement:
     """One row of separation.csv.
 
-    The quantity is "most queries", "mean queries", "failure rate", "failure at the coarse budget",
-    "coarse failure rate" or "identification failure rate".
+    Attributes
+    ----------
+    quantity : str
+        What the value is: "most queries", "mean queries", "failure rate", "failure at the coarse
+        budget", "coarse failure rate" or "identification failure rate". The coarse epsilon is 0.1.
+    family, algorithm, n, epsilon, budget
+        The setting of the games, or of the formula.
+    evidence : {"measured", "sampled", "certified", "formula"}
+        Where the value comes from: a count in games, a rate or mean over random hidden sets, a
+        duel's lower bound, or a proven floor.
+    value : mpq or int
+        The count or the rate.
+    low, high : number or None
+        The 95% interval of a sampled value, or the bounds of a duel.
+    games, wins : int or None
+        How many games were played, and how many of them were won.
     """
 
     quantity: str
@@ -40,7 +54,6 @@ class Measurement:
     algorithm: str
     n: int
     epsilon: str
-    #: "measured", "sampled", "certified" or "formula".
     evidence: str
     value: mpq | int
     low: mpq | float | None = None
