@@ -5,10 +5,10 @@ import re
 from docutils import nodes
 from sphinx.application import Sphinx
 
-#: A subscript follows a lone letter, so that a name such as best_first stays as it is.
+#: A subscript without braces is one character, so that a name such as best_first stays as it is.
 _SCRIPT = re.compile(
     r"\^\((?P<sup>[^()]+)\)|\^(?P<short_sup>−?[0-9]+|−?[a-zA-Zα-ω]+)"
-    r"|(?<=[^\W\d_])(?<![a-zA-Z_]{2})_(?:\{(?P<sub>[^{}]+)\}|(?P<short_sub>[^\W_]|max|min)\b)"
+    r"|(?<=\w)_(?:\{(?P<sub>[^{}]+)\}|(?P<short_sub>[^\W_]|max|min)\b)"
 )
 _SUM = re.compile(r" ([−+]) ")
 _VERBATIM = (nodes.literal, nodes.FixedTextElement)

@@ -31,6 +31,10 @@ def _subclasses(parent: type) -> list[type]:
     return [found for child in parent.__subclasses__() for found in (child, *_subclasses(child))]
 
 
+def use_dashes(app: Sphinx, what: str, name: str, _: object, __: object, lines: list[str]) -> None:
+    lines[:] = [line.replace(" -- ", " – ") for line in lines]
+
+
 def show_example_as_code(app: Sphinx, context: click.Context, lines: list[str]) -> None:
     commands = re.findall("contract-games .*", "\n".join(lines))
     lines[:] = [".. rubric:: Example", "", ".. code-block:: shell", ""]
@@ -39,4 +43,5 @@ def show_example_as_code(app: Sphinx, context: click.Context, lines: list[str]) 
 
 def setup(app: Sphinx) -> None:
     app.connect("autodoc-skip-member", skip_member)
+    app.connect("autodoc-process-docstring", use_dashes)
     app.connect("sphinx-click-process-epilog", show_example_as_code)

@@ -16,9 +16,10 @@ queries and offers a contract, and wins if that earns (1 − ε) times the optim
 γ = 1/(32·(2^n − 1)), winning means finding the hidden set.
 """
 _EVIDENCE = """
-A floor is a proven formula that no algorithm beats with cost and best-response queries; "its floor"
-allows supply queries too. Every other number comes from games played just now, and is exact in the
-CSV. Floors, bounds and intervals round outward here. Reward queries are free.
+A floor is a proven formula that no algorithm beats with cost and best-response queries. The floor
+after supply-scan, "its floor", holds with supply queries too. Every other number comes from games
+played just now, and is exact in the CSV. Floors, bounds and intervals round outward here. Reward
+queries are free.
 """
 
 
@@ -31,19 +32,22 @@ def narrate(rows: list[Measurement]) -> list[str | TextRows]:
         _TERMS,
         _EVIDENCE,
         f"1. Queries to win at ε = {COARSE}. Algorithm 1 is the paper's search, and pruned is our "
-        "leaner one. On equal revenue, α = 0 wins with no query, so the counts are the price of a "
-        "guarantee on every instance. On the ladder, approximation is not free.",
+        "leaner one. Equal revenue is the paper's family. There the contract 0 wins with no query, "
+        "so the counts are the price of a guarantee on every instance. The ladder is our family, "
+        "on which every algorithm must search.",
         _coarse(select(rows, quantity="most queries", epsilon=COARSE)),
         "2. Queries to win at high accuracy, on equal revenue. scan tries the candidates one by "
         "one, and supply-scan n at a time. The hidden set is the one that they try last; the mean "
-        "is over random ones. A dash marks a size that was not played.",
+        "is over random ones. breakpoints solves any instance exactly. A dash marks a size that "
+        "was not played.",
         _fine(select(rows, family="equal-revenue")),
         f"In tables 1 and 2, {wins:,} of {games:,} games were won. "
         + _small_n(select(rows, family="equal-revenue")),
-        f"3. Failure rate at γ under a budget, at n = {BUDGET_N}. A certified rate holds over all "
-        "2^(n−1) hidden sets.",
+        f"3. Failure rate at γ under a budget, at n = {BUDGET_N}. probe is scan with best-response "
+        "queries in place of cost queries. A certified rate holds over all 2^(n−1) hidden sets.",
         _by_budget(select(rows, quantity="failure rate")),
-        f"4. Failure rate at γ with the very budget that sufficed at ε = {COARSE}.",
+        f"4. Failure rate at γ with the very budget that sufficed at ε = {COARSE}. The last "
+        "column is the floor with supply queries.",
         _large_n(select(rows, quantity="failure at the coarse budget")),
         f"5. Winning is not identifying: scan at ε = {COARSE} and n = {BUDGET_N}. A contract "
         "identifies if it induces the optimal response. The floor holds at every ε.",
@@ -65,7 +69,7 @@ def _findings(rows: list[Measurement]) -> list[str]:
         f"High accuracy is not: at ε = γ, scan takes {_shown(scan)} at n = {scan.n}, and the floor "
         f"at n = {floor.n} is {_shown(floor)}.",
         f"At γ and n = {failure.n}, with those {_shown(coarse)} queries, Algorithm 1 has a failure "
-        f"rate of {_shown(failure)}.",
+        f"rate {_shown(failure)}.",
     ]
 
 
