@@ -78,7 +78,7 @@ class Isolated:
     algorithm : callable or Program
         The algorithm to play.
     timeout : float, optional
-        Seconds a game. By default there is no limit.
+        The most seconds that a game may take. By default there is no limit.
     memory : int, optional
         Megabytes that a game's processes may hold together: 4,096 by default.
 

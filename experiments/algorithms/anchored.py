@@ -61,7 +61,7 @@ def reward_anchored_supply(oracle: Oracle) -> Exact:
 
 
 def robust(oracle: Oracle) -> Exact:
-    """Appendix A: earns (1 - epsilon)*OPT - 3*tau/epsilon from inexact responses (Theorem 7).
+    """Algorithm 1 for inexact responses: it earns (1 - epsilon)*OPT - 3*tau/epsilon (Theorem 7).
 
     It makes at most 1 + n*(K + 2) response queries, with K least such that
     (1 - epsilon/3)**K <= 1/(2*n**2).

@@ -12,9 +12,9 @@ _SAMPLE = 32
 
 
 def scan(oracle: Oracle) -> Exact:
-    """Value queries on the candidates, one after the other. Meets the floor for one a query.
+    """Value queries on the candidates, one after the other. Meets the built-in families' floors.
 
-    Where the candidates are sets whose own cost tells, it asks for their costs in one batch. On any
+    If the family states `own_cost_tells`, it asks for the candidates' costs in one batch. On any
     other family it asks for a cost or reward on which two members that are still possible differ.
 
     Parameters

@@ -8,10 +8,10 @@ from oracles.numbers.symbolic import Exact
 
 
 def breakpoints(oracle: Oracle) -> Exact:
-    """The exact optimum of any instance, at about three charged queries a breakpoint.
+    """The exact optimum of any instance, in about three charged queries for each breakpoint.
 
     Where the lines of two responses cross, the agent either switches from one to the other, or
-    prefers a third that splits the problem in two. A list holds the pending halves.
+    prefers a third that splits the problem in two.
 
     Parameters
     ----------
@@ -22,6 +22,14 @@ def breakpoints(oracle: Oracle) -> Exact:
     -------
     exact number
         An optimal contract.
+
+    Examples
+    --------
+    >>> from adversary import play
+    >>> from oracles import Instance
+    >>> instance = Instance.from_tables([0, 4, 6, 10], [0, 1, 3, 6])
+    >>> print(play(breakpoints, instance, epsilon="exact").alpha)
+    1/4
     """
     best = BestOffer(oracle)
     response, reward = best.query(mpq(0))

@@ -19,7 +19,7 @@ def best_first(oracle: Oracle) -> Exact:
 
     The guarantee holds for any reward, if the empty set is free. With exact responses,
     `result.notes["upper_bound"]` is at least OPT from the first charged query on. A monotone
-    subadditive reward takes O(n log n/epsilon) queries at most, and usually very few.
+    subadditive reward takes O(n*log(n)/epsilon) queries at most, and usually very few.
 
     Parameters
     ----------

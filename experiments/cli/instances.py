@@ -16,7 +16,8 @@ from experiments.cli import options as shared
 @click.option(
     "--algorithm",
     metavar="A",
-    help="[default: breakpoints; best-first with --epsilon; robust with --tau]",
+    help="The algorithm that searches.  "
+    "[default: breakpoints; best-first with --epsilon; robust with --tau]",
 )
 @shared.parameters
 @shared.budget
@@ -63,14 +64,14 @@ def solve(
     metavar="CLASS",
     default="subadditive",
     show_default=True,
-    help="Or only additive, coverage or xos.",
+    help="The rewards that the claim covers: additive, coverage, xos or subadditive.",
 )
 @click.option(
     "--costs",
     metavar="CLASS",
     default="arbitrary",
     show_default=True,
-    help="Or only additive, supermodular or cut.",
+    help="The costs that the claim covers: additive, supermodular, cut or arbitrary.",
 )
 @click.option(
     "--family",

@@ -61,7 +61,7 @@ def verify(claims: tuple[str, ...], as_json: bool) -> int:
 @click.command("list", epilog=shared.example("list"))
 @shared.as_json
 def catalogue(as_json: bool) -> None:
-    """List the algorithms, the families and the collections of instances."""
+    """List the algorithms, families and instance collections."""
     from experiments.plugins.families import FAMILY_PLUGINS
     from experiments.plugins.loading import ALGORITHMS
     from experiments.sweeps.instance_sources import COLLECTION_PLUGINS

@@ -48,7 +48,7 @@ def alarms(row: SummaryRow) -> list[str]:
         return []
     cause = "the family's limits are false" if row["floor_basis"] == "stated" else None
     return [
-        f"ABOVE THE {row['floor_basis'].upper()} CEILING: {row['algorithm']} at n = {row['n']}, "
+        f"BELOW THE {row['floor_basis'].upper()} FLOOR: {row['algorithm']} at n = {row['n']}, "
         f"epsilon = {row['epsilon_label']}, budget {budget_text(row)} {event}, and none can be "
         f"below {readable(floor, 'down')}. The algorithm has peeked, or "
         f"{cause or 'contract-games has a bug'}."

@@ -104,6 +104,12 @@ def is_subadditive(function: SetFunction) -> Finding:
     ------
     InputError
         If a large table that is not submodular has too many pairs to check.
+
+    Examples
+    --------
+    >>> from oracles import Table
+    >>> is_subadditive(Table([0, 1, 1, 9]))
+    Finding(property='subadditive', witness=(1, 2))
     """
     return _find("subadditive", function, _superadditive_pair)
 

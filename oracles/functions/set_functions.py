@@ -47,7 +47,7 @@ class SetFunction(ABC):
 
 
 class Additive(SetFunction):
-    """The sum of one value an action.
+    """Each action has a value, and a set has the sum of its actions' values.
 
     Parameters
     ----------
