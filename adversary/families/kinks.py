@@ -35,7 +35,7 @@ class Kinks(SealedFamily):
         The number of actions, from 4 to 1024.
     epsilon : number or str
         The accuracy to be made hard: a number below 1, "exact", "gamma", or a multiple such as
-        "3gamma". It must give at least one block and at most 150,000; "gamma" does up to n = 19.
+        "3gamma". It must give a block. Up to 150,000 always fit, as "gamma" does up to n = 19.
 
     Attributes
     ----------

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple, NoReturn, cast
+from typing import NamedTuple, cast
 
 from gmpy2 import mpq, mpz
 
@@ -12,6 +12,7 @@ from oracles.errors import InputError, brief
 from oracles.numbers.harmonic_sums import SCALED_ERROR, scaled_harmonic
 from oracles.numbers.symbolic import Exact, harmonic, index_less_harmonic
 
+#: Held against a lower bound, so that a refusal never waits for the cutting.
 MAX_BLOCKS = 150_000
 #: Up to this many reciprocals are added one by one, which is faster than a new harmonic number.
 _FEW_TERMS = 8
@@ -62,13 +63,14 @@ class Blocks:
     def __init__(self, n: int, epsilon: mpq) -> None:
         self.epsilon = epsilon
         if _fewest_blocks(n, epsilon) > MAX_BLOCKS:
-            _refuse_as_too_many(n, epsilon)
+            raise InputError(
+                f"kinks with n = {n} and epsilon = {brief(epsilon, 30)} is past the limit of "
+                f"{MAX_BLOCKS:,} blocks; lower n or raise epsilon"
+            )
         starts, kinks = [1], []
         for kink, end in _cut(2**n - 1, epsilon):
             kinks.append(kink)
             starts.append(end)
-            if len(kinks) > MAX_BLOCKS:
-                _refuse_as_too_many(n, epsilon)
         if not kinks:
             raise InputError(
                 f"kinks with n = {n} and epsilon = {brief(epsilon, 30)} has no block; "
@@ -171,10 +173,3 @@ def _fewest_blocks(n: int, epsilon: mpq) -> float:
     g = 2 * e / (1 - 2 * e)
     shift = math.ceil(4.2 / g)
     return (math.log(2**n - 1 + shift) - math.log(128 + shift)) / math.log1p(g) - 3
-
-
-def _refuse_as_too_many(n: int, epsilon: mpq) -> NoReturn:
-    raise InputError(
-        f"kinks with n = {n} and epsilon = {brief(epsilon, 30)} is past the limit of "
-        f"{MAX_BLOCKS:,} blocks; lower n or raise epsilon"
-    )

@@ -261,11 +261,12 @@ def test_bad_families_are_refused(n, epsilon, cause):
         Kinks(n, epsilon)
 
 
-def test_the_limit_on_blocks_is_sharp(monkeypatch):
+def test_the_limit_on_blocks_is_kept_without_cutting_any(monkeypatch):
     monkeypatch.setattr(kinks_blocks, "MAX_BLOCKS", 1953)
     assert len(kinks_blocks.Blocks(64, mpq(1, 100))) == 1953
+    monkeypatch.delattr(kinks_blocks, "_cut")
     with pytest.raises(InputError, match="1,953 blocks"):
-        kinks_blocks.Blocks(65, mpq(1, 100))
+        kinks_blocks.Blocks(70, mpq(1, 100))
 
 
 def wanderer(oracle):
