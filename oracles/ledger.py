@@ -44,7 +44,7 @@ class Ledger:
         self.cost_cap, self.response_cap = budget.cost, budget.best_response
         self.proposal: Exact | None = None
         self.notes: dict[str, Exact] = {}
-        #: Why an observer missed a query. The algorithm may catch the error, so it is kept here.
+        #: A fault of the instance or an observer. The algorithm may catch it, so it is kept here.
         self.fault: Exception | None = None
         #: Set by a referee, and called before each `GameOver`.
         self.on_game_over: Callable[[], None] | None = None

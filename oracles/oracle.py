@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
@@ -21,6 +21,7 @@ from oracles.sets import size_of
 #: Told the kind, the checked argument and the answer of every answered query, proposal and note.
 Observer: TypeAlias = Callable[[str, Any, Any], None]
 Algorithm: TypeAlias = Callable[["Oracle"], object]
+Answer = TypeVar("Answer")
 
 _MAX_NOTES = 100
 _FAULTS = (InputError, Undecided)
@@ -125,9 +126,7 @@ class Oracle:
         """
         mask = self._arguments.set(s)
         self._ledger.enter("reward")
-        answer = self._source.reward_of(mask)
-        self._tell("reward", mask, answer)
-        return answer
+        return self._answer("reward", self._source.reward_of, mask)
 
     # `cost` and `best_response` are called millions of times, so they check and charge in line.
 
@@ -153,13 +152,13 @@ class Oracle:
                 ledger.refuse("charged")
             ledger.room -= 1
         ledger.cost += 1
-        answer = self._cost_of(s)
-        if self._observer is not None:
-            try:
+        try:
+            answer = self._cost_of(s)
+            if self._observer is not None:
                 self._observer("cost", s, answer)
-            except _FAULTS as fault:
-                ledger.fault = fault
-                raise
+        except _FAULTS as fault:
+            ledger.fault = fault
+            raise
         return answer
 
     def best_response(self, alpha: Any) -> int:
@@ -195,12 +194,14 @@ class Oracle:
             ledger.room -= 1
         ledger.best_response += 1
         if is_plain and self._observer is None:
-            return self._respond_to_ratio(top, bottom)
+            try:
+                return self._respond_to_ratio(top, bottom)
+            except _FAULTS as fault:
+                ledger.fault = fault
+                raise
         if type(alpha) is Fraction:
             alpha = mpq(top, bottom)
-        answer = self._source.respond(alpha)
-        self._tell("best_response", alpha, answer)
-        return answer
+        return self._answer("best_response", self._source.respond, alpha)
 
     def supply(self, prices: Iterable[object]) -> int:
         """Return the set that maximizes p(S) - c(S).
@@ -217,9 +218,7 @@ class Oracle:
         """
         checked = self._arguments.prices(prices)
         self._ledger.enter("supply")
-        answer = self._source.supply_at(checked)
-        self._tell("supply", checked, answer)
-        return answer
+        return self._answer("supply", self._source.supply_at, checked)
 
     def demand(self, prices: Iterable[object]) -> int:
         """Return the set that maximizes f(S) - p(S).
@@ -238,13 +237,7 @@ class Oracle:
         """
         checked = self._arguments.prices(prices)
         self._ledger.enter("demand")
-        try:
-            answer = self._source.demand_at(checked)
-        except InputError as fault:  # the instance is too large for it
-            self._ledger.fault = fault
-            raise
-        self._tell("demand", checked, answer)
-        return answer
+        return self._answer("demand", self._source.demand_at, checked)
 
     def first_deviation(self, sets: Iterable[object]) -> int | None:
         """Return the first set whose cost is not the family's base cost, or None.
@@ -267,7 +260,7 @@ class Oracle:
         legal, illegal = self._arguments.batch(sets)
         cost_room = None if ledger.cost_cap is None else ledger.cost_cap - ledger.cost
         asked = legal[: ledger.room][:cost_room]
-        position = self._source.find_deviation(asked)
+        position = self._watched(self._source.find_deviation, asked)
         answered = asked if position is None else asked[: position + 1]
         ledger.enter_costs(size_of(answered))
         found = None if position is None else int(asked[position])
@@ -295,13 +288,22 @@ class Oracle:
         notes[name] = exact(value)
         self._tell("note", (name, notes[name]), None)
 
+    def _answer(self, kind: str, ask: Callable[[Any], Answer], argument: object) -> Answer:
+        answer = self._watched(ask, argument)
+        self._tell(kind, argument, answer)
+        return answer
+
     def _tell(self, kind: str, argument: object, answer: object) -> None:
         if self._observer is not None:
-            try:
-                self._observer(kind, argument, answer)
-            except _FAULTS as fault:
-                self._ledger.fault = fault
-                raise
+            self._watched(self._observer, kind, argument, answer)
+
+    def _watched(self, call: Callable[..., Answer], *arguments: object) -> Answer:
+        """Keep a fault of the instance or the observer, since the algorithm may catch it."""
+        try:
+            return call(*arguments)
+        except _FAULTS as fault:
+            self._ledger.fault = fault
+            raise
 
     # A game has one meter. So a copy is the oracle itself, and none leaves the process.
 

@@ -50,7 +50,7 @@ def is_listed(family: Family | None) -> bool:
     """Tell whether a name and parameters give the members. A subclass may add other things."""
     if family is None or (listed := FAMILIES.get(family.name)) is None:
         return False
-    parts = ("instance", "member", "hides_rewards", "parameters")
+    parts = ("instance", "hides_rewards", "parameters")
     is_unchanged = all(getattr(type(family), part) is getattr(listed, part) for part in parts)
     return isinstance(family, listed) and is_unchanged
 

@@ -12,6 +12,8 @@ from gmpy2 import mpq
 
 from adversary.families.limits import Limits
 from adversary.families.member import Member, differences
+from adversary.faults import cause_of
+from adversary.result import RefereeError
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import as_whole
@@ -23,7 +25,7 @@ MAX_ACTIONS = 1024
 MAX_ENUMERATED = 2**20
 
 #: What a family says about its members. A subclass with other members inherits none of it.
-_STATEMENTS = (
+STATEMENTS = (
     *("name", "hides_rewards", "own_cost_tells", "contract", "limits"),
     *(
         "exposed_by",
@@ -79,10 +81,13 @@ class Family(ABC):
     own_cost_tells: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
+        if cls.__module__ == "abc":  # made by `type(...)`, and would pass for a library's class
+            cls.__module__ = "__main__"
+
         def depth(name: str) -> int:
             return next(i for i, owner in enumerate(cls.__mro__) if name in vars(owner))
 
-        for name in _STATEMENTS:
+        for name in STATEMENTS:
             if depth("instance") < depth(name) < cls.__mro__.index(Family):
                 setattr(cls, name, vars(Family)[name])
 
@@ -160,13 +165,15 @@ class Family(ABC):
             try:
                 found = self.instance(hidden)
             except Exception as error:
-                cause = error if isinstance(error, InputError) else repr(error)
-                raise InputError(f"cannot build member {brief(hidden)}: {cause}") from error
+                cause = cause_of(error)
+                raise RefereeError(f"cannot build member {brief(hidden)}: {cause}") from error
         if not isinstance(found, Instance) or found.n != self.n:
             which = "the base" if hidden is None else f"member {brief(hidden)}"
             has = f"has n = {found.n}" if isinstance(found, Instance) else f"is {brief(found)}"
             raise InputError(f"a family needs instances with n = {self.n}, but {which} {has}")
-        if found.family is self and found.hidden == hidden:
+        # A user's class may set these two attributes, but cannot answer `first_deviation`.
+        is_ours = type(found).__module__.startswith("adversary.families.")
+        if is_ours and found.family is self and found.hidden == hidden:
             return found
         return Member(self, hidden, found)
 

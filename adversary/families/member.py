@@ -18,6 +18,10 @@ from oracles.numbers.symbolic import Exact
 _FEW_SETS = 16
 
 
+class MemberFault(RefereeError):
+    """The code of a family's own instance has crashed."""
+
+
 class Differences(NamedTuple):
     """The sets on which two instances differ, in rising order."""
 
@@ -96,7 +100,7 @@ class Member(Instance):
         if isinstance(error, (InputError, Undecided, RecursionError, MemoryError)):
             raise error
         which = "base" if self.hidden is None else f"member {full(self.hidden)}"
-        raise RefereeError(f"the family's {which} cannot answer: {cause_of(error)}") from error
+        raise MemberFault(f"the family's {which} cannot answer: {cause_of(error)}") from error
 
     def find_deviation(self, sets: Sequence[int]) -> int | None:
         if self.hidden is None:
@@ -110,7 +114,10 @@ class Member(Instance):
         return next((place for place, found in enumerate(differs) if found), None)
 
     def optimum(self) -> Optimum:
-        return self.instance.optimum()
+        try:
+            return self.instance.optimum()
+        except Exception as error:
+            self._blame(error)
 
     def response_curve(self) -> Iterator[tuple[Exact, int]]:
         return self.instance.response_curve()

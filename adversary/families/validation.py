@@ -1,18 +1,27 @@
 """Taking any object that follows the protocol as a family, and refusing a malformed one early."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from adversary.families.family import MAX_ACTIONS, Family
+from gmpy2 import mpq
+
+from adversary.families.family import MAX_ACTIONS, STATEMENTS, Family
+from adversary.families.limits import Limits
 from adversary.families.sealed import SealedFamily
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import as_whole
+from oracles.sets import size_of
 
 _NEEDED = ("n", "base", "candidates", "instance")
+#: The referee's own helpers. Its counts would be false with another `rank`, such as a matroid's.
+_RESERVED = ("member", "enumerated", "rank")
 
 
 def as_family(given: Any) -> Family:
+    if isinstance(given, Family):
+        _check_names(given)
     if isinstance(given, SealedFamily):
         return given
     if isinstance(given, type) or not (isinstance(given, Family) or hasattr(given, "candidates")):
@@ -22,8 +31,39 @@ def as_family(given: Any) -> Family:
     family = given if isinstance(given, Family) else _PlainFamily(given)
     as_whole(family.n, "a family's n", 1, MAX_ACTIONS)
     _check_candidates(family.candidates)
+    if family.size != size_of(family.candidates):
+        raise InputError("a Family's `size` counts its candidates; give yours another name")
     family.member(None)
     return family
+
+
+def stated_limits(family: Family, epsilon: mpq) -> list[Limits]:
+    """Return a family's limits. One that counts other things than candidates is refused."""
+    stated = family.limits(epsilon)
+    if fault := fault_in_limits(family, stated):
+        raise InputError(f"the family's limits are malformed: {fault}")
+    return list(stated)
+
+
+def fault_in_limits(family: Family, stated: Any) -> str | None:
+    if not isinstance(stated, Sequence) or not all(isinstance(one, Limits) for one in stated):
+        return f"it must return a list of Limits, not {brief(stated)}"
+    for among in (limits.among for limits in stated if limits.among is not None):
+        are_ranges = isinstance(among, range) and isinstance(family.candidates, range)
+        sample = {*among[:2], *among[-1:]} if are_ranges else among
+        if size_of(among) > family.size or len(set(sample)) < len(sample):
+            return f"among = {brief(among)} lists more than each candidate once"
+        if strangers := [k for k in sample if k not in family]:
+            return f"among lists {brief(strangers[0])}, which is no candidate"
+    return None
+
+
+def _check_names(family: Family) -> None:
+    for name in _RESERVED:
+        if getattr(getattr(family, name), "__func__", None) is not getattr(Family, name):
+            raise InputError(f"the referee needs a Family's own `{name}`; give yours another name")
+    if not callable(family.parameters):
+        raise InputError("a Family's `parameters` is a method; give your attribute another name")
 
 
 def _check_candidates(candidates: Any) -> None:
@@ -44,7 +84,9 @@ class _PlainFamily(Family):
     def __init__(self, given: Any) -> None:
         self.given = given
         stated = [name for name in dir(Family) if name[0] != "_" and hasattr(given, name)]
-        for name in {"n", "base", "candidates", *stated} - _DERIVED:
+        # As for a subclass of `Family`: what was said of other members does not carry over.
+        stale = {name for name in STATEMENTS if _depth(given, name) > _depth(given, "instance")}
+        for name in {"n", "base", "candidates", *stated} - _DERIVED - stale:
             setattr(self, name, getattr(given, name))
 
     def instance(self, hidden: int) -> Instance:
@@ -60,4 +102,12 @@ class _PlainFamily(Family):
         return f"{type(self.given).__name__}({self.n})"
 
 
-_DERIVED = {"name", "size", "member", "enumerated", "rank", "parameters", "for_game"}
+def _depth(given: Any, name: str) -> int:
+    """Return how far up an attribute is inherited from. What `__getattr__` gives is farthest."""
+    if name in getattr(given, "__dict__", ()):
+        return 0
+    owners = type(given).__mro__
+    return next((i for i, owner in enumerate(owners) if name in vars(owner)), len(owners))
+
+
+_DERIVED = {"name", "size", "parameters", "for_game", *_RESERVED}

@@ -7,8 +7,10 @@ from gmpy2 import mpq
 
 from adversary.families.family import Family
 from adversary.families.limits import Limits
+from adversary.families.validation import stated_limits
+from adversary.games.candidate_set import CandidateSet
+from adversary.games.exposure import ask_shortcut
 from adversary.rules import Rules
-from oracles.sets import size_of
 
 Floor = TypeVar("Floor", int, mpq)
 
@@ -40,16 +42,16 @@ def any_contract_wins(family: Family, rules: Rules) -> bool:
     """Tell whether tau is so large that no member's target is above zero."""
     if not rules.tau:
         return False
-    met = family.with_optimum_at_most(rules.optimum_met_by(mpq(0)))
+    met = ask_shortcut(family.with_optimum_at_most, rules.optimum_met_by(mpq(0)))
     if met is not None:
-        return size_of(met) == family.size
+        return CandidateSet(family).count_others(met) == family.size
     members = map(family.member, family.enumerated("a game with tau, without shortcuts,"))
     return all(rules.target(member.optimum().utility) <= 0 for member in members)
 
 
 def _usable(family: Family, epsilon: mpq) -> list[Limits]:
     """A query that is free bounds nothing, unless it exposes nothing."""
-    stated = family.limits(epsilon)
+    stated = stated_limits(family, epsilon)
     return [
         limits for limits in stated if not limits.exposure.get("reward") or family.hides_rewards
     ]

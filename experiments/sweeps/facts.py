@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from adversary.families.catalog import is_built_in
 from adversary.families.family import Family
 from adversary.families.limits import PLAIN_KINDS, Limits
+from adversary.families.validation import stated_limits
 from adversary.games.floors import Floor, any_contract_wins
 from adversary.rules import make_rules
 from experiments.sweeps.cell import Cell
@@ -125,7 +126,7 @@ def stated_facts(cell: Cell, family: Family) -> FamilyFacts:
         size=family.size,
         hides_rewards=bool(family.hides_rewards),
         any_contract_wins=bool(any_contract_wins(family, rules)),
-        limits=() if rules.tau else tuple(family.limits(cell.accuracy)),
+        limits=() if rules.tau else tuple(stated_limits(family, cell.accuracy)),
         basis=PROVEN if is_built_in(family) else STATED,
     )
 

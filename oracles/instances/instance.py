@@ -156,6 +156,8 @@ class Instance(Source):
         return Perturbation(self, {}, {})
 
     def __init_subclass__(cls) -> None:
+        if cls.__module__ == "abc":  # made by `type(...)`, and would pass for a library's class
+            cls.__module__ = "__main__"
         if "tolerate" in vars(cls):
             cls.respond_within = vars(cls)["tolerate"]  # type: ignore[method-assign]
 

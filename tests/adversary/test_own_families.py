@@ -223,7 +223,7 @@ def plain(**parts):
         (lambda: plain(candidates=[(1, 2)]), "Python int"),
         (lambda: plain(candidates=range(2**40)), "too large to enumerate"),
         (lambda: plain(candidates=range(2**40), hides_rewards=False), "without shortcuts"),
-        (lambda: plain(instance=lambda hidden: 1 / 0), "cannot build member 0: ZeroDivision"),
+        (lambda: plain(instance=lambda hidden: 1 / 0), r"member 0: .*line \d+: ZeroDivision"),
         (lambda: plain(instance=lambda hidden: EqualRevenue(3).base), "member 0 has n = 3"),
         (lambda: plain(exposed_by=lambda kind, argument: 1 / 0), "failed: ZeroDivision"),
         (lambda: SimpleNamespace(candidates=[0]), "has no n"),

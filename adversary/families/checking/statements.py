@@ -19,10 +19,10 @@ from adversary.families.checking.testing import (
     written,
 )
 from adversary.families.limits import Limits
+from adversary.families.validation import fault_in_limits
 from oracles.arguments import Arguments
 from oracles.errors import IllegalQuery, brief
 from oracles.numbers.symbolic import Exact
-from oracles.sets import size_of
 
 _DEEDS = {"wins": "wins on", "identified": "identifies"}
 
@@ -93,13 +93,8 @@ class Statements:
 
     def _read_limits(self) -> None:
         stated = ask(self._family.limits, self._epsilon)
-        if not isinstance(stated, Sequence) or not all(isinstance(x, Limits) for x in stated):
-            raise Refuted(f"it must return a list of Limits, not {brief(stated)}")
-        for among in (limits.among for limits in stated if limits.among is not None):
-            if size_of(among) > self._family.size or len(set(among)) < len(among):
-                raise Refuted(f"among = {brief(among)} lists more than each candidate once")
-            if strangers := [k for k in among if k not in self._family]:
-                raise Refuted(f"among lists {brief(strangers[0])}, which is no candidate")
+        if fault := fault_in_limits(self._family, stated):
+            raise Refuted(fault)
         self._stated = list(stated)
 
     def _checks_of(self, limits: Limits) -> Iterator[Check]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
+from adversary.families.member import MemberFault
 from oracles.errors import InputError, Undecided
 from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact
@@ -35,7 +36,7 @@ def checked(statement: str, test: Callable[..., Extent | None], *arguments: obje
     """Run a test, which returns its extent, or None if the family makes no such statement."""
     try:
         extent = test(*arguments)
-    except Refuted as witness:
+    except (Refuted, MemberFault) as witness:
         return [Check(statement, "refuted", str(witness))]
     except (InputError, Undecided) as refusal:
         return [Check(statement, "not checked", str(refusal))]
