@@ -105,6 +105,12 @@ def test_the_citation_and_the_changelog_have_the_version():
     assert f"\n## {version}\n" in (ROOT / "docs" / "changelog.md").read_text()
 
 
+def test_no_wrapped_line_starts_a_list_by_accident():
+    for page in PAGES:
+        prose = BLOCK.sub("", page.read_text())
+        assert not re.findall(r"^[^\n#].*\n(?:1\.(?: .*)?)$", prose, re.MULTILINE), page.name
+
+
 def test_links_lead_somewhere_and_every_claim_has_its_place():
     for page in PAGES:
         for target, _, anchor in re.findall(r"\]\(([^)#]+)(#([^)]+))?\)", page.read_text()):

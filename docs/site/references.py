@@ -14,6 +14,8 @@ _INTERNAL = {
     *("agent_utility", "as_perturbation", "demand_at", "enumeration", "listed_curve"),
     *("respond_within", "tolerate"),  # of Instance
     *("enumerated", "for_game", "member", "name", "parameters", "rank"),  # of families
+    *("discount", "window"),  # of families that lower one cost
+    *("caveats", "laws"),  # of Growth
     *("command", "entries", "isolated", "named", "prepared"),  # of Plan
 }
 
