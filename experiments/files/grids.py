@@ -153,4 +153,5 @@ class Numbers:
             raise InputError(
                 f"{what} {text} is ambiguous; write {whole}{fraction} or {whole}{text[-4:]}0"
             )
-        return as_nonnegative(text.replace(",", ".").replace("−", "-"), what)
+        text = text.replace("−", "-")
+        return as_nonnegative(text.replace(",", ".") if is_number(text) else text, what)

@@ -17,6 +17,7 @@ _CONTAINER = re.compile(
     r"""|c(\((?:[^()]*[,"][^()]*)?\))|(?:character|integer|numeric)\(0\)""",
     re.DOTALL,
 )
+_LATEX = re.compile(r"\$?\\\{(.*)\\\}\$?")
 _NUMPY_SCALAR = re.compile(r"\bnp\.(?:u?int\d+|str_)\(([^()]*)\)")
 _PLAIN = re.compile(r"[\w\s,.-]*")
 #: Each of these is the empty set, unless an action has that name.
@@ -97,6 +98,8 @@ def _is_empty(inside: str, actions: Collection[str]) -> bool:
 def _inside(text: str) -> str:
     """Take the brackets off a set, and a call such as `frozenset(...)`."""
     inside = text.strip()
+    if "\\{" in inside and (latex := _LATEX.fullmatch(inside)):
+        inside = latex[1].strip()
     if call := _CONTAINER.fullmatch(inside):
         inside = call[1] or call[2] or ""
     if inside[:1] + inside[-1:] in ("{}", "[]", "()"):

@@ -115,6 +115,16 @@ def short(value):
         ("(0,1) (0,2)\n(0,2) (1,2)", {"(0,1) (0,2)": 1, "(0,2) (1,2)": 1}, ""),
         ("a\t\tb\t4\nb\tc\t\t0.1\t", WEIGHTED, ""),
         ("a,New Town,5", {"New Town a": 5}, ""),
+        ("   source  target\n0       1       2\n1       2       3", {"1 2": 1, "2 3": 1}, "row n"),
+        (" source target weight\n0 1 2 4\n7 2 3 0.1", NUMBERED, "row names"),
+        ("source target\n1 2 4\n2 3 0.1", NUMBERED, "column 3"),
+        (" source target\n 1 2 4\n 2 3 0.1", NUMBERED, "column 3"),
+        (
+            "from,to\n#x,#y\na,b\nb,c\n#z,a",
+            PATH,
+            "2 possible edges with a comment's mark (line 2, 5)",
+        ),
+        ("#x a\na b\nb c", PATH, "1 possible edge"),
         ("a, b, 4\nb c 0.1", WEIGHTED, ""),
         ("a,Room #5,4\na,b #note", {"Room #5 a": 4, "a b": 1}, ""),
         ("from,to\na,b\nfrom,to\nb,c", PATH, "1 repeated header"),
@@ -307,6 +317,9 @@ def test_a_choice_is_asked_for_by_its_key(load, text, message, remedy, edges):
         ("from,to,weight\na,b,1,5", {}, "line 2: more cells"),
         ("from,to,weight,weight\na,b,1,5", {}, "repeated"),
         ("from,to", {}, "lists no edge"),
+        ("a likes b\nb likes c", {}, r"set ends = \[1, 3\]"),
+        ("1,2,3\n0,2,3\n2,0,1\n3,1,0", {}, 'format = "matrix"'),
+        ("1,2,3,4" + "\n0,0,1,1" * 4, {}, 'format = "matrix"'),
         ("a b#c", {}, "may start a comment"),
         ("#one,#two\na,#one", {}, "line 1: this may be a comment or an edge"),
         ("3 3\n2 3\n1 3\n1 2", {}, "METIS"),
@@ -511,3 +524,7 @@ def test_a_networkx_graph_with_a_self_loop_and_gephi_s_weights():
     assert [Cut([0, 0], graph)(s) for s in range(4)] == [0, 4, 4, 0]
     with pytest.raises(InputError, match="add it to the values"):
         Pairwise([0, 0], graph)
+
+
+def test_a_matrix_under_numbered_titles(load):
+    assert load("1,2,3\n0,4,0\n4,0,0.1\n0,0.1,0", format="matrix").edges == NUMBERED

@@ -199,3 +199,13 @@ def test_a_sheet_is_read_by_its_filled_cells(tmp_path, old, new):
 def test_a_workbook_that_would_fill_the_memory_or_is_broken(tmp_path, row, times, message):
     with pytest.raises(InputError, match=message):
         load_instance(edited_workbook(tmp_path, END, row * times + END))
+
+
+def test_sets_as_latex_writes_them(load):
+    sets = [r"$\emptyset$", r"$\{a\}$", r"\{b\}", r"$\{ a, b \}$"]
+    assert_is_the_table(load(frame(set=sets).to_csv()), ["a", "b"])
+
+
+def test_a_faulty_number_is_quoted_as_it_was_typed(load):
+    with pytest.raises(InputError, match="'about 1,5'"):
+        load("set;reward;cost\na;about 1,5;1")

@@ -20,7 +20,7 @@ _QUOTE_NAMES = "put a name with spaces in double quotes"
 
 
 def add_titled_edges(
-    graph: Graph, header: Row, rows: list[Row], choices: Choices, quoted: bool
+    graph: Graph, header: Row, rows: list[Row], choices: Choices, indexed: bool
 ) -> None:
     titles = header.cells + [""] * (2 - len(header.cells))
     rows = _without_repeated_headers(graph, header, rows, choices)
@@ -31,7 +31,7 @@ def add_titled_edges(
         cause = "this looks like a table of nodes; give the file of edges, or set ends = [1, 2]"
         raise fault(graph.path, header.line, cause)
     plain = [title.lower() for title in titles[:2]] == ["source", "target"]
-    if _has_row_names(rows, header, quoted):
+    if _has_row_names(rows, header, indexed):
         titles.insert(0, "")
     elif plain and len(titles) == 2 and any(len(row.cells) == 3 for row in rows):
         titles.append("3")
@@ -76,13 +76,13 @@ def _without_repeated_headers(
     return others
 
 
-def _has_row_names(rows: list[Row], header: Row, quoted: bool) -> bool:
-    """R's write.table quotes its row names, and gives them no cell in the header."""
+def _has_row_names(rows: list[Row], header: Row, indexed: bool) -> bool:
+    """Between spaces, the header has no cell for the row names of R and pandas."""
     firsts = [row.cells[0] for row in rows]
     if len(set(firsts)) < len(firsts) or not all(map(str.isdigit, firsts)):
         return False
     one_more = all(len(row.cells) == len(header.cells) + 1 for row in rows)
-    return one_more and (quoted or not any(is_number(c) for row in rows for c in row.cells[1:3]))
+    return one_more and (indexed or not any(is_number(c) for row in rows for c in row.cells[1:3]))
 
 
 def add_untitled_edges(graph: Graph, rows: list[Row], choices: Choices) -> None:
@@ -115,7 +115,15 @@ def _check_plain(graph: Graph, rows: list[Row], choices: Choices) -> None:
                 f"the weight {brief(cells[2])} is not a number; {_QUOTE_NAMES}, or set header = "
                 "true, or edge_weight = false, or ends to the columns of the two nodes"
             )
+            if _has_relations(rows):
+                cause = "the nodes seem to be in the columns 1 and 3; set ends = [1, 3], or [1, 2]"
             raise fault(graph.path, line, cause)
+
+
+def _has_relations(rows: list[Row]) -> bool:
+    """In `a likes b` above `b likes c`, it is the third column that shares names with the first."""
+    first, second, third = ({c for row in rows for c in row.cells[i : i + 1]} for i in range(3))
+    return first.isdisjoint(second) and not first.isdisjoint(third)
 
 
 def _chosen_ends(graph: Graph, choices: Choices) -> tuple[int, int] | None:

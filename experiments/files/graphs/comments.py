@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from experiments.files.graphs.graph import Graph
 from experiments.files.grids import FAILED_FORMULA, SPACES, is_number, split_line
-from experiments.files.text import fault
+from experiments.files.text import counted, fault, listed
 from oracles import InputError
 from oracles.errors import brief
 
@@ -18,7 +19,7 @@ _STRING = re.compile(r""""[^"]*"|'[^'"]*'""")
 _QUOTED_OR_HASH = re.compile(r'"[^"]*"|#')
 #: If none of a line's first few # starts a comment, the rest are text too.
 _MAX_HASHES = 20
-_FIRST_WORD = re.compile(r"[^\s,;]+")
+_WORD = re.compile(r"[^\s,;]+")
 
 
 @dataclass
@@ -33,7 +34,7 @@ class Lines:
 def sort_lines(path: Path, text: str, names: frozenset[str]) -> Lines:
     lines = Lines()
     for number, line in enumerate(text.split("\n"), 1):
-        word = _FIRST_WORD.search(line)
+        word = _WORD.search(line)
         is_data = not word or word[0] in names or FAILED_FORMULA.fullmatch(word[0])
         if line.lstrip().startswith(_COMMENT_MARKS) and not is_data:
             lines.comments[number], line = line.strip(), ""
@@ -143,13 +144,22 @@ def _is_comment(
     )
 
 
-def check_no_edge_is_a_comment(path: Path, lines: Lines, nodes: list[str]) -> None:
+def check_no_edge_is_a_comment(graph: Graph, lines: Lines, first_row: int) -> None:
     """Where names start with a comment's mark, as hashtags do, a comment may be an edge."""
+    nodes, doubtful = set(graph.every_node()), []
     marks = tuple(mark for mark in _COMMENT_MARKS if any(node.startswith(mark) for node in nodes))
     for number, comment in lines.comments.items():
-        if comment.startswith(marks) and comment.lstrip("#%/")[:1].strip():
+        if not comment.lstrip("#%/")[:1].strip():
+            continue
+        if comment.startswith(marks):
             cause = (
                 "this may be a comment or an edge, as some names start like it; put such names in "
                 "double quotes or in the key actions, or a space after a comment's mark"
             )
-            raise fault(path, number, cause)
+            raise fault(graph.path, number, cause)
+        others = _WORD.findall(comment)[1:]
+        if others and (number > first_row or others[0] in nodes or others[0][0] == comment[0]):
+            doubtful.append(str(number))
+    if doubtful:
+        edges = counted(len(doubtful), "possible edge")
+        graph.ignored.append(f"{edges} with a comment's mark (line {listed(doubtful)})")

@@ -54,7 +54,7 @@ def read_edge_list(path: Path, text: str, choices: Choices) -> Graph:
         texts = [lines.texts[row.line - 1] for row in rows]
         _add_rows(graph, rows, choices, texts, konect=bool(konect))
     _check_no_edge_is_a_title(graph, lines.texts[: rows[0].line - 1])
-    check_no_edge_is_a_comment(path, lines, graph.every_node())
+    check_no_edge_is_a_comment(graph, lines, rows[0].line)
     for comment in lines.comments.values():
         stated = _SNAP_COUNTS.match(comment)
         if stated and stated[1] != str(len(graph.every_node())):
@@ -88,7 +88,6 @@ def _add_rows(
     graph: Graph, rows: list[Row], choices: Choices, texts: Sequence[str] = (), konect: bool = False
 ) -> None:
     """`texts` are the rows' lines as they were typed, which a workbook lacks."""
-    quoted = bool(texts) and all(text.startswith('"') for text in texts)
     spaced = bool(texts) and not any(mark in texts[0] for mark in ",;\t")
     if choices.format == "matrix" or (not choices.format and has_names_on_both_sides(rows)):
         add_matrix(graph, rows)
@@ -106,8 +105,14 @@ def _add_rows(
         add_untitled_edges(graph, rows[1:], choices)
     else:
         graph.notes.append(f"header on line {rows[0].line}")
-        add_titled_edges(graph, rows[0], rows[1:], choices, quoted)
+        add_titled_edges(graph, rows[0], rows[1:], choices, _looks_indexed(texts))
     _check_names(graph, choices)
+
+
+def _looks_indexed(texts: Sequence[str]) -> bool:
+    """R quotes its row names. In print, R and pandas leave a blank above them."""
+    starts = [text[:1] for text in texts]
+    return set(starts) == {'"'} or (starts[:1] == [" "] and " " not in starts[1:])
 
 
 def _check_names(graph: Graph, choices: Choices) -> None:

@@ -47,7 +47,8 @@ def refuse_bare_matrix(graph: Graph, rows: list[Row]) -> None:
     titled = sure_header(top) or any(map(LIKELY_WEIGHT.fullmatch, top))
     worded = len(top) > 2 and not all(map(is_number, top))
     by_pandas = not rows[0].cells[0] and top == [row.cells[0] for row in rows[1:]]
-    if (worded or by_pandas) and not titled and _has_names_on_top(rows):
+    numbered = len(top) > 3 or (len(top) == 3 and _is_symmetric([row.cells for row in rows[1:]]))
+    if (worded or by_pandas or numbered) and not titled and _has_names_on_top(rows):
         raise refusal
     cells = [row.cells for row in rows]
     if len(cells) < 2 or any(len(row) != len(cells) for row in cells):
