@@ -20,6 +20,7 @@ _BUDGET_FORMS = "1000, 1_000, 1e6, 2^20, n^2, 10*n, a share of the candidates su
 
 _MULTIPLE_OF_GAMMA = re.compile(r"([0-9 ]+/[0-9 ]+)gamma")
 _RANGE = re.compile(r"([0-9]+) *[-–] *([0-9]+)|(.+?)\.\.(.+)")
+_PLAIN_RANGE = re.compile(r"[0-9._]+(e-?[0-9]+)? *(-|–|\.\.) *[0-9._]+(e-?[0-9]+)?")
 _THOUSANDS_POINT = re.compile(r"[0-9]{1,3}\.000")
 _PADDED = re.compile(r"0[0-9]")
 
@@ -67,10 +68,11 @@ def typed_list(text: str, what: str) -> list[str]:
 
 def doubt_about_list(text: str, what: str) -> str | None:
     """Say how a list such as 2,500 is read. It is not refused, as 50,100 has the same form."""
-    if not re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", text.strip()):
+    if not re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}|[1-9](,[0-9]{3}){2}", text.strip()):
         return None
-    first, second = typed_list(text, what)
-    return f"{what} has two values, {first} and {second}; for one number, write {first}_{second}"
+    *others, last = items = typed_list(text, what)
+    values = f"{'two' if len(items) == 2 else 'three'} values, {', '.join(others)} and {last}"
+    return f"{what} has {values}; for one number, write {'_'.join(items)}"
 
 
 def typed_name(value: object, names: Iterable[str]) -> str | None:
@@ -109,7 +111,7 @@ def as_epsilon(value: object, family: object = None) -> mpq:
     else:
         epsilon = _evaluated(value, "epsilon", _EPSILON_FORMS, {})
     if epsilon >= 1:
-        raise InputError(f"epsilon must be below 1, not {brief(value)}")
+        raise InputError(f"epsilon must be below 1, not {brief(value)}; write it like 0.1 or 10%")
     return epsilon
 
 
@@ -158,6 +160,8 @@ def _evaluated(text: str, what: str, forms: str, names: Mapping[str, mpq | int])
         return as_nonnegative(text, what)  # a plain number may be longer than a formula
     if "," in text:
         raise _refusal(text, what, "one number has no comma", forms)
+    if _PLAIN_RANGE.fullmatch(text.strip()):
+        raise _refusal(text, what, "only n in a sweep takes a range", forms)
     formula, percent, rest = text.strip().partition("%")
     try:
         if percent and (rest or re.search(r"(?<![eE^])[-+]", formula[1:])):

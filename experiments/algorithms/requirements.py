@@ -4,8 +4,8 @@ from gmpy2 import mpq
 
 from adversary.families.family import Family
 from adversary.result import RefereeError
+from adversary.typed_values import typed_whole
 from oracles import InputError, Oracle
-from oracles.numbers.parsing import as_whole
 
 
 def require_positive(epsilon: mpq) -> None:
@@ -21,6 +21,6 @@ def family_of(oracle: Oracle) -> Family:
 
 def whole_parameter(value: object, name: str) -> int:
     try:
-        return as_whole(value, name, 1)
+        return typed_whole(value, name, 1)
     except InputError as error:
         raise RefereeError(str(error)) from None

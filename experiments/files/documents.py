@@ -36,7 +36,7 @@ class Document:
         except json.JSONDecodeError as error:
             raise fault(path, error.lineno, f"not valid JSON: {error.msg}") from None
         except tomllib.TOMLDecodeError as error:
-            raise InputError(f"{path}: not valid TOML: {error}") from None
+            raise InputError(f"{path}: not valid TOML: {error}{self._advice(error)}") from None
         except RecursionError:
             raise InputError(f"{path} is nested too deeply") from None
         except InputError:
@@ -66,6 +66,17 @@ class Document:
             parse_int=lambda text: int(text) if len(text) < _MAX_INT_DIGITS else text,
             object_pairs_hook=self._without_repeats,
         )
+
+    def _advice(self, error: tomllib.TOMLDecodeError) -> str:
+        """Forms that an option takes as they are, such as 2^20, need quotes in a file."""
+        place = re.search(r"at line (\d+)", str(error))
+        line = self._text.rstrip().split("\n")[: int(place[1]) if place else None][-1]
+        code = re.sub(r""""[^"]*"|'[^']*'|#.*""", "0", line).partition("=")[2]
+        if re.search(r"\d,0\d", code):
+            return "; write a number without a comma, as in 10_000 or 0.01"
+        if re.search(r"[\^*/%]|\d(-|\.\.)\d|(^|[\[,])\s*(?!true|false)[A-Za-z]\w*+(?!\s*=)", code):
+            return '; put a word, a fraction or a formula in quotes, as in "1/3" or "2^20"'
+        return ""
 
     def _refuse_long_keys(self) -> None:
         """tomllib's time and memory grow with the square of a key's parts."""

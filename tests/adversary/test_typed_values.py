@@ -56,7 +56,7 @@ def test_budgets(typed, cap):
         "10 000": "unexpected",
         "2.5": "whole number",
         "1e-3": "whole number",
-        "8-16": "negative",
+        "8-16": "range",
         "n-11": "negative",
         "10k": "'k' is unexpected",
         "N/2": "could mean",
@@ -134,6 +134,7 @@ def test_lists_keep_their_meaning(typed):
 
 def test_a_list_that_looks_like_one_number_is_explained():
     assert "2 and 500" in doubt_about_list("2,500", "--budget")
+    assert "write 4_194_304" in doubt_about_list("4,194,304", "--budget")
     assert doubt_about_list("2, 500", "--budget") is None
 
 
@@ -171,3 +172,10 @@ _ATOMS = st.sampled_from([("n", 7), ("2^-2", Fraction(1, 4)), ("-n^2", -49), ("1
 def test_formulas_follow_the_usual_order_of_operations(formula):
     text, value = formula
     assert evaluate(text, {"n": 7}) == value
+
+
+@pytest.mark.parametrize("typed", ["0.2-0.1", "1e-1-1e-3", "16-8", "8..16"])
+def test_a_range_is_not_taken_for_a_difference(typed):
+    for read in (as_epsilon, lambda text: as_cap(text, FAMILY)):
+        with pytest.raises(InputError, match="only n in a sweep takes a range"):
+            read(typed)

@@ -40,3 +40,18 @@ def test_keys_within_inline_tables_add_up(tmp_path):
 def test_other_dots_are_not_counted(tmp_path, text):
     (path := tmp_path / "a.toml").write_text(text)
     assert Document(path).data == tomllib.loads(text, parse_float=str)
+
+
+@pytest.mark.parametrize("end", ["", "\n", "\nseed = 1\n"])
+@pytest.mark.parametrize(
+    ("value", "advice"),
+    [
+        (value, "in quotes")
+        for value in ("2^20", "8-16", "8..16", "10%", "{ a = 1/3 }", "[1, gamma]")
+    ]
+    + [("[10,000]", "without a comma"), ('{ a = "1/3", b = true ]', r"\)$")],
+)
+def test_a_typed_form_that_toml_refuses_gets_its_remedy(tmp_path, value, advice, end):
+    (path := tmp_path / "a.toml").write_text(f"version = 1\nx = {value}{end}")
+    with pytest.raises(InputError, match=advice):
+        Document(path)
