@@ -57,6 +57,8 @@ def exact(value: object) -> Exact:
     if number is None:
         if hasattr(value, "evalf") or hasattr(value, "rad"):  # a formula of sympy, or a ball
             raise InputError(f"{brief(value)} is not a rational number; round it with float(x)")
+        if isinstance(value, np.ndarray) and value.size == 1:  # as scipy's optimizers pass it
+            raise InputError(f"{brief(value)} is an array and not a number; pass x.item()")
         raise InputError(f"{brief(value)} is not a number")
     return _within_limit(number)
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from oracles.numbers.symbolic import Symbolic
 
 _OURS = r"\b(mpq|mpz|mpfr|Symbolic)\b"
+_THEIRS = r"\b(fmpq|fmpz|arb|mpf)\b"
 
 _FRACTIONS = (
     "Fraction(x) and the statistics module keep gmpy2's integers inside a Fraction, which gmpy2 "
@@ -35,6 +36,7 @@ _LIBRARY = (
     "build one of its own from the numerator and denominator of oracles.as_fraction(x)."
 )
 _WHOLE = "An exact answer is no int, even when its value is whole. Write int(x)."
+_METHOD = "An exact answer lacks this method of a Fraction. Call it on oracles.as_fraction(x)."
 _TOO_LARGE = (
     "This number is past the range of a float. Keep it exact, or take gmpy2.log(x) of a rational "
     "and gmpy2.log(x.approximate()) of a symbolic cost."
@@ -45,18 +47,21 @@ _TOO_LONG = "An exact answer prints at any length, so leave out int(x), or write
 _REMEDIES = (
     (r"Object does not appear to be Fraction", _FRACTIONS),
     (r"format string passed to (gmpy2\.)?mpq", _FORMAT),
-    (rf"{_OURS} is not JSON serializable", _JSON),
+    (rf"{_OURS} is not JSON serializable|keys must be str, .*{_OURS}", _JSON),
     (rf"loop of ufunc .*({_OURS}|type (float|int) )", _ARRAYS),
     (r"ufunc '\w+' not supported for the input types|Cannot cast .* from dtype\('O'\)", _ARRAYS),
+    (r"Cannot use method '\w+' with dtype object", _ARRAYS),
     (rf"{_OURS}' object cannot be interpreted as an integer|indices must be .*{_OURS}", _WHOLE),
     (rf"for (<<|>>|&|\||\^): .*{_OURS}|multiply sequence by non-int .*{_OURS}", _WHOLE),
     (r"'(gmpy2\.)?mpq' too large to convert to float", _TOO_LARGE),
     (r"digits\) for integer string conversion; use", _TOO_LONG),
     (r"convert type 'Symbolic'|'Symbolic' object has no attribute", _SYMBOLIC),
-    (r"from Symbolic to Decimal|cannot create mpf from .*H\(\d", _SYMBOLIC),
+    (r"from Symbolic to Decimal|(cannot create mpf from|for Fraction:) .*H\(\d", _SYMBOLIC),
+    (r"mpq' object has no attribute 'bit_length'", _WHOLE),
+    (r"mpq' object has no attribute '(limit_denominator|is_integer)'", _METHOD),
     (rf"{_OURS}.*Decimal|Decimal.*{_OURS}", _DECIMAL),
     (r"^argument must be an integer$", _DECIMAL),  # what Decimal says when compared with an mpq
-    (rf"{_OURS}.*\bfmp[qz]\b|\bfmp[qz]\b.*{_OURS}|cannot create mpf from mpq", _LIBRARY),
+    (rf"{_OURS}.*{_THEIRS}|{_THEIRS}.*{_OURS}|cannot create mpf from mpq", _LIBRARY),
 )
 #: These messages name no type, so they count only where a symbolic number is at hand.
 _VAGUE = r"should be (a string or a )?Rational|^mp(q|z|fr)\(\) requires|argument type not supported"

@@ -190,8 +190,8 @@ class Symbolic(RealMethods):
             if bounds and type(total) is Symbolic and (more := getattr(other, "_bounds", None)):
                 total._bounds = bounds[0] + more[0], bounds[1] + more[1]
             return total
-        if (value := as_rational(other)) is None:
-            return NotImplemented
+        if (value := _operand(other)) is None:
+            return self._with_infinity(operator.add, other)
         if bounds:
             bounds = bounds[0] + value, bounds[1] + value
         return _make(self._rational + value, self._terms, bounds)
@@ -199,12 +199,13 @@ class Symbolic(RealMethods):
     __radd__ = __add__
 
     def __sub__(self, other: object) -> Exact:
-        value = other if type(other) is Symbolic else as_rational(other)
-        return NotImplemented if value is None else self.__add__(-value)
+        value = other if type(other) is Symbolic else _operand(other)
+        return self._with_infinity(operator.sub, other) if value is None else self.__add__(-value)
 
     def __rsub__(self, other: object) -> Exact:
-        value = as_rational(other)
-        return NotImplemented if value is None else self._subtracted_from(value)
+        if (value := _operand(other)) is None:
+            return (-self)._with_infinity(operator.add, other)
+        return self._subtracted_from(value)
 
     def _subtracted_from(self, value: mpq) -> Symbolic:
         if bounds := getattr(self, "_bounds", None):
@@ -214,8 +215,8 @@ class Symbolic(RealMethods):
     def __mul__(self, other: object) -> Exact:
         if type(other) is Symbolic:
             refuse_nonlinear("multiply two symbolic numbers")
-        if (value := as_rational(other)) is None:
-            return NotImplemented
+        if (value := _operand(other)) is None:
+            return self._with_infinity(operator.mul, other)
         if not value:
             return value
         if bounds := getattr(self, "_bounds", None):
@@ -229,8 +230,15 @@ class Symbolic(RealMethods):
     def __truediv__(self, other: object) -> Exact:
         if type(other) is Symbolic:
             return other.__rtruediv__(self)
-        value = as_rational(other)
-        return NotImplemented if value is None else self * (1 / value)
+        if (value := _operand(other)) is None:
+            return self._with_infinity(operator.truediv, other)
+        return self * (1 / value)
+
+    def _with_infinity(self, operation: Callable[[int, float], float], other: object) -> Any:
+        """Searches start from math.inf. Beside it, or beside NaN, only the sign matters."""
+        if not isinstance(other := native(other), FLOATS):
+            return NotImplemented
+        return operation(self._sign(), float(other))
 
     def __rtruediv__(self, other: object) -> NoReturn:
         refuse_nonlinear("divide by a symbolic number")
@@ -268,6 +276,16 @@ class Symbolic(RealMethods):
 Exact: TypeAlias = mpq | Symbolic
 
 _ZERO, _ONE, _MINUS_ONE = mpq(0), mpz(1), mpq(-1)
+
+
+def _operand(value: object) -> mpq | None:
+    """Return a finite number as a rational, and None for anything else."""
+    if type(value) is mpq:
+        return value
+    try:
+        return as_rational(value)
+    except InputError:
+        return None
 
 
 def _make(rational: mpq, terms: Terms, bounds: Bounds | None = None) -> Symbolic:

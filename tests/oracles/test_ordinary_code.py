@@ -122,6 +122,10 @@ def failure_of(code):
         (lambda: np.geomspace(1, REWARD, 3), "dtype=float"),
         (lambda: np.interp(1, [1, 2, 3], REWARDS), "dtype=float"),
         (lambda: range(REWARD), "int(x)"),
+        (lambda: REWARD.bit_length(), "int(x)"),
+        (lambda: REWARD.is_integer(), "as_fraction(x)"),
+        (lambda: json.dumps({REWARD: 1}), "str(x)"),
+        (lambda: Fraction(str(COST)), "bits="),
         (lambda: REWARDS[REWARD], "int(x)"),
         (lambda: 1 << REWARD, "int(x)"),
         (lambda: math.log(mpq(2**1024 - 1)), "gmpy2.log"),
@@ -191,3 +195,16 @@ def test_the_safe_conversion_rounds_only_when_asked():
     assert abs(as_fraction(harmonic(2**64), bits=256) - harmonic(2**64)) < mpq(45, 2**256)
     with pytest.raises(InputError, match="bits must be"):
         as_fraction(COST, bits=0)
+
+
+@pytest.mark.parametrize("infinity", [math.inf, -np.inf, gmpy2.mpfr("inf")])
+def test_a_symbolic_number_meets_infinity_as_a_float_does(infinity):
+    for cost in (COST, -COST):
+        for operation in (operator.add, operator.sub, operator.mul, operator.truediv):
+            assert operation(cost, infinity) == operation(float(cost), infinity)
+        assert infinity - cost == infinity + cost == infinity
+
+
+def test_an_optimizer_s_array_of_one_contract_gets_its_remedy():
+    result = play(lambda oracle: oracle.best_response(np.array([0.5])), EqualRevenue(4), epsilon=0)
+    assert "x.item()" in result.error
