@@ -29,7 +29,11 @@ class ContractAxis:
         """Return evenly placed contracts, from end to end."""
         if not self._decades:
             return [mpq(step, _STEPS) for step in range(_STEPS + 1)]
-        powers = np.linspace(0, self._decades, _STEPS + 1).tolist()
+        places = np.linspace(0, self._decades, _STEPS + 1)
+        if self._decades > _STEPS:
+            # Even steps would beat against evenly placed breakpoints, and draw a false pattern.
+            places[1:-1] += np.random.default_rng(0).random(_STEPS - 1)
+        powers = places.tolist()
         return [1 - mpq(10 ** (int(p) - p)) / mpq(10) ** int(p) for p in powers]
 
     def shows(self, alpha: Exact) -> bool:

@@ -1,6 +1,7 @@
 """The picture of a solved instance."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
@@ -67,6 +68,8 @@ class _Picture:
         contracts = filter(axis.shows, sorted([*axis.grid(), *jumps, *just_before]))
         self._samples = [(alpha, instance.respond(alpha)) for alpha in contracts]
         self._places = [axis.place(alpha) for alpha, _ in self._samples]
+        # Past the listed curve, a line through the samples would show jumps that are not there.
+        self._known = sum(self._is_complete or alpha <= critical[-1] for alpha, _ in self._samples)
 
     def rows(self) -> list[int]:
         """Choose the sets to name: all, or the optimum, the answer and a few along the axis."""
@@ -110,7 +113,14 @@ class _Picture:
         values = [utility(alpha, s) for alpha, s in self._samples]
         unit = _unit(max(max(values), -min(values)))
         heights = [float(value / unit) for value in values]
-        panel.plot(self._places, heights, color=series_style(0)["color"])
+        color, known = series_style(0)["color"], self._known
+        panel.plot(self._places[:known], heights[:known], color=color)
+        if known < len(heights):
+            label = "sampled contracts"
+            panel.plot(self._places[known:], heights[known:], ".", ms=2, color=color, label=label)
+            peak = bisect_left(self._samples, self._optimal, key=lambda sample: sample[0])
+            jump = slice(peak - 1, peak + 1)
+            panel.plot(self._places[jump], heights[jump], color=color)
 
         def mark(offers: list[tuple[Exact, int]], **style: Any) -> None:
             places = [self.axis.place(alpha) for alpha, _ in offers]

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from adversary import EqualRevenue, Kinks, play
+from adversary import EqualRevenue, Kinks, Tower, play
 from experiments import load_instance, solve
 from experiments.algorithms import best_first, reward_walk_supply
 from experiments.instances.collections import many_breakpoints, xos
@@ -130,3 +130,23 @@ def test_a_huge_family_and_a_symbolic_answer_are_drawn(plot, monkeypatch):
 def test_a_member_of_kinks_is_solved_without_listing_its_breakpoints():
     family = Kinks(64, "0.1")
     assert solve(family.instance(hidden := family.candidates[99])).response == hidden
+
+
+def test_past_the_listed_curve_only_the_optimum_s_jump_is_a_line(plot, monkeypatch):
+    monkeypatch.setattr(solution_plot, "_MAX_CRITICAL", 11)
+    _, _, principal = plot(Tower(5, 2).instance(23))
+    curve, samples, jump = principal.lines[:3]
+    assert max(curve.get_xdata()) == max(
+        lines(principal)["the first 10 critical contracts"].get_xdata()
+    )
+    assert (samples.get_label(), samples.get_linestyle()) == ("sampled contracts", "None")
+    assert jump.get_ydata()[1] == 10 / 3
+
+
+def test_a_built_in_s_count_takes_the_typed_forms(cli):
+    for points in ("1e1", "2^3+2"):
+        grid = f"uniform-grid(points={points})"
+        assert (
+            "10 charged"
+            in cli("solve", EXAMPLES / "team.toml", "--algorithm", grid, "--epsilon", "0.1")[1]
+        )
