@@ -199,9 +199,13 @@ class Family(ABC):
 
     def _checked(self, hidden: Any) -> int:
         if (whole := as_whole(hidden, "the hidden index")) not in self:
+            first, last = self.candidates[0], self.candidates[-1]
+            gap = ""
+            if first < whole < last:
+                gap = f", and the next one is {brief(self.candidates[self.rank(whole)], 30)}"
             raise InputError(
                 f"the hidden index {brief(hidden)} is not a candidate of {self!r}: the candidates "
-                f"run from {brief(self.candidates[0], 30)} to {brief(self.candidates[-1], 30)}"
+                f"run from {brief(first, 30)} to {brief(last, 30)}{gap}"
             )
         return whole
 

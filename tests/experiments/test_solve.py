@@ -11,7 +11,7 @@ from experiments.algorithms import best_first, reward_walk_supply
 from experiments.instances.collections import many_breakpoints, xos
 from experiments.solving import plot as solution_plot
 from experiments.solving import solve as solving
-from oracles import Additive, Instance, harmonic
+from oracles import Additive, InputError, Instance, harmonic
 from tests.support import EXAMPLES
 
 ONE_ACTION = Instance.from_tables([0, 3], [0, 0])
@@ -150,3 +150,8 @@ def test_a_built_in_s_count_takes_the_typed_forms(cli):
             "10 charged"
             in cli("solve", EXAMPLES / "team.toml", "--algorithm", grid, "--epsilon", "0.1")[1]
         )
+
+
+def test_an_index_between_candidates_is_told_the_next_one():
+    with pytest.raises(InputError, match="the next one is 23"):
+        Tower(5, 2).instance(20)
