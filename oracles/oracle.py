@@ -55,6 +55,12 @@ class Oracle:
     ----------
     n : int
         The number of actions.
+    epsilon : mpq
+        The accuracy: a contract wins if it earns (1 - epsilon)*OPT.
+    budget : Budget
+        The caps on the queries.
+    seed : int
+        The seed of `rng`.
     tau : mpq
         How far a best response may fall short of the agent's best utility.
     family : Family or None
@@ -84,9 +90,7 @@ class Oracle:
         self.n = instance.n
         self.epsilon: mpq = as_nonnegative(epsilon, "epsilon")
         self.tau: mpq = instance.tau
-        #: The public side of a hidden family; None outside one.
         self.family: Any = instance.family
-        #: The seed of `rng`.
         self.seed = seed
         self._ledger = ledger or Ledger(instance, as_budget(budget))
         self.budget = self._ledger.budget
