@@ -97,8 +97,10 @@ class Member(Instance):
 
     def _blame(self, error: Exception) -> NoReturn:
         """A fault in the family's code must not pass for the algorithm's."""
-        if isinstance(error, (InputError, Undecided, RecursionError, MemoryError)):
+        if isinstance(error, (Undecided, RecursionError, MemoryError)):
             raise error
+        if isinstance(error, InputError):  # a refusal, as for too large an instance
+            raise RefereeError(cause_of(error)) from error
         which = "base" if self.hidden is None else f"member {full(self.hidden)}"
         raise MemberFault(f"the family's {which} cannot answer: {cause_of(error)}") from error
 

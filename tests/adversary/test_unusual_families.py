@@ -82,7 +82,7 @@ def test_an_algorithm_cannot_swallow_a_members_fault(method, query, argument, fa
         return 0
 
     family = broken(method, fault)
-    with pytest.raises(InputError, match=r"ZeroDivisionError|oops"):
+    with pytest.raises(InputError, match=r"line \d+: (ZeroDivisionError|'oops')"):
         play(algorithm, family, epsilon=0)
 
 
