@@ -293,8 +293,13 @@ class Oracle:
         self._tell("note", (name, notes[name]), None)
 
     def _answer(self, kind: str, ask: Callable[[Any], Answer], argument: object) -> Answer:
-        answer = self._watched(ask, argument)
-        self._tell(kind, argument, answer)
+        try:  # `_watched` in line, as two more calls slow a reward query by a third
+            answer = ask(argument)
+            if self._observer is not None:
+                self._observer(kind, argument, answer)
+        except _FAULTS as fault:
+            self._ledger.fault = fault
+            raise
         return answer
 
     def _tell(self, kind: str, argument: object, answer: object) -> None:
