@@ -1,7 +1,6 @@
 """The picture of a solved instance."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from itertools import islice
 from pathlib import Path
@@ -118,7 +117,7 @@ class _Picture:
         if known < len(heights):
             label = "sampled contracts"
             panel.plot(self._places[known:], heights[known:], ".", ms=2, color=color, label=label)
-            peak = bisect_left(self._samples, self._optimal, key=lambda sample: sample[0])
+            peak = sum(alpha < self._optimal for alpha, _ in self._samples)
             jump = slice(peak - 1, peak + 1)
             panel.plot(self._places[jump], heights[jump], color=color)
 

@@ -234,11 +234,12 @@ class Symbolic(RealMethods):
             return self._with_infinity(operator.truediv, other)
         return self * (1 / value)
 
-    def _with_infinity(self, operation: Callable[[int, float], float], other: object) -> Any:
+    def _with_infinity(self, operation: Callable[[int, float], float], other: object) -> Exact:
         """Searches start from math.inf. Beside it, or beside NaN, only the sign matters."""
         if not isinstance(other := native(other), FLOATS):
-            return NotImplemented
-        return operation(self._sign(), float(other))
+            return NotImplemented  # type: ignore[no-any-return]
+        # Our own code has no infinities, so its types may leave this float out.
+        return operation(self._sign(), float(other))  # type: ignore[return-value]
 
     def __rtruediv__(self, other: object) -> NoReturn:
         refuse_nonlinear("divide by a symbolic number")

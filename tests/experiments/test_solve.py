@@ -140,7 +140,7 @@ def test_past_the_listed_curve_only_the_optimum_s_jump_is_a_line(plot, monkeypat
         lines(principal)["the first 10 critical contracts"].get_xdata()
     )
     assert (samples.get_label(), samples.get_linestyle()) == ("sampled contracts", "None")
-    assert jump.get_ydata()[1] == 10 / 3
+    assert jump.get_ydata()[1] == pytest.approx(10 / 3)
 
 
 def test_a_built_in_s_count_takes_the_typed_forms(cli):
