@@ -10,6 +10,7 @@ from itertools import takewhile
 from types import FrameType
 from typing import Any, NoReturn
 
+from adversary.faults import cause_of
 from adversary.result import Forfeit, Outcome, RefereeError
 from oracles.errors import (
     BudgetExhausted,
@@ -56,7 +57,7 @@ def conclude(algorithm: Algorithm, oracle: Oracle, ledger: Ledger) -> Ending:
         if os.getpid() != process:
             _leave_fork(error)
         ledger.close()  # a fork's signal may have come just before the first try
-        ending = _after_error(error, ledger)
+        ending = _after_error(error, ledger, oracle.family)
     if os.getpid() != process:
         _leave_fork(None)
     if ledger.was_used_by_a_fork:
@@ -64,7 +65,7 @@ def conclude(algorithm: Algorithm, oracle: Oracle, ledger: Ledger) -> Ending:
     return ending
 
 
-def _after_error(error: BaseException, ledger: Ledger) -> Ending:
+def _after_error(error: BaseException, ledger: Ledger, family: Any) -> Ending:
     for inner in _unwrapped(error):
         if isinstance(inner, _BLAMELESS):
             raise inner
@@ -74,10 +75,27 @@ def _after_error(error: BaseException, ledger: Ledger) -> Ending:
             return Ending(failure=inner.outcome, error=str(inner)[-_MAX_ERROR:])
         if isinstance(inner, IllegalQuery):
             return Ending(failure=Outcome.ILLEGAL_QUERY, error=_traceback(inner))
+        if inner is ledger.suspect:
+            raise RefereeError(f"the instance cannot answer: {cause_of(inner)}") from inner
+        if method := _failed_on_a_candidate(family, inner):
+            raise RefereeError(f"the family's {method} failed: {cause_of(inner)}") from inner
     report = _traceback(error)
     if remedy := remedy_for(error):  # on the last line, which is the one that summaries show
         report = f"{report.rstrip()}. {remedy}\n"[-_MAX_ERROR:]
     return Ending(failure=Outcome.CRASHED, error=report)
+
+
+def _failed_on_a_candidate(family: Any, error: BaseException) -> str | None:
+    """Return the method of the family that raised an error, though it was rightly called."""
+    if family is None or isinstance(error, RecursionError | MemoryError):
+        return None
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        code = frame.f_code
+        if code.co_name in ("contract", "instance") and code.co_argcount == 2:
+            owner, hidden = map(frame.f_locals.get, code.co_varnames[:2])
+            if owner is family:
+                return code.co_name if type(hidden) is int and hidden in family else None
+    return None
 
 
 def _on_proposal(ledger: Ledger, cause: str) -> Ending:

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from oracles.arguments import Arguments
 from oracles.budget import Budget
-from oracles.errors import BudgetExhausted, GameOver, IllegalQuery
+from oracles.errors import BudgetExhausted, GameOver, IllegalQuery, InputError, Undecided
 from oracles.instances.source import Source
 from oracles.numbers.symbolic import Exact
 from oracles.queries import KINDS, Queries
@@ -46,6 +46,9 @@ class Ledger:
         self.notes: dict[str, Exact] = {}
         #: A fault of the instance or an observer. The algorithm may catch it, so it is kept here.
         self.fault: Exception | None = None
+        #: The last other error in an answer. It may come from the algorithm's own signal handler,
+        #: so it counts as a fault only if it ends the game.
+        self.suspect: Exception | None = None
         #: Set by a referee, and called before each `GameOver`.
         self.on_game_over: Callable[[], None] | None = None
         self.is_closed = False
@@ -94,6 +97,15 @@ class Ledger:
             self.on_game_over()
             raise GameOver(f"{cause}, and the algorithm ignored {MAX_REFUSALS:,} refusals in a row")
         raise BudgetExhausted(cause)
+
+    def keep(self, error: Exception) -> None:
+        """Remember what went wrong while a query was being answered."""
+        if self.was_used_by_a_fork or isinstance(error, RecursionError):
+            return  # the algorithm's doing, wherever it strikes
+        if isinstance(error, InputError | Undecided | MemoryError):
+            self.fault = error
+        else:
+            self.suspect = error
 
     def check_process(self) -> None:
         if self._keeper is None:

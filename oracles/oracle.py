@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from oracles.budget import Budget, as_budget
-from oracles.errors import IllegalQuery, InputError, Undecided, brief
+from oracles.errors import IllegalQuery, brief
 from oracles.instances.source import Source
 from oracles.ledger import OTHER_PROCESS, Ledger
 from oracles.numbers.parsing import as_nonnegative, exact
@@ -24,7 +24,6 @@ Algorithm: TypeAlias = Callable[["Oracle"], object]
 Answer = TypeVar("Answer")
 
 _MAX_NOTES = 100
-_FAULTS = (InputError, Undecided)
 _ZERO, _ONE = mpq(0), mpq(1)
 #: A longer Fraction goes the slow way, which holds it to the limit on digits.
 _TOO_LONG = 1 << 4096
@@ -160,8 +159,8 @@ class Oracle:
             answer = self._cost_of(s)
             if self._observer is not None:
                 self._observer("cost", s, answer)
-        except _FAULTS as fault:
-            ledger.fault = fault
+        except Exception as fault:
+            ledger.keep(fault)
             raise
         return answer
 
@@ -200,8 +199,8 @@ class Oracle:
         if is_plain and self._observer is None:
             try:
                 return self._respond_to_ratio(top, bottom)
-            except _FAULTS as fault:
-                ledger.fault = fault
+            except Exception as fault:
+                ledger.keep(fault)
                 raise
         if type(alpha) is Fraction:
             alpha = mpq(top, bottom)
@@ -310,8 +309,8 @@ class Oracle:
         """Keep a fault of the instance or the observer, since the algorithm may catch it."""
         try:
             return call(*arguments)
-        except _FAULTS as fault:
-            self._ledger.fault = fault
+        except Exception as fault:
+            self._ledger.keep(fault)
             raise
 
     # A game has one meter. So a copy is the oracle itself, and none leaves the process.
