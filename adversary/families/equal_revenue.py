@@ -63,6 +63,7 @@ class EqualRevenue(DiscountedFamily):
                 "discount build a FiniteFamily of base.perturbed(costs=...) members"
             )
         self.resolution = self.zeta
+        self.supply_exposure = self.n  # read by programs for version 1.0
         self.gamma = self.zeta * last / 4
         self.candidates = range(2 ** (self.n - 1), last + 1)
         self.base = EqualRevenueBase(self)

@@ -49,6 +49,7 @@ class Ladder(DiscountedFamily):
         if not 0 < self.epsilon <= mpq(1, 10):
             raise InputError(f"the ladder needs 0 < epsilon <= 1/10, not {brief(epsilon)}")
         self._rungs = _rungs(self.n, self.epsilon)
+        self.supply_exposure = None  # read by programs for version 1.0
         self.candidates = self._rungs.sets[2:]
         self.resolution = 2 * self.epsilon / self.candidates[-1]
         self.base: _Base = _Base(self, self._rungs)

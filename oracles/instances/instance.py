@@ -160,6 +160,8 @@ class Instance(Source):
             cls.__module__ = "__main__"
         if "tolerate" in vars(cls):
             cls.respond_within = vars(cls)["tolerate"]  # type: ignore[method-assign]
+        elif "respond_within" in vars(cls):  # so that a subclass may call `super().tolerate`
+            cls.tolerate = vars(cls)["respond_within"]  # type: ignore[method-assign]
 
     def reward(self, s: object) -> mpq:
         """Return f(S)."""
@@ -240,9 +242,7 @@ class Instance(Source):
         allowed = [s for s in near if self.agent_utility(alpha, s) >= floor]
         return allowed[ticket % len(allowed)] if ticket else min(allowed, key=self.reward_of)
 
-    def tolerate(self, alpha: Exact, tau: mpq, ticket: int) -> int:
-        """Another name of `respond_within`, which version 1.0 used."""
-        return self.respond_within(alpha, tau, ticket)
+    tolerate = respond_within  # its name in version 1.0
 
     def _utility_floor(self, alpha: Exact, tau: mpq) -> Exact:
         return self.agent_utility(alpha, self.respond(alpha)) - tau

@@ -14,7 +14,8 @@ from pathlib import Path
 import pytest
 from gmpy2 import mpz
 
-from adversary import simulate_supply
+from adversary import EqualRevenue, Ladder, duel, play, simulate_supply
+from adversary.family import BaseInstance, Family
 from experiments import Plan, export, replay_trial, sweep, threshold
 from experiments.algorithms import probe, scan, supply_scan, uniform_grid
 from experiments.plugins.revisions import REVISIONS
@@ -236,3 +237,45 @@ def test_a_stale_lock_on_a_disk_without_flock_names_its_remedy(monkeypatch, code
     (OUT / ".lock").unlink()
     with writing(OUT) as store:
         assert store.cells() == {}
+
+
+def test_a_family_written_for_the_release_still_plays():
+    paper = EqualRevenue(4)
+
+    class Doubled(BaseInstance):
+        respond = staticmethod(paper.base.respond)
+        response_curve = staticmethod(paper.base.response_curve)
+
+        def reward_of(self, s):
+            return 2 * paper.base.reward_of(s)
+
+        def cost_of(self, s):
+            return 2 * paper.base.cost_of(s)
+
+        def supply_at(self, prices):
+            return paper.base.supply_at([price / 2 for price in prices])
+
+        def responses_reaching(self, alpha, floor):
+            return paper.base.responses_reaching(alpha, floor / 2)
+
+        def tolerate(self, alpha, tau, ticket):
+            return super().tolerate(alpha, tau, ticket)
+
+    class Mine(Family):
+        name, supply_exposure, window = "mine", 4, staticmethod(paper.window)
+
+        def __init__(self, n):
+            super().__init__(n)
+            self.candidates, self.resolution = paper.candidates, paper.zeta
+            self.base = Doubled(self)
+
+        def discount(self, hidden):
+            return 2 * paper.zeta
+
+        def near_supply(self, prices):
+            return paper.near_supply([price / 2 for price in prices])
+
+    assert duel(scan, Mine(4), epsilon=paper.gamma, budget=3, exhaustive=True).failure_low == 0.5
+    assert play(probe, Mine(4), epsilon="0.1", tau="1e-9").won
+    assert Mine(4).base.demand([3, 3, 3, 3]) == 0b1110
+    assert (paper.supply_exposure, Ladder(4, "0.1").supply_exposure) == (4, None)
