@@ -1,6 +1,7 @@
 """sweep, threshold, report and export."""
 
 import json
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -188,8 +189,12 @@ def _show_adoptions(directory: Path) -> None:
 
     with reading(directory) as store:
         latest = store.latest_plan()
+    by_algorithm = defaultdict(list)
     for adoption in latest[0].adoptions if latest else ():
-        click.echo(f"note: {adoption}", err=True)
+        by_algorithm[adoption.cell.algorithm].append(adoption)
+    for first, *others in by_algorithm.values():
+        more = f"; `export` marks these and the trials of {len(others):,} more adoptions"
+        click.echo(f"note: {first}{more if others else ''}", err=True)
 
 
 def _announce(path: Path, as_json: bool) -> None:

@@ -1,6 +1,7 @@
 """The process that plays batches of trials."""
 
 import time
+import warnings
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -61,6 +62,7 @@ class Played(NamedTuple):
 
 def main(parent: Connection) -> None:
     die_with_parent()
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     batch_player = BatchPlayer()
     with suppress(EOFError, ConnectionError):
         while True:
