@@ -148,6 +148,7 @@ def check(
         counterexample=counterexample,
         result=result,
         file=None if file is None else str(file),
+        zero_targets=tally.zero_targets,
     )
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from adversary.families.catalog import data_if_any
-from adversary.result import Result, last_line
+from adversary.result import ANY_CONTRACT_WINS, Result, last_line
 from experiments.growth import Growth
 from oracles import Instance
 from oracles.numbers.printing import full, readable
@@ -77,6 +77,8 @@ class CheckReport(Tabular):
         The game on that instance.
     file : str or None
         The file that holds it. A member that is code, and not data, gets none.
+    zero_targets : int
+        In how many games tau was so large that any contract wins.
     """
 
     games: int
@@ -88,6 +90,7 @@ class CheckReport(Tabular):
     counterexample: Instance | None
     result: Result | None
     file: str | None
+    zero_targets: int = 0
 
     def __bool__(self) -> bool:
         return not self.failures
@@ -108,6 +111,7 @@ class CheckReport(Tabular):
             "counterexample": self.counterexample and data_if_any(self.counterexample),
             "result": self.result and self.result.to_json(),
             "file": self.file,
+            "zero_targets": self.zero_targets,
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -120,6 +124,9 @@ class CheckReport(Tabular):
             ("worst utility/OPT", f"{readable(self.worst_ratio, 'down')}, on {self.worst_case}"),
             ("most charged queries", counts),
         ]
+        if self.zero_targets:
+            where = f"in {self.zero_targets} of {self.games} games"
+            rows.insert(1, ("target", f"{where}, {ANY_CONTRACT_WINS}"))
         if self.growth is not None:
             rows.append(("steepest growth", str(self.growth)))
         if self.counterexample and self.result:

@@ -14,7 +14,7 @@ from oracles.numbers.symbolic import Exact
 
 class Tally:
     def __init__(self) -> None:
-        self.games = self.failures = self.timeouts = 0
+        self.games = self.failures = self.timeouts = self.zero_targets = 0
         self.worst: Game | None = None
         self.simplest_failure: Game | None = None
         #: The most charged queries at each n: in all, and on each construction.
@@ -25,6 +25,7 @@ class Tally:
         result, n = game.result, game.instance.n
         self.games += 1
         self.timeouts += result.outcome is Outcome.TIMED_OUT
+        self.zero_targets += result.any_contract_wins
         if self.worst is None or ratio(result) < ratio(self.worst.result):
             self.worst = game
         if not result.won:

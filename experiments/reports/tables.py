@@ -13,6 +13,7 @@ from experiments.reports.estimates import Estimate, bound_text, count_text, esti
 from experiments.reports.plan_axes import Axis
 from experiments.reports.study import Study
 from experiments.sweeps.summary import NO_VERDICT, SummaryRow
+from experiments.sweeps.summary_rows import easy_wins
 from oracles.numbers.printing import decimal
 
 
@@ -181,8 +182,8 @@ def _trials(row: SummaryRow) -> str:
 
 def _notes(row: SummaryRow) -> str:
     notes = [f"{row[outcome]:,} {outcome}" for outcome in NO_VERDICT if row[outcome]]
-    if row["any_contract_wins"]:
-        notes.append("any contract wins")
+    if easy := easy_wins(row):
+        notes.append(easy)
     if row["assumptions"] == "unmet":
         notes.append("all break the assumptions")
     if row["above_ceiling"] or row["identification_above_ceiling"]:

@@ -5,6 +5,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from adversary.result import Outcome
+from adversary.rules import make_rules
 from experiments.statistics import bounded_mean_interval, clopper_pearson, is_unlikely
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry
@@ -33,6 +34,7 @@ COLUMNS = (
     *("zero_optimum_failures", "unmet_assumptions", "unmet_failures"),
     *("unmet_mean_ratio", "unmet_min_ratio"),
     *(f"mean_{kind}" for kind in KINDS if f"mean_{kind}" not in _FIRST_COLUMNS),
+    "zero_targets",
 )
 #: The columns that count trials with no verdict.
 NO_VERDICT = (*UNJUDGED, UNREPEATABLE)
@@ -67,7 +69,19 @@ def make_row(entry: Entry, tally: Tally | InstanceTally, planned: int, level: mp
         row |= _duel_columns(cell, rated, row) if cell.duel else _game_columns(rated, row, level)
     if entry.lineup and isinstance(tally, InstanceTally):
         row |= {"instances": entry.lineup.label, "n": entry.lineup.n} | _instance_columns(tally)
+        rules = make_rules(None, cell.accuracy, tau=cell.tau)
+        row["zero_targets"] = sum(rules.target(game.optimum) <= 0 for game in rated.games)
+        row["any_contract_wins"] = row["zero_targets"] == rated.trials > 0
     return row
+
+
+def easy_wins(row: SummaryRow) -> str:
+    """Say where tau is so large that any contract wins, if it is anywhere."""
+    if row["any_contract_wins"]:
+        return "any contract wins"
+    if row["zero_targets"]:
+        return f"any contract wins {row['zero_targets']:,} of {row['rated_trials']:,} games"
+    return ""
 
 
 def _floors(cell: Cell, facts: FamilyFacts, tally: Tally) -> SummaryRow:

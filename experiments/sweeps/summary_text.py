@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from experiments.output.float_bounds import readings
 from experiments.sweeps.facts import PROVEN
-from experiments.sweeps.summary_rows import NO_VERDICT, SummaryRow
+from experiments.sweeps.summary_rows import NO_VERDICT, SummaryRow, easy_wins
 from oracles.numbers.printing import decimal, interval, readable
 
 _Column = tuple[str, Callable[[SummaryRow], str]]
@@ -142,7 +142,7 @@ def _estimate(rate: mpq) -> str:
 def _epsilon_text(row: SummaryRow) -> str:
     if row["tau"] == "0":
         return str(row["epsilon_label"])
-    remark = " (any contract wins)" if row["any_contract_wins"] else ""
+    remark = f" ({easy})" if (easy := easy_wins(row)) else ""
     return f"{row['epsilon_label']}, τ = {decimal(mpq(row['tau']))}{remark}"
 
 

@@ -39,6 +39,7 @@ class Game(NamedTuple):
     won: bool
     ratio: mpq
     charged: int
+    optimum: mpq
 
 
 @dataclass
@@ -70,9 +71,9 @@ class Tally:
         self.most_charged = max(self.most_charged, charged)
         if trial.failure_low is not None:
             self._add_duel(trial)
-        elif (ratio := ratio_in(trial)) is not None:
+        elif trial.optimum and (ratio := ratio_in(trial)) is not None:
             won = trial.outcome == Outcome.WON
-            self.games.append(Game(trial.trial % ROUND, won, ratio, charged))
+            self.games.append(Game(trial.trial % ROUND, won, ratio, charged, mpq(trial.optimum)))
 
     def _add_duel(self, trial: Trial) -> None:
         for name in _BOUNDS:

@@ -39,6 +39,8 @@ class Threshold:
         Where the floor comes from: our proofs, the word of a user's family, or `check_family`.
     accuracy : str or None
         The exact value of epsilon.
+    zero_targets : int or None
+        On ordinary instances, on how many of them any contract wins.
     """
 
     algorithm: str
@@ -51,6 +53,7 @@ class Threshold:
     floor: int | None = None
     floor_basis: str | None = None
     accuracy: str | None = None
+    zero_targets: int | None = None
 
 
 @dataclass(frozen=True)
@@ -114,6 +117,8 @@ class Thresholds(Tabular):
             budget = "not reached" if t.budget is None else _count(t.budget, "up")
             if t.any_contract_wins:
                 budget += " (τ is so large that any contract wins)"
+            elif t.zero_targets:
+                budget += f" (any contract wins on {t.zero_targets:,} of the instances)"
             rows.append(
                 (t.algorithm, t.epsilon, str(t.n or "mixed"), budget, _interval(t), _floor(t))
             )

@@ -64,6 +64,7 @@ class Search:
             floor=floor,
             floor_basis=facts.basis if facts and floor is not None else None,
             accuracy=cell.epsilon,
+            zero_targets=self.rows[0]["zero_targets"],
         )
 
     def _bisect(self, passes: Callable[[int, int, mpq], bool]) -> int | _Bracket:
