@@ -35,7 +35,7 @@ class Documents:
         notes += [self._rule()] * (len(study.names) > 1) + study.warnings()
         return latex.tabular("l" * len(headings), headings, cells.texts, [*filter(None, notes)])
 
-    def page(self, figures: list[Figure]) -> str:
+    def page(self, figures: list[Figure], as_files: bool) -> str:
         study, thresholds, own = self._study, self._study.thresholds, files(__package__)
         called = [found for found in self._comparisons if found.called]
         descriptions = json.dumps({figure.name: figure.spec for figure in figures})
@@ -64,6 +64,7 @@ class Documents:
             evidence=self._evidence(),
             cells=tables.cell_table(study, self._comparisons, self._measure),
             figures=figures,
+            as_files=as_files,
             packed=rendering.libraries() | {"figures": rendering.packed(descriptions)},
             script=own.joinpath("page.js").read_text("utf-8"),
         )

@@ -60,8 +60,10 @@ async function showTables() {
 
 async function showFigures() {
   await library("vega");
+  const saving = { export: true, source: false, compiled: false, editor: false };
+  const actions = document.getElementById("no-files") ? saving : false;
   for (const [name, spec] of Object.entries(JSON.parse(await unpacked("figures")))) {
-    const options = { mode: "vega-lite", renderer: "svg", actions: false };
+    const options = { mode: "vega-lite", renderer: "svg", actions, downloadFileName: name };
     const { view } = await vegaEmbed(`#figure-${name}`, spec, options);
     await view.signal("hovering", true).runAsync();
   }

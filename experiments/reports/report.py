@@ -1,5 +1,6 @@
 """A sweep's report: one offline page, its figures as files, and its tables for LaTeX."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
 
@@ -45,26 +46,36 @@ def report(
     Raises
     ------
     InputError
-        If the folder holds no sound store, or `ulimit -v` leaves no room to draw the figures.
+        If the folder holds no sound store.
+
+    Warns
+    -----
+    UserWarning
+        If `ulimit -v` leaves no room to write the PDF and PNG files. The page is still whole.
     """
     folder = Path(directory if out is None else out)
-    rendering.require_address_space()
     with watching(progress, lambda: 0, bar_format="reading the store: {elapsed}", miniters=0):
         study = Study(Path(directory))
     comparisons = compare(study.rows, study.scores, progress)
-    drawn = describe_figures(study)
-    for figure in if_long(progress, drawn, desc="drawing", unit="figure"):
+    drawn, as_files = describe_figures(study), rendering.can_save()
+    for figure in if_long(progress, drawn if as_files else [], desc="drawing", unit="figure"):
         rendering.save(figure, folder)
     write_comparisons(folder / "comparisons.csv", comparisons)
     documents = Documents(study, comparisons)
     texts = {
         "ranking.tex": documents.ranking_latex(),
         "cells.tex": documents.cells_latex(),
-        "report.html": documents.page([figure for figure in drawn if figure.on_page]),
+        "report.html": documents.page([figure for figure in drawn if figure.on_page], as_files),
     }
     for name, text in texts.items():
         with replacing(folder / name) as scratch:
             scratch.write_text(text, "utf-8")
+    if drawn and not as_files:
+        warnings.warn(
+            f"wrote no PDF or PNG of {', '.join(figure.name for figure in drawn)}, as that needs a "
+            "`ulimit -v` of 70 GB: save the figures from the page, or report on another machine",
+            stacklevel=2,
+        )
     return folder / "report.html"
 
 

@@ -159,12 +159,37 @@ def test_the_first_release_s_sweep_gets_every_file_that_it_got_then(tmp_path, mo
     assert headings.startswith("Rank & Algorithm & Cells & failure rate & queries & verdict")
 
 
-def test_a_limit_on_address_space_gets_one_line_and_no_crash(tmp_path):
+def test_a_limit_on_address_space_costs_only_the_figures_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "empty"))
     shutil.copy(DATA / "format-1/sweep.sqlite", tmp_path)
-    command = f"ulimit -v 16000000; {shlex.join([str(COMMAND), 'report', str(tmp_path)])}"
+    arguments = [str(COMMAND), "report", str(tmp_path), "--out", str(tmp_path / "out")]
+    command = f"ulimit -v 4000000; OPENBLAS_NUM_THREADS=1 {shlex.join(arguments)}"
     done = subprocess.run(command, shell=True, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
-    assert "ulimit -v unlimited" in done.stderr
+    assert done.returncode == 0
+    assert "wrote no PDF or PNG of failure, " in done.stderr
+    written = {path.name for path in (tmp_path / "out").iterdir()}
+    assert written == {"report.html", "cells.tex", "ranking.tex", "comparisons.csv"}
+    page = (tmp_path / "out/report.html").read_text()
+    assert all(f'id="{name}"' in page for name in ("vega", "figure-failure", "no-files"))
+    assert "failure.pdf" not in page
+
+
+def test_vega_is_bundled_once_unless_its_copy_is_damaged_or_cannot_be_kept(tmp_path, monkeypatch):
+    made = []
+    monkeypatch.setattr(vl_convert, "javascript_bundle", lambda entry: made.append(entry) or "js")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+
+    def bundles_so_far():
+        assert rendering.libraries.__wrapped__()["vega"] == rendering.packed("js")
+        return len(made)
+
+    assert (bundles_so_far(), bundles_so_far()) == (1, 1)
+    (kept,) = tmp_path.glob("contract-games/*")
+    for count, damaged in enumerate([b"", kept.read_bytes()[:-3]], start=2):
+        kept.write_bytes(damaged)
+        assert (bundles_so_far(), bundles_so_far()) == (count, count)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(kept))  # no folder
+    assert (bundles_so_far(), bundles_so_far()) == (4, 5)
 
 
 def test_a_long_report_shows_progress(cli, tmp_path, drawn, monkeypatch):
