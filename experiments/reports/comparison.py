@@ -35,8 +35,8 @@ class Measure(NamedTuple):
     bounds: Callable[[SummaryRow], Estimate | None] = lambda row: None
 
 
-FAILURE = Measure("failure", "fails less often", lambda score: score.won, estimates.failure)
-RATIO = Measure("utility", "earns more of OPT", lambda score: score.ratio)
+FAILURE = Measure("failure", "fails less often", lambda score: score.won_first, estimates.failure)
+RATIO = Measure("utility", "more often earns more of OPT", lambda score: score.ratio)
 MEASURES = (
     RATIO,
     FAILURE,
@@ -49,7 +49,7 @@ MEASURES = (
     # Giving up early is no merit.
     Measure(
         "queries",
-        "wins with fewer queries",
+        "more often wins with fewer queries",
         lambda score: -score.charged if score.won == 1 else None,
     ),
 )

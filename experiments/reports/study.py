@@ -100,8 +100,10 @@ class Study:
         if not self.played:
             return "No trial has been played yet."
         counts = [row["rated_trials" if self.of_instances else "trials"] for row in self.played]
-        span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
         what = ("duel" if self.of_duels else "game") + "s" * (max(counts) != 1)
+        units = [len(self.scores.get(row["cell"], ())) for row in self.played]
+        if self.of_instances and units != counts:  # the intervals rest on the instances
+            what += f" on {_span(units)} instance" + "s" * (max(units) != 1)
         apart = {
             "OPT = 0": self.has(lambda row: row["zero_optimum"]),
             "unmet assumptions": self.has(
@@ -109,7 +111,7 @@ class Study:
             ),
         }
         reasons = " or ".join(reason for reason in apart if apart[reason])
-        return f"{span} {what} a cell" + (
+        return f"{_span(counts)} {what} a cell" + (
             f", not counting those with {reasons}." if reasons else "."
         )
 
@@ -147,3 +149,7 @@ class Study:
             said.append("Overlapping markers are moved sideways.")
         drawn = list(curves.describe(panels, grid, self.names, *axis_titles))
         return self.figure(name, title, caption, said, drawn, grid)
+
+
+def _span(counts: list[int]) -> str:
+    return " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))

@@ -61,6 +61,9 @@ class Listed:
             pack_instance(name, item if isinstance(item, Instance) else load_instance(item))
             for name, item in if_long(progress, named, desc="reading", unit=" instances")
         ]
+        _warn_of_copies(
+            one for one, (_, item) in zip(packed, named, strict=True) if isinstance(item, Path)
+        )
         _, first = self.items[0]
         if len(self.items) == 1 and isinstance(first, Path):
             return Lineup.of(str(first), packed)
@@ -158,6 +161,17 @@ def as_source(given: Any, folder: Path = Path()) -> Listed | Drawn:
             raise InputError(f"expected an instance, a file or a folder, not {brief(item)}")
         items.append((name, item))
     return Listed(tuple(items))
+
+
+def _warn_of_copies(files: Iterable[PackedInstance]) -> None:
+    first: dict[str, PackedInstance] = {}
+    if copies := [file for file in files if first.setdefault(file.key, file) is not file]:
+        more = f" ({len(copies):,} copies in all)" * (len(copies) > 1)
+        warnings.warn(
+            f"{copies[0].name} holds the same instance as {first[copies[0].key].name}{more}; "
+            "intervals and comparisons count each copy as new evidence",
+            stacklevel=2,
+        )
 
 
 def without_folder(reference: str) -> str:

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from adversary.result import Outcome
 from experiments.sweeps.cell import Trial
+from experiments.sweeps.lineup import ROUND
 from experiments.sweeps.tally import Game, charged_in, counts_in
 
 
@@ -20,23 +21,26 @@ class Score(NamedTuple):
     #: Utility/OPT. None in a family.
     ratio: mpq | None
     charged: mpq | int
+    #: Whether its first game was won. A sign test on shares of games would not test their mean.
+    won_first: int
 
 
 def score_of(trial: Trial) -> Score:
-    charged = charged_in(trial, counts_in(trial))
-    return Score(int(trial.outcome == Outcome.WON), trial.identified, None, charged)
+    won = int(trial.outcome == Outcome.WON)
+    return Score(won, trial.identified, None, charged_in(trial, counts_in(trial)), won)
 
 
 def by_instance(games: Iterable[Game]) -> dict[int, Score]:
     played: dict[int, list[Game]] = defaultdict(list)
     for game in games:
-        played[game.instance].append(game)
+        played[game.trial % ROUND].append(game)
     return {
         instance: Score(
             won=mpq(sum(game.won for game in own), len(own)),
             identified=None,
             ratio=exact_mean([game.ratio for game in own]),
             charged=mpq(sum(game.charged for game in own), len(own)),
+            won_first=int(min(own, key=lambda game: game.trial).won),
         )
         for instance, own in played.items()
     }

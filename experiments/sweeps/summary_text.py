@@ -9,7 +9,8 @@ from experiments.sweeps.facts import PROVEN
 from experiments.sweeps.summary_rows import NO_VERDICT, SummaryRow, easy_wins
 from oracles.numbers.printing import decimal, interval, readable
 
-_Column = tuple[str, Callable[[SummaryRow], str]]
+#: The two lines of its heading, and its text for a row.
+_Column = tuple[str, str, Callable[[SummaryRow], str]]
 
 
 def rate_text(row: SummaryRow) -> str:
@@ -56,17 +57,22 @@ def alarms(row: SummaryRow) -> list[str]:
 
 
 def table(rows: list[SummaryRow]) -> list[tuple[str, ...]]:
+    """Return two lines of headings, then the rows. An empty column is left out."""
     on_instances = any(row["instances"] is not None for row in rows)
     columns: list[_Column] = [
-        ("algorithm", lambda row: row["algorithm"]),
-        ("n", lambda row: "mixed" if row["n"] is None else str(row["n"])),
-        ("epsilon", _epsilon_text),
-        ("budget", budget_text),
-        ("trials", _trials_text),
+        ("algorithm", "", lambda row: row["algorithm"]),
+        ("n", "", lambda row: "mixed" if row["n"] is None else str(row["n"])),
+        ("epsilon", "", _epsilon_text),
+        ("budget", "", budget_text),
+        ("trials", "", _trials_text),
         *(_instance_columns() if on_instances else _family_columns(rows)),
+        ("mean", "charged", _charged_text),
+        ("no verdict", "", _no_verdict_text),
+        ("counted apart:", "OPT = 0", _zero_optimum_text),
+        ("counted apart:", "unmet assumptions", _unmet_text),
     ]
-    head = tuple(title for title, _ in columns)
-    return [head, *(tuple(text(row) for _, text in columns) for row in rows)]
+    filled = [(title, more, *map(text, rows)) for title, more, text in columns]
+    return list(zip(*(texts for texts in filled if not rows or any(texts[2:])), strict=True))
 
 
 def notes(rows: list[SummaryRow]) -> list[str]:
@@ -84,12 +90,12 @@ def notes(rows: list[SummaryRow]) -> list[str]:
 
 def _family_columns(rows: list[SummaryRow]) -> list[_Column]:
     evidence = {row["evidence"] for row in rows}
-    rate = "failure" if "none" in evidence else "failure (sampled, 95% interval)"
+    kind = "" if "none" in evidence else "(sampled, 95% interval)"
     if "certified" in evidence:
-        rate = "failure (certified, for these seeds)"
+        kind = "(certified, these seeds)"
     bases = {row["floor_basis"] for row in rows} - {None} or {PROVEN}
     words = {basis: "formula" if basis == PROVEN else basis for basis in bases}
-    floor = f"floor ({words[min(bases)]})" if len(bases) == 1 else "floor"
+    source = f"({words[min(bases)]})" if len(bases) == 1 else ""
 
     def floor_text(row: SummaryRow, column: str) -> str:
         if row[column] is None:
@@ -98,26 +104,21 @@ def _family_columns(rows: list[SummaryRow]) -> list[_Column]:
         return readable(row[column], "down") + remark
 
     return [
-        (rate, rate_text),
-        (floor, lambda row: floor_text(row, "failure_floor")),
-        ("misidentified", identification_text),
-        ("its floor", lambda row: floor_text(row, "identification_floor")),
-        ("mean charged", _charged_text),
-        ("no verdict", _no_verdict_text),
+        ("failure", kind, rate_text),
+        ("floor", source, lambda row: floor_text(row, "failure_floor")),
+        ("misidentified", "", identification_text),
+        ("its floor", source, lambda row: floor_text(row, "identification_floor")),
     ]
 
 
 def _instance_columns() -> list[_Column]:
+    def worst_text(row: SummaryRow) -> str:
+        return "" if row["min_ratio"] is None else readable(row["min_ratio"], "down")
+
     return [
-        ("utility/OPT (mean, 95% interval)", ratio_text),
-        (
-            "worst",
-            lambda row: "" if row["min_ratio"] is None else readable(row["min_ratio"], "down"),
-        ),
-        ("won", lambda row: "" if row["win_rate"] is None else _estimate(row["win_rate"])),
-        ("mean charged", _charged_text),
-        ("no verdict", _no_verdict_text),
-        ("counted apart", _apart_text),
+        ("utility/OPT", "(mean, 95% interval)", ratio_text),
+        ("worst", "", worst_text),
+        ("won", "", lambda row: "" if row["win_rate"] is None else _estimate(row["win_rate"])),
     ]
 
 
@@ -159,16 +160,15 @@ def _no_verdict_text(row: SummaryRow) -> str:
     return ", ".join(f"{row[outcome]:,} {outcome}" for outcome in NO_VERDICT if row[outcome])
 
 
-def _apart_text(row: SummaryRow) -> str:
-    def group(count: int, what: str, failures: int) -> str:
-        return f"{count:,} {what}" + (f" ({failures:,} not won)" if failures else "")
+def _zero_optimum_text(row: SummaryRow) -> str:
+    return _group_text(row["zero_optimum"], row["zero_optimum_failures"])
 
-    parts = []
-    if row["zero_optimum"]:
-        parts.append(group(row["zero_optimum"], "with OPT = 0", row["zero_optimum_failures"]))
+
+def _unmet_text(row: SummaryRow) -> str:
     if row["assumptions"] == "unmet":
-        parts.append("all unmet")
-    elif row["unmet_assumptions"]:
-        what = "with unmet assumptions"
-        parts.append(group(row["unmet_assumptions"], what, row["unmet_failures"]))
-    return ", ".join(parts)
+        return "all unmet"
+    return _group_text(row["unmet_assumptions"], row["unmet_failures"])
+
+
+def _group_text(count: int | None, failures: int | None) -> str:
+    return f"{count:,}" + f" ({failures:,} not won)" * bool(failures) if count else ""

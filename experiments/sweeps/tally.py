@@ -8,7 +8,6 @@ from gmpy2 import mpq, mpz
 
 from adversary.result import Outcome
 from experiments.sweeps.cell import Cell, Trial
-from experiments.sweeps.lineup import ROUND
 from oracles.numbers.parsing import parse
 from oracles.numbers.rounding import round_down
 from oracles.numbers.symbolic import Symbolic
@@ -35,7 +34,7 @@ class Blank(NamedTuple):
 class Game(NamedTuple):
     """A game on an ordinary instance whose OPT is above zero."""
 
-    instance: int
+    trial: int
     won: bool
     ratio: mpq
     charged: int
@@ -73,7 +72,7 @@ class Tally:
             self._add_duel(trial)
         elif trial.optimum and (ratio := ratio_in(trial)) is not None:
             won = trial.outcome == Outcome.WON
-            self.games.append(Game(trial.trial % ROUND, won, ratio, charged, mpq(trial.optimum)))
+            self.games.append(Game(trial.trial, won, ratio, charged, mpq(trial.optimum)))
 
     def _add_duel(self, trial: Trial) -> None:
         for name in _BOUNDS:

@@ -161,7 +161,7 @@ def test_a_user_s_family_gets_a_computed_floor_that_outlives_its_file(monkeypatc
     (row,) = summary.rows
     facts = check_family(load_family("mine.py:pairs", 5), epsilon="1e-4")
     assert (row["failure_floor"], row["floor_basis"]) == (facts.failure_floor(2), "computed")
-    assert "floor (computed)" in repr(summary)
+    assert "(computed)" in repr(summary)
     monkeypatch.setattr("experiments.sweeps.users_facts.computed_limits", None)
     Path("plans").mkdir(), Path("mine.py").rename("plans/mine.py")
     settings = "".join(f"{key} = {value!r}\n" for key, value in ON_PAIRS.items())

@@ -116,6 +116,13 @@ def test_a_function_is_known_by_the_instances_that_it_gives(in_process):
     assert games(reading) == 7
 
 
+def test_a_copied_file_is_pointed_out(in_process):
+    for name in ("a.toml", "b.toml", "c.toml"):
+        shutil.copy(EXAMPLES / "team.toml", name)
+    with pytest.warns(UserWarning, match=r"b\.toml holds the same instance as a\.toml .2 copies"):
+        assert run("best-first", instances="*.toml", budget=1).rows[0]["trials"] == 3
+
+
 def test_no_rate_mixes_the_groups(in_process):
     def constant(oracle):
         return Fraction(1, 2) if oracle.n > 1 else 1 / 0
@@ -129,7 +136,9 @@ def test_no_rate_mixes_the_groups(in_process):
     assert (row["unmet_assumptions"], row["unmet_min_ratio"]) == (1, mpq(5, 7))
     summary = run(constant, instances=[NOTHING_PAYS, COMPLEMENTS])
     assert (summary.rows[0]["mean_ratio"], summary.rows[0]["assumptions"]) == (mpq(5, 7), "unmet")
-    assert "1 with OPT = 0 (1 not won), all unmet" in repr(summary)
+    _, headings, shown, *_ = repr(summary).splitlines()
+    assert shown[headings.index("OPT = 0") :] == "1 (1 not won)   all unmet"
+    assert "no verdict" not in repr(summary)
     assert "OPT = 0 in all" in repr(run(constant, instances=NOTHING_PAYS))
     with pytest.raises(InputError, match="OPT is 0 on every"):
         threshold(Plan("pruned", instances=NOTHING_PAYS), OUT)

@@ -14,13 +14,15 @@ from experiments.output.digits import supported
 from experiments.reports.comparison import FAILURE, compare
 from experiments.reports.paired import holm, sign_test
 from experiments.reports.ranking import findings, rank
-from experiments.sweeps.scores import Score
+from experiments.sweeps.lineup import ROUND
+from experiments.sweeps.scores import Score, by_instance
 from experiments.sweeps.summary import NO_VERDICT
+from experiments.sweeps.tally import Game
 from tests.experiments.test_printing import contexts, rates, read
 
 
 def score(won, ratio=None, charged=0):
-    return Score(won, None, ratio, charged)
+    return Score(won, None, ratio, charged, won)
 
 
 def cell(name, budget=0, **columns):
@@ -66,6 +68,20 @@ def test_pairing_sees_what_overlapping_intervals_hide():
     assert calls([cell("b"), cell("a")], scores) == [("failure", "a", "b")]
     scores["b0"] = wins(*[0] * 50, *[1] * 50)
     assert calls([cell("b"), cell("a")], scores) == []
+
+
+def test_equal_failure_rates_are_not_called_when_instances_are_played_again():
+    """Both lose a tenth of their games: `a` on a tenth of the instances, and `b` anywhere."""
+    draw, false_calls = Random(0).random, 0
+    for _ in range(20):
+        easy = [draw() > 0.1 for _ in range(40)]
+        games = [(unit + turn * ROUND, unit) for turn in range(20) for unit in range(40)]
+        scores = {
+            "a0": by_instance(Game(trial, easy[unit], 1, 0, 1) for trial, unit in games),
+            "b0": by_instance(Game(trial, draw() > 0.1, 1, 0, 1) for trial, _ in games),
+        }
+        false_calls += bool(calls([cell("a"), cell("b")], scores))
+    assert false_calls <= 1
 
 
 def test_more_comparisons_need_more_evidence():

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from adversary import EqualRevenue, FiniteFamily
 from experiments import Plan, sweep, threshold
-from experiments.instances import random_instance
+from experiments.instances import random_instance, xos
 from experiments.reports import scales
 from experiments.reports.report import describe_figures
 from experiments.reports.study import Study
@@ -127,6 +127,12 @@ def test_instances_get_utility_against_budget_without_those_of_no_optimum(tmp_pa
         assert heights == [round(float(row[column]), 5) for row in rows]
     rated = 12 - rows[0]["zero_optimum"]
     assert f"{rated} games a cell, not counting" in " ".join(figures["won"]["title"]["subtitle"])
+
+
+def test_a_figure_tells_games_from_instances(tmp_path):
+    listed = [xos(0, 2), xos(1, 2)]
+    sweep(Plan("pruned", instances=listed, budget=2, trials=3), tmp_path, workers=1)
+    assert "6 games on 2 instances a cell." in figures_of(tmp_path)["won"]["title"]["subtitle"][0]
 
 
 def test_a_user_s_family_gets_its_computed_floor(tmp_path):
