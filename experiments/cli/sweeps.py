@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,15 @@ from experiments.cli import options as shared
 
 _NOT_IN_A_PLAN = {"workers", "scheduler", "out", "success", "measure", "adopt"}
 
+
+def _last(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        name = option.opts[0]
+        click.echo(f"note: only the last {name} counts; separate several by commas", err=True)
+    return values[-1] if values else None
+
+
+_axis = partial(click.option, multiple=True, callback=_last)
 _plan = shared.stack(
     click.argument("algorithms", nargs=-1, metavar="ALGORITHM..."),
     click.option(
@@ -35,8 +45,8 @@ _plan = shared.stack(
         help="Play ordinary instances, not a family: a folder, files, file.py:function of "
         "(seed, n), or a collection from `contract-games list`. Repeatable.",
     ),
-    click.option("--n", metavar="N,...", help="Numbers of actions, or a range such as 8-16."),
-    click.option(
+    _axis("--n", metavar="N,...", help="Numbers of actions, or a range such as 8-16."),
+    _axis(
         "--epsilon",
         metavar="E,...",
         help="Accuracies such as 0.1, 10%, 2^-20, exact, gamma or gamma/2.  [default: gamma if the "
@@ -53,7 +63,7 @@ _plan = shared.stack(
     shared.isolation,
 )
 _execution = shared.stack(
-    click.option("--workers", type=int, help="Local processes.  [default: one a core]"),
+    click.option("--workers", type=shared.Whole(), help="Local processes.  [default: one a core]"),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler instead."),
     click.option("--out", type=Path, metavar="DIR", required=True, help="The results' folder."),
     click.option(
@@ -131,7 +141,7 @@ def _given_settings(options: dict[str, Any]) -> dict[str, Any]:
     ),
 )
 @_plan
-@click.option(
+@_axis(
     "--budget",
     metavar="B,...",
     help="Counts such as 32 or 1e6, formulas such as n^2, shares such as 25%, or none (default).",
@@ -139,7 +149,12 @@ def _given_settings(options: dict[str, Any]) -> dict[str, Any]:
 @click.option("--duel", is_flag=True, help="Make each trial a duel, with certified bounds.")
 @_execution
 def sweep(as_json: bool, **options: Any) -> None:
-    shared.show(experiments.sweep(_make_plan(options), progress=True, **options), as_json)
+    from experiments.sweeps.records import first_errors
+
+    summary = experiments.sweep(_make_plan(options), progress=True, **options)
+    shared.show(summary, as_json)
+    for name, error in first_errors(options["out"], summary).items():
+        click.echo(f"note: {name} failed with {error!r:.500}; `export` lists every error", err=True)
     _show_adoptions(options["out"])
     click.echo(f"wrote {options['out'] / 'summary.csv'}", err=True)
 

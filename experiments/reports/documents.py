@@ -25,7 +25,8 @@ class Documents:
         self._ranking = ranking.rank(study.rows, comparisons, self._measure)
 
     def ranking_latex(self) -> str:
-        return latex.tabular("rlrrrrr", ranking.HEADINGS, self._ranking, self._ranking_notes())
+        headings = ranking.headings(self._measure)
+        return latex.tabular("rlrrrrr", headings, self._ranking, self._ranking_notes())
 
     def cells_latex(self) -> str:
         study = self._study
@@ -58,7 +59,7 @@ class Documents:
             called=len(called),
             differences=tables.difference_table(study, called[:_MOST_DIFFERENCES]),
             ranking=self._ranking,
-            ranking_headings=ranking.HEADINGS,
+            ranking_headings=ranking.headings(self._measure),
             ranking_notes=self._ranking_notes(),
             latex=self.ranking_latex(),
             evidence=self._evidence(),

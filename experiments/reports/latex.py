@@ -1,6 +1,7 @@
 """Tables for pdfLaTeX. They need no package, and any text stays text."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 
@@ -42,6 +43,8 @@ _ACCENTS = dict(
         strict=True,
     )
 )
+#: Longer notes would push a table into the margin.
+_NOTE_WIDTH = 76
 #: A tabular cannot break across pages.
 _ROWS_A_PAGE = 40
 
@@ -69,7 +72,8 @@ def tabular(
     heads = [line(upper), line(lower)] if any(upper) else [line(lower)]
     top = [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\hline", *heads, r"\hline"]
     span = rf"\multicolumn{{{len(headings)}}}{{@{{}}l@{{}}}}"
-    foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(note)}}} \\" for note in notes)]
+    wrapped = (text for note in notes for text in textwrap.wrap(note, _NOTE_WIDTH))
+    foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(text)}}} \\" for text in wrapped)]
     parts = [rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE)]
     return "\n".join(
         "\n".join([r"{\small", *top, *map(line, part), *foot, r"\end{tabular}}", ""])

@@ -7,15 +7,16 @@ from gmpy2 import mpq
 
 from experiments.output.digits import supported
 from experiments.reports import estimates
-from experiments.reports.comparison import MEASURES, SETTING, Comparison, Measure
+from experiments.reports.comparison import MEASURES, RATIO, SETTING, Comparison, Measure
 from experiments.reports.estimates import Estimate, count_text
 from experiments.sweeps.summary import NO_VERDICT, SummaryRow
 
-#: A line break in a heading is where LaTeX may stack it.
-HEADINGS = (
-    *("Rank", "Algorithm", "Cells", "Mean\nfailure rate", "Mean charged\nqueries", "No\nverdict"),
-    "Better /\nworse / open",
-)
+
+def headings(measure: Measure) -> tuple[str, ...]:
+    """A line break in a heading is where LaTeX may stack it."""
+    mean = "Mean\nutility/OPT" if measure == RATIO else "Mean\nfailure rate"
+    rest = "Mean charged\nqueries", "No\nverdict", "Better /\nworse / open"
+    return "Rank", "Algorithm", "Cells", mean, *rest
 
 
 class Finding(NamedTuple):
@@ -70,15 +71,16 @@ def rank(
     ):
         cells = [played[name][setting] for setting in shared]
         counts = " / ".join(f"{count[name]:,}" for count in (better, worse, undecided))
-        lines.append((str(1 + above[name]), *_line(name, cells, _mean_failure(cells)), counts))
+        lines.append((str(1 + above[name]), *_line(name, cells, _mean(cells, measure)), counts))
     for name in sorted(unranked):
         cells = [row for row in played[name].values() if row["trials"]]
         lines.append(("-", *_line(name, cells, "not ranked"), ""))
     return lines
 
 
-def _mean_failure(rows: list[SummaryRow]) -> str:
-    rates = [rate for row in rows if (rate := estimates.failure(row))]
+def _mean(rows: list[SummaryRow], measure: Measure) -> str:
+    estimate = estimates.mean_ratio if measure == RATIO else estimates.failure
+    rates = [rate for row in rows if (rate := estimate(row))]
     least, low, high = (
         mpq(sum(values)) / len(rates)
         for values in zip(*((rate.least, rate.low, rate.high) for rate in rates), strict=True)
@@ -89,7 +91,7 @@ def _mean_failure(rows: list[SummaryRow]) -> str:
     return supported(least, low, high)[0]
 
 
-def _line(name: str, rows: list[SummaryRow], failure: str) -> tuple[str, ...]:
+def _line(name: str, rows: list[SummaryRow], mean: str) -> tuple[str, ...]:
     charged = mpq(sum(row["mean_charged"] for row in rows), len(rows))
     unjudged = sum(row[column] for row in rows for column in NO_VERDICT)
-    return name, f"{len(rows):,}", failure, count_text(charged), f"{unjudged:,}"
+    return name, f"{len(rows):,}", mean, count_text(charged), f"{unjudged:,}"

@@ -58,6 +58,20 @@ def read_scores(directory: Path) -> dict[str, dict[int, Score]]:
     return scores
 
 
+def first_errors(directory: Path, summary: Summary) -> dict[str, str]:
+    """Return, for each algorithm that crashed in the latest plan, the last line of one error."""
+    crashed = {row["cell"] for row in summary.rows if row["crashed"] or row["illegal_query"]}
+    errors: dict[str, str] = {}
+    with reading(directory) as store:
+        for entry, ranges in _planned(store) if crashed else ():
+            if entry.cell.key in crashed and entry.cell.algorithm not in errors:
+                trials = planned_trials(store, entry, ranges)
+                failed = (t for t in trials if t.outcome in ("crashed", "illegal_query"))
+                if error := next((trial.error.strip() for trial in failed if trial.error), None):
+                    errors[entry.cell.algorithm] = error.splitlines()[-1]
+    return errors
+
+
 def read_floors(directory: Path, summary: Summary) -> dict[str, Floors]:
     """Return the floors at any budget, for each row of the latest plan's summary that has some."""
     covered = {row["cell"]: row["floor_covers"] for row in summary.rows}

@@ -52,6 +52,8 @@ class TrialReplay(Tabular):
     def _rows(self) -> list[tuple[str, ...]]:
         rows: list[tuple[str, ...]] = [("replay", "as stored" if self else "VIOLATION: it differs")]
         for name, old, new in zip(Trial._fields, self.stored, self.replayed, strict=True):
+            if name == "identified" and self.stored.optimum is not None:
+                continue  # an ordinary instance hides nothing
             if {old, new} != {Trial._field_defaults.get(name)}:
                 same = old == new or name == "error" or (old is None and "misidentified" in name)
                 rows.append((name, str(new) if same else f"{new}, but stored as {old}"))

@@ -123,6 +123,16 @@ def test_a_copied_file_is_pointed_out(in_process):
         assert run("best-first", instances="*.toml", budget=1).rows[0]["trials"] == 3
 
 
+def test_the_command_says_what_crashed_and_which_option_it_dropped(cli, in_process):
+    Path("faulty.py").write_text("def play(oracle): raise ValueError('no luck')")
+    options = "--instances xos --n 3 --n 2 --budget 1,2 --trials 2 --workers 2^0 --out out"
+    status, _, errors = cli("sweep", "faulty.py:play", "pruned", *options.split())
+    assert (status, errors.count("failed with")) == (0, 1)
+    assert "faulty.py:play failed with 'ValueError: no luck'" in errors
+    assert "only the last --n counts" in errors
+    assert {row["n"] for row in table(OUT / "summary.csv")} == {"2"}
+
+
 def test_no_rate_mixes_the_groups(in_process):
     def constant(oracle):
         return Fraction(1, 2) if oracle.n > 1 else 1 / 0

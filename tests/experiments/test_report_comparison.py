@@ -11,7 +11,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from experiments.output.digits import supported
-from experiments.reports.comparison import FAILURE, compare
+from experiments.reports.comparison import FAILURE, RATIO, compare
 from experiments.reports.paired import holm, sign_test
 from experiments.reports.ranking import findings, rank
 from experiments.sweeps.lineup import ROUND
@@ -82,6 +82,11 @@ def test_equal_failure_rates_are_not_called_when_instances_are_played_again():
         }
         false_calls += bool(calls([cell("a"), cell("b")], scores))
     assert false_calls <= 1
+
+
+def test_a_ranking_by_utility_shows_the_utility():
+    row = cell("a", mean_ratio=mpq(9, 10), ratio_low=0.85, ratio_high=0.95)
+    assert [rank([row], [], measure)[0][3] for measure in (RATIO, FAILURE)] == ["0.90", "0.50"]
 
 
 def test_more_comparisons_need_more_evidence():
