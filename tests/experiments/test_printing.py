@@ -130,7 +130,7 @@ def test_a_sampled_cell(sample, n, budget, context):
     games = [("lost" if game < failures else "won", None, None) for game in range(trials)]
     with context:
         summary = summary_of(Plan("scan", n=n, budget=budget), games)
-        line, written = summary._rows()[1], summary.to_json()
+        line, written = summary._rows()[-1], summary.to_json()
     floor = max(0, 1 - Fraction(budget + 1, 2 ** (n - 1)))
     low, high = clopper_pearson(failures, trials)
     _, shown_low, shown_high = map(read, re.split(r" \[|, ", line[5].rstrip("]")))
