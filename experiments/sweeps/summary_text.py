@@ -48,8 +48,8 @@ def alarms(row: SummaryRow) -> list[str]:
     else:
         return []
     cause = "the family's limits are false" if row["floor_basis"] == "stated" else None
-    return [
-        f"BELOW THE {row['floor_basis'].upper()} FLOOR: {row['algorithm']} at n = {row['n']}, "
+    return [  # users' scripts look for these first words
+        f"ABOVE THE {row['floor_basis'].upper()} CEILING: {row['algorithm']} at n = {row['n']}, "
         f"epsilon = {row['epsilon_label']}, budget {budget_text(row)} {event}, and none can be "
         f"below {readable(floor, 'down')}. The algorithm has peeked, or "
         f"{cause or 'contract-games has a bug'}."

@@ -190,7 +190,7 @@ def test_no_floor_shows_that_does_not_cover_the_game():
 def test_a_false_stated_limit_is_not_blamed_on_us():
     settings = ON_PAIRS | {"family": "mine.py:Boastful", "budget": 99, "trials": 9}
     (alarm,) = run("scan", **settings).alarms
-    assert alarm.startswith("BELOW THE STATED FLOOR")
+    assert alarm.startswith("ABOVE THE STATED CEILING")
     assert alarm.endswith("the family's limits are false.")
 
 

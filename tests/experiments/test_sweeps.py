@@ -149,8 +149,8 @@ def test_time_outs_have_their_own_column(tmp_path):
 def test_peeking_raises_the_alarm(cli, tmp_path):
     (tmp_path / "cheat.py").write_text("def peek(oracle): return oracle._source.optimum().alpha")
     status, _, errors = cli("sweep", "cheat.py:peek", "scan", "--n=8", "--budget=3", "--out=out")
-    assert (status, errors.count("BELOW THE PROVEN FLOOR: cheat.py:peek")) == (0, 1)
-    assert "FLOOR: scan" not in errors
+    assert (status, errors.count("ABOVE THE PROVEN CEILING: cheat.py:peek")) == (0, 1)
+    assert "CEILING: scan" not in errors
 
 
 def test_long_numbers_survive_the_store(tmp_path):
