@@ -296,8 +296,8 @@ class Oracle:
             answer = ask(argument)
             if self._observer is not None:
                 self._observer(kind, argument, answer)
-        except _FAULTS as fault:
-            self._ledger.fault = fault
+        except Exception as fault:
+            self._ledger.keep(fault)
             raise
         return answer
 
