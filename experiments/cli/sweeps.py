@@ -208,8 +208,9 @@ def _show_adoptions(directory: Path) -> None:
     for adoption in latest[0].adoptions if latest else ():
         by_algorithm[adoption.cell.algorithm].append(adoption)
     for first, *others in by_algorithm.values():
-        more = f"; `export` marks these and the trials of {len(others):,} more adoptions"
-        click.echo(f"note: {first}{more if others else ''}", err=True)
+        cells = len({other.cell.key for other in others} - {first.cell.key})
+        more = f". `export` marks {cells:,} more of this algorithm's cells as adopted"
+        click.echo(f"note: {first}{more if cells else ''}", err=True)
 
 
 def _announce(path: Path, as_json: bool) -> None:

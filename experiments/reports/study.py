@@ -88,6 +88,9 @@ class Study:
             "In some cells τ is so large that any contract wins.": self.has(
                 lambda row: row["any_contract_wins"]
             ),
+            "On some instances τ is so large that any contract wins.": self.has(
+                lambda row: row["zero_targets"] and not row["any_contract_wins"]
+            ),
             "ALARM: some cells beat their floor.": bool(self.summary.alarms),
             "Some rates are of instances that all break the paper's assumptions.": self.has(
                 lambda row: row["assumptions"] == "unmet"
