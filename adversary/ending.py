@@ -92,7 +92,7 @@ def _failed_on_a_candidate(family: Any, error: BaseException) -> str | None:
     for frame, _ in traceback.walk_tb(error.__traceback__):
         code = frame.f_code
         if code.co_name in ("contract", "instance") and code.co_argcount == 2:
-            owner, hidden = map(frame.f_locals.get, code.co_varnames[:2])
+            owner, hidden = (frame.f_locals.get(name, ...) for name in code.co_varnames[:2])
             if owner is family:
                 return code.co_name if type(hidden) is int and hidden in family else None
     return None

@@ -161,7 +161,7 @@ class Instance(Source):
         if "tolerate" in vars(cls):
             cls.respond_within = vars(cls)["tolerate"]  # type: ignore[method-assign]
         elif "respond_within" in vars(cls):  # so that a subclass may call `super().tolerate`
-            cls.tolerate = vars(cls)["respond_within"]  # type: ignore[method-assign]
+            cls.tolerate = vars(cls)["respond_within"]
 
     def reward(self, s: object) -> mpq:
         """Return f(S)."""
