@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
 
-.PHONY: run test test-lowest lint docs bench
+.PHONY: run test test-lowest lint docs bench tools
 
 run: .venv/.core
 	$(BIN)/contract-games separation
@@ -25,6 +25,13 @@ docs: .venv/.docs
 
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks.run
+
+# All that lint, docs and test need, in one pass, which is quicker than one after another.
+tools:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[test,lint,docs]"
+	touch .venv/.core
+	touch .venv/.test .venv/.lint .venv/.docs
 
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv
