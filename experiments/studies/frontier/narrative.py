@@ -25,8 +25,8 @@ _COLUMNS = {
     "Algorithm 1": [ANCHORED.name],
 }
 _HEADLINE = (
-    "Additive rewards take Θ(n/ε) queries for 2^(−n/2) ≤ ε ≤ 0.1; "
-    "supermodular ones, exponentially many."
+    "Additive rewards take Θ(n/ε) cost and best-response queries, for 2^(−n/2) ≤ ε ≤ 0.1.",
+    "Supermodular rewards take exponentially many, for any approximation.",
 )
 _KEY = """
 Charged queries to win. The floor and the bound are proven formulas: no algorithm always wins with
@@ -41,7 +41,7 @@ def narrate(rows: list[Point]) -> list[str | TextRows]:
     games, wins = (sum(getattr(row, key) or 0 for row in rows) for key in ("games", "wins"))
     tally = f"{wins:,} of {games:,} games were won. The CSV file has every point."
     return [
-        [[finding] for finding in (_HEADLINE, *_findings(rows))],
+        [[finding] for finding in (*_HEADLINE, *_findings(rows))],
         _table(rows),
         f"{_KEY} {tally}",
     ]
