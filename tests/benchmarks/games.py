@@ -32,7 +32,8 @@ def games():
         5,
         play=lambda: play(cost_loop, family, **terms),
         duel=lambda: duel(cost_loop, family, **terms),
-        tenth=lambda: play(cost_loop, family, epsilon="gamma", budget=10**5),
+        # Ten of them, as the best time of one short game would dodge more of the noise.
+        tenths=lambda: [play(cost_loop, family, epsilon="gamma", budget=10**5) for _ in range(10)],
     )
 
     setup = f"from adversary import *\nFIRST = {FIRST}\n{inspect.getsource(cost_loop)}"
@@ -43,7 +44,7 @@ def games():
 
     yield "duel of a million queries, over play", best["duel"] / best["play"], "≤", 3
     yield "that duel, megabytes", memory("duel", 10**6), "≤", 200
-    yield "play, time for ten times the queries", best["play"] / best["tenth"], "≤", 11
+    yield "play, time for ten times the queries", 10 * best["play"] / best["tenths"], "≤", 11
     yield "play, memory for ten times", memory("play", 10**7) / memory("play", 10**6), "≤", 1.1
 
 

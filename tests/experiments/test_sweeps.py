@@ -76,6 +76,7 @@ def test_only_missing_trials_are_played(tmp_path):
     assert table(tmp_path / "out/summary.csv") == table(tmp_path / "whole/summary.csv")
 
 
+@pytest.mark.filterwarnings("ignore:.*holds trials of a")
 def test_a_changed_parameter_or_seed_is_a_new_cell(tmp_path):
     cells = {
         sweep(Plan({"a": f"uniform-grid(points={points})"}, n=4, seed=seed, trials=2), tmp_path)
