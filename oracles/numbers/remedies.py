@@ -62,6 +62,7 @@ _REMEDIES = (
     (rf"{_OURS}.*Decimal|Decimal.*{_OURS}", _DECIMAL),
     (r"^argument must be an integer$", _DECIMAL),  # what Decimal says when compared with an mpq
     (rf"{_OURS}.*{_THEIRS}|{_THEIRS}.*{_OURS}|cannot create mpf from mpq", _LIBRARY),
+    (r"cannot create fmpq from .*NotImplementedType", _LIBRARY),  # python-flint 0.6
 )
 #: These messages name no type, so they count only where a symbolic number is at hand.
 _VAGUE = r"should be (a string or a )?Rational|^mp(q|z|fr)\(\) requires|argument type not supported"

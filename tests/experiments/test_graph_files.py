@@ -473,9 +473,10 @@ def test_what_libraries_write(tmp_path, name, weights):
     for (i, j), weight in weights.items():
         graph.add_edge(names[i], names[j], weight=weight, color="#f00")
     (NAMED_WRITERS | NUMBERED_WRITERS)[name](graph, str(tmp_path / name))
-    assert Loaded(tmp_path / name, values=dict.fromkeys(names, 1)).edges == {
-        " ".join(sorted([names[i], names[j]])): Fraction(str(weight))
-        for (i, j), weight in weights.items()
+    edges = Loaded(tmp_path / name, values=dict.fromkeys(names, 1)).edges
+    # As floats, since older versions of scipy write 0.1 with 17 digits.
+    assert {ends: float(weight) for ends, weight in edges.items()} == {
+        " ".join(sorted([names[i], names[j]])): weight for (i, j), weight in weights.items()
     }
 
 
