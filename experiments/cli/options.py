@@ -43,9 +43,10 @@ class Seconds(click.ParamType):  # type: ignore[type-arg]
 
     def convert(self, value: Any, param: object, ctx: object) -> float:
         from adversary.typed_values import typed_number
+        from experiments.output.float_bounds import nearest_float
 
         seconds = typed_number(value, "the timeout")
-        return float(seconds) if seconds < sys.float_info.max else sys.float_info.max
+        return nearest_float(seconds) if seconds < sys.float_info.max else sys.float_info.max
 
 
 ALGORITHM_HELP = (

@@ -9,6 +9,7 @@ from oracles.numbers.printing import decimal
 
 
 def nearest_float(value: mpq | int) -> float:
+    """Unlike `float`, which rounds toward zero under gmpy2 2.2."""
     return int(value.numerator) / int(value.denominator)
 
 

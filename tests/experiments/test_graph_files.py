@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from openpyxl import Workbook
 
 from experiments import load_instance
+from experiments.output.float_bounds import nearest_float
 from oracles import Cut, InputError, Pairwise
 from tests.brute import Brute
 
@@ -475,7 +476,7 @@ def test_what_libraries_write(tmp_path, name, weights):
     (NAMED_WRITERS | NUMBERED_WRITERS)[name](graph, str(tmp_path / name))
     edges = Loaded(tmp_path / name, values=dict.fromkeys(names, 1)).edges
     # As floats, since older versions of scipy write 0.1 with 17 digits.
-    assert {ends: float(weight) for ends, weight in edges.items()} == {
+    assert {ends: nearest_float(weight) for ends, weight in edges.items()} == {
         " ".join(sorted([names[i], names[j]])): weight for (i, j), weight in weights.items()
     }
 

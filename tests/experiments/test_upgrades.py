@@ -279,3 +279,9 @@ def test_a_family_written_for_the_release_still_plays():
     assert play(probe, Mine(4), epsilon="0.1", tau="1e-9").won
     assert Mine(4).base.demand([3, 3, 3, 3]) == 0b1110
     assert (paper.supply_exposure, Ladder(4, "0.1").supply_exposure) == (4, None)
+
+
+def test_a_typed_timeout_gives_the_cell_of_the_nearest_float(cli):
+    cli("sweep", "guess", "--n=4", "--trials=1", "--timeout=60.1", "--out=typed")
+    given = sweep(Plan("guess", n=4, trials=1, timeout=60.1), "given", workers=1)
+    assert given.rows[0]["cell"] in Path("typed/summary.csv").read_text()
