@@ -3,12 +3,14 @@
 import mmap
 import os
 import signal
+import sys
 import threading
 import time
+import traceback
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from types import FrameType
+from types import CodeType, FrameType
 from typing import NoReturn
 
 from oracles.arguments import Arguments
@@ -131,10 +133,14 @@ class Ledger:
 # Forks are dealt with as they happen, so that a query need not ask which process it runs in.
 
 _OPEN: weakref.WeakSet[Ledger] = weakref.WeakSet()
+#: The instructions that have called fork during a game.
+_FORKING_CALLS: set[tuple[CodeType, int]] = set()
 
 
 def _before_fork() -> None:
     refereed = [ledger for ledger in list(_OPEN) if ledger.on_game_over]
+    if refereed and (caller := sys._getframe().f_back):
+        _FORKING_CALLS.add((caller.f_code, caller.f_lasti))
     for ledger in refereed:
         ledger._alarm = ledger._alarm or mmap.mmap(-1, 1)
     in_main_thread = threading.current_thread() is threading.main_thread()
@@ -149,10 +155,15 @@ def _in_fork() -> None:
         ledger.room = 0  # sends the in-line queries to `refuse`
 
 
+def _is_in_a_fork_s_hook(frame: FrameType | None) -> bool:
+    """Libraries hold their locks across a fork, and an error there would leave them held."""
+    callers = traceback.walk_stack(frame.f_back) if frame and frame.f_back else ()
+    return any((caller.f_code, caller.f_lasti) in _FORKING_CALLS for caller, _ in callers)
+
+
 def _interrupt(_: int, frame: FrameType | None) -> None:
-    # logging holds its lock across a fork; an error there would leave it held for good.
-    if frame and frame.f_globals.get("__name__") == "logging":
-        return
+    if _is_in_a_fork_s_hook(frame):
+        return  # the fork rings again
     if any(ledger.on_game_over and ledger.was_used_by_a_fork for ledger in list(_OPEN)):
         raise IllegalQuery(OTHER_PROCESS)
 

@@ -1,21 +1,18 @@
 """Ordinary code that must not get a false win or a hang."""
 
 import copy
-import logging
 import multiprocessing
 import os
 import pickle
-import signal
+import subprocess
 import sys
 from contextlib import suppress
-from unittest import mock
 
 import pytest
 
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.algorithms import scan
 from oracles import Budget, BudgetExhausted, Oracle
-from oracles.ledger import _interrupt
 
 FAMILY = EqualRevenue(6)
 TERMS = {"epsilon": "gamma", "budget": 3, "hidden": 50}
@@ -93,26 +90,31 @@ def test_a_fork_is_refused_every_query_even_without_a_budget(query):
     assert play(forks(query), FAMILY, epsilon=0, hidden=50).outcome == "illegal_query"
 
 
-def test_a_fork_s_alarm_waits_until_logging_has_let_go_of_its_lock():
-    class Interrupted(logging.Filter):
-        def filter(self, record):
-            _interrupt(signal.SIGURG, sys._getframe(1))
-            passed.append("logging")
+SLOW_HOOK = """
+import os, threading, time
+from adversary import EqualRevenue, play
 
-    def algorithm(oracle):
-        forks(lambda oracle: oracle.cost(1))(oracle)
-        (logger := logging.Logger("own")).addFilter(Interrupted())
-        logger.error("the signal comes now")
-        _interrupt(signal.SIGURG, sys._getframe())
-        passed.append("the algorithm")
+lock = threading.Lock()
 
-    passed, usual = [], signal.signal(signal.SIGURG, lambda *_: None)
-    try:
-        with mock.patch("oracles.ledger._RINGS", 0):
-            assert play(algorithm, FAMILY, **TERMS).outcome == "illegal_query"
-    finally:
-        signal.signal(signal.SIGURG, usual)
-    assert passed == ["logging"]
+def let_go():
+    time.sleep(0.1)  # the fork's first ring comes now
+    lock.release()
+
+os.register_at_fork(before=lock.acquire, after_in_parent=let_go)
+
+def waits_for_ever(oracle):
+    if not os.fork():
+        oracle.cost(1)
+    time.sleep(600)
+
+print(play(waits_for_ever, EqualRevenue(4), epsilon=0).outcome, lock.locked())
+"""
+
+
+def test_a_fork_s_alarm_leaves_no_library_s_lock_held():
+    # In a process of its own, as a hook cannot be taken back.
+    done = subprocess.run([sys.executable, "-c", SLOW_HOOK], capture_output=True, timeout=60)
+    assert done.stdout.split() == [b"illegal_query", b"False"]
 
 
 def test_a_fork_that_leaves_the_oracle_alone_is_no_fault():
