@@ -29,7 +29,7 @@ bench: .venv/.bench
 # All that lint, docs and test need, in one pass, which is quicker than one after another.
 tools:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[test,lint,docs]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint,docs]"
 	touch .venv/.core
 	touch .venv/.test .venv/.lint .venv/.docs
 
