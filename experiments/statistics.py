@@ -12,7 +12,8 @@ from gmpy2 import mpfr, mpq
 from experiments.output.float_bounds import float_bound, readings
 from oracles.numbers.printing import decimal
 
-_TAIL = mpq(1, 40)
+#: The chance that a 95% interval may leave on each side.
+TAIL = mpq(1, 40)
 #: Enough for any reader, and few enough that machines whose last bits differ agree.
 _DIGITS = 12
 #: A bounded mean's values and ends are rounded outward to this many steps from 0 to 1.
@@ -33,11 +34,11 @@ def clopper_pearson(hits: int, trials: int) -> tuple[float, float]:
     misses, low, high = trials - hits, 0.0, 1.0
     if hits:
         ends = _outward_from(float(betaincinv(hits, misses + 1, 0.025)), -1)
-        low = next((e for e in ends if is_unlikely(hits, trials, max(readings(e)), _TAIL)), low)
+        low = next((e for e in ends if is_unlikely(hits, trials, max(readings(e)), TAIL)), low)
     if misses:
         ends = _outward_from(float(betaincinv(hits + 1, misses, 0.975)), 1)
         high = next(
-            (e for e in ends if is_unlikely(misses, trials, 1 - min(readings(e)), _TAIL)), high
+            (e for e in ends if is_unlikely(misses, trials, 1 - min(readings(e)), TAIL)), high
         )
     return low, high
 
@@ -88,7 +89,7 @@ def bounded_mean_interval(values: Iterable[mpq | int]) -> tuple[float, float]:
 def _largest_refuted_mean(counts: Counter[int]) -> int:
     """All is in steps. Floats only suggest the answer, which is then checked, rounding down."""
     gamblers = max(counts.total().bit_length(), 1)
-    needed = int(gamblers / _TAIL)
+    needed = int(gamblers / TAIL)
     steps, times = np.array(list(counts), float), np.array(list(counts.values()), float)
     stakes = 0.5 ** np.arange(gamblers)[:, None]
 

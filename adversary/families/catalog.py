@@ -55,10 +55,6 @@ def is_listed(family: Family | None) -> bool:
     return isinstance(family, listed) and is_unchanged
 
 
-def default_epsilon(name: object) -> str:
-    return FAMILIES.get(str(name), Family).default_epsilon
-
-
 def write_family(family: Family) -> dict[str, Any]:
     return {"name": family.name, "n": family.n, **family.parameters()}
 

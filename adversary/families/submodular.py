@@ -9,6 +9,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from adversary.families.concave import run_reaching
 from adversary.families.descent import Descent
 from adversary.families.limits import Limits
 from adversary.families.sealed import SealedFamily
@@ -153,14 +154,8 @@ class _Concave(Instance):
 
     def allowed(self, alpha: Exact, tau: mpq) -> range:
         """Return the sets within tau of the best. The utility is concave, so they form a run."""
-        sets, best = range(1 << self.n), self.respond(alpha)
-        floor = self.agent_utility(alpha, best) - tau
-
-        def reaches(s: int) -> bool:
-            return self.agent_utility(alpha, s) >= floor
-
-        start = bisect_left(sets, True, hi=best, key=reaches)
-        return range(start, bisect_left(sets, True, lo=best, key=lambda s: not reaches(s)))
+        best = self.respond(alpha)
+        return run_reaching(self, alpha, best, self.agent_utility(alpha, best) - tau)
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         allowed = self.allowed(alpha, tau)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, count
 from typing import Any
 
 from gmpy2 import mpq, mpz
 
+from adversary.families.concave import run_reaching
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.limits import Limits
 from adversary.typed_values import as_epsilon, typed_whole
@@ -187,13 +187,7 @@ class _Base(BaseInstance):
         return best_demanded(prices, self.reward_of, prefixes)
 
     def responses_reaching(self, alpha: Exact, floor: Exact) -> range:
-        # The agent's utility is concave in t, so these sets form a run.
-        def reaches(s: int) -> bool:
-            return self.agent_utility(alpha, s) >= floor
-
-        sets, best = range(self._last + 1), self.respond(alpha)
-        start = bisect_left(sets, True, hi=best, key=reaches)
-        return range(start, bisect_left(sets, True, lo=best, key=lambda s: not reaches(s)))
+        return run_reaching(self, alpha, self.respond(alpha), floor)
 
     def optimum(self) -> Optimum:
         return Optimum(mpq(1, 2), 1, mpq(1))

@@ -1,7 +1,7 @@
 """What no algorithm can beat, by a family's own limits. These are formulas (docs/proofs.md)."""
 
 from collections.abc import Collection, Iterable
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from gmpy2 import mpq
 
@@ -15,6 +15,11 @@ from adversary.rules import Rules
 Floor = TypeVar("Floor", int, mpq)
 
 
+class _SaysIfRewardsAreHidden(Protocol):
+    @property
+    def hides_rewards(self) -> bool: ...
+
+
 def failure_floor(
     family: Family, epsilon: mpq, budget: int, kinds: Collection[str] = ()
 ) -> mpq | None:
@@ -22,7 +27,7 @@ def failure_floor(
 
     Like the other floors, it needs exact responses, and is None where the family proves none.
     """
-    return _best(s.failure_floor(family.size, budget, kinds) for s in _usable(family, epsilon))
+    return best_floor(s.failure_floor(family.size, budget, kinds) for s in _usable(family, epsilon))
 
 
 def identification_floor(
@@ -30,12 +35,12 @@ def identification_floor(
 ) -> mpq | None:
     """Return the least rate of missing the optimal response."""
     stated = _usable(family, epsilon)
-    return _best(limits.identification_floor(family.size, budget, kinds) for limits in stated)
+    return best_floor(limits.identification_floor(family.size, budget, kinds) for limits in stated)
 
 
 def query_floor(family: Family, epsilon: mpq, kinds: Collection[str] = ()) -> int | None:
     """Return a budget below which no algorithm can win against every hidden index."""
-    return _best(limits.query_floor(family.size, kinds) for limits in _usable(family, epsilon))
+    return best_floor(limits.query_floor(family.size, kinds) for limits in _usable(family, epsilon))
 
 
 def any_contract_wins(family: Family, rules: Rules) -> bool:
@@ -49,13 +54,14 @@ def any_contract_wins(family: Family, rules: Rules) -> bool:
     return all(rules.target(member.optimum().utility) <= 0 for member in members)
 
 
-def _usable(family: Family, epsilon: mpq) -> list[Limits]:
+def gives_floors(limits: Limits, family: _SaysIfRewardsAreHidden) -> bool:
     """A query that is free bounds nothing, unless it exposes nothing."""
-    stated = stated_limits(family, epsilon)
-    return [
-        limits for limits in stated if not limits.exposure.get("reward") or family.hides_rewards
-    ]
+    return not limits.exposure.get("reward") or bool(family.hides_rewards)
 
 
-def _best(floors: Iterable[Floor | None]) -> Floor | None:
+def _usable(family: Family, epsilon: mpq) -> list[Limits]:
+    return [limits for limits in stated_limits(family, epsilon) if gives_floors(limits, family)]
+
+
+def best_floor(floors: Iterable[Floor | None]) -> Floor | None:
     return max((floor for floor in floors if floor is not None), default=None)

@@ -4,10 +4,7 @@ from decimal import Decimal
 
 from gmpy2 import mpq
 
-from oracles.numbers.printing import Direction, decimal, readable
-
-#: Nearer than this to 0 or 1, a row of equal digits would hide the number.
-_NEAR = mpq(1, 10**5)
+from oracles.numbers.printing import NEAR_ONE, Direction, decimal, readable
 
 
 def supported(value: mpq, low: mpq, high: mpq) -> tuple[str, str, str]:
@@ -33,7 +30,7 @@ def power_of_ten(number: mpq | int) -> int:
 def _at(number: mpq, places: int | None, toward: Direction) -> str:
     if number in (0, 1):
         return str(number)
-    if places is None or places > 6 or abs(1 - number) < _NEAR:
+    if places is None or places > 6 or abs(1 - number) < NEAR_ONE:
         return readable(number, toward)
     first = power_of_ten(abs(number))
     digits = max(1, places + first + 1)

@@ -9,7 +9,7 @@ from typing import Any
 
 from adversary.typed_values import typed_number
 from oracles.errors import InputError, brief
-from oracles.numbers.parsing import as_typed
+from oracles.numbers.parsing import as_fraction
 
 PROGRAM_PREFIX = "exec:"
 
@@ -69,9 +69,8 @@ def _value(text: str, exactly: bool = False) -> object:
     if re.fullmatch(r"-?\d{1,4000}/[1-9]\d{0,4000}", text):
         return Fraction(text)
     if exactly and re.fullmatch(r"\d+ *(\^|\*\*) *-?\d+", text):
-        power = typed_number(text, "a parameter")
-        top, bottom = int(power.numerator), int(power.denominator)
-        return top if bottom == 1 else Fraction(top, bottom)
+        power = as_fraction(typed_number(text, "a parameter"))
+        return power.numerator if power.denominator == 1 else power
     try:
         value = ast.literal_eval(text)
     except (SyntaxError, ValueError, TypeError):
@@ -82,8 +81,7 @@ def _value(text: str, exactly: bool = False) -> object:
 def _exact_literal(node: Any, source: str) -> Any:
     match node:
         case ast.Constant(value=float()):
-            number = as_typed((ast.get_source_segment(source, node) or "").replace("_", ""))
-            return Fraction(int(number.numerator), int(number.denominator))
+            return as_fraction((ast.get_source_segment(source, node) or "").replace("_", ""))
         case ast.UnaryOp():
             return _exact_literal(node.operand, source) * (-1 if type(node.op) is ast.USub else 1)
         case ast.List() | ast.Tuple() | ast.Set():

@@ -15,6 +15,7 @@ from gmpy2 import mpq
 from adversary.typed_values import as_cap
 from experiments.reports.scales import Value, tick_text
 from experiments.sweeps.summary import SummaryRow
+from experiments.sweeps.summary_text import n_text
 from oracles import InputError
 
 #: A figure with more panels shows this many, evenly chosen.
@@ -57,11 +58,7 @@ def tau_text(row: SummaryRow) -> str:
     return tick_text(mpq(row["tau"]), 6)
 
 
-def _n_text(row: SummaryRow) -> str:
-    return "mixed" if row["n"] is None else str(row["n"])
-
-
-N = Axis("n", "n", "actions n", lambda row: row["n"] or 0, lambda row: [_n_text(row)], _n_text)
+N = Axis("n", "n", "actions n", lambda row: row["n"] or 0, lambda row: [n_text(row)], n_text)
 EPSILON = Axis(
     *("epsilon", "ε", "accuracy ε"),
     value=lambda row: row["epsilon"],

@@ -14,6 +14,7 @@ from experiments.reports.plan_axes import Axis
 from experiments.reports.study import Study
 from experiments.sweeps.summary import NO_VERDICT, SummaryRow
 from experiments.sweeps.summary_rows import easy_wins
+from experiments.sweeps.summary_text import trials_text
 from oracles.numbers.printing import decimal
 
 
@@ -45,7 +46,7 @@ def table(columns: Sequence[Column], items: Sequence[Any]) -> Table:
 
 
 def cell_table(study: Study, comparisons: list[Comparison], measure: Measure) -> Table:
-    columns = [*_naming(study), Column("trials", _trials, lambda row: row["trials"])]
+    columns = [*_naming(study), Column("trials", trials_text, lambda row: row["trials"])]
     if study.of_instances:
         columns += [
             _rate("mean utility/OPT", estimates.mean_ratio),
@@ -173,11 +174,6 @@ def _beaten(comparisons: list[Comparison], measure: Measure, most: int = 3) -> C
         return ", ".join(names) if len(names) <= most else f"{len(names)} others"
 
     return Column("better than", text, lambda row: len(beaten[row["cell"]]))
-
-
-def _trials(row: SummaryRow) -> str:
-    rest = f" of {row['planned_trials']:,} (PARTIAL)" if row["status"] == "partial" else ""
-    return f"{row['trials']:,}{rest}"
 
 
 def _notes(row: SummaryRow) -> str:

@@ -4,8 +4,7 @@ from functools import lru_cache
 
 from gmpy2 import mpq, mpz
 
-#: The chance that a 95% interval may leave on each side.
-_TAIL = mpq(1, 40)
+from experiments.statistics import TAIL
 
 
 def reaches(wins: int, trials: int, rate: mpq) -> bool:
@@ -40,4 +39,4 @@ def is_rarely_so_few(hits: int, trials: int, rate: mpq) -> bool:
         return p1 * p2, q1 * q2, s1 * q2 + p1 * s2
 
     _, scale, total = ratios(0, hits + 1)
-    return bool(total * miss**trials < _TAIL * scale * rate.denominator**trials)
+    return bool(total * miss**trials < TAIL * scale * rate.denominator**trials)

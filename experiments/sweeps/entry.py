@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from experiments.plugins.prepared_families import PreparedFamily
 from experiments.sweeps.cell import Cell
-from experiments.sweeps.facts import FamilyFacts, stated_facts, subject_of
+from experiments.sweeps.facts import CellFacts, stated_facts, subject_of
 from experiments.sweeps.lineup import Lineup
 
 
@@ -18,12 +18,12 @@ class Entry(NamedTuple):
     lineup: Lineup | None = None
     #: A user's family, while a sweep runs. A store keeps only its facts.
     family: PreparedFamily | None = None
-    facts: FamilyFacts | None = None
+    facts: CellFacts | None = None
 
 
 def with_built_in_facts(entries: Iterable[Entry]) -> list[Entry]:
     """Add the facts of built-in families, which are not stored."""
-    known: dict[str, FamilyFacts] = {}
+    known: dict[str, CellFacts] = {}
     completed = []
     for entry in entries:
         if entry.facts is None and entry.lineup is None:

@@ -3,7 +3,7 @@
 These facts are stored for a user's family, so that reading a sweep never runs the user's code.
 """
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from adversary.families.catalog import is_built_in
 from adversary.families.family import Family
 from adversary.families.limits import PLAIN_KINDS, Limits
 from adversary.families.validation import stated_limits
-from adversary.games.floors import Floor, any_contract_wins
+from adversary.games.floors import any_contract_wins, best_floor, gives_floors
 from adversary.rules import make_rules
 from experiments.sweeps.cell import Cell
 from oracles import Budget
@@ -24,7 +24,7 @@ PROVEN, STATED, COMPUTED = "proven", "stated", "computed"
 
 
 @dataclass(frozen=True)
-class FamilyFacts:
+class CellFacts:
     #: The family and terms that these facts are about.
     subject: str
     size: int
@@ -39,19 +39,19 @@ class FamilyFacts:
         return asdict(replace(self, limits=())) | {"limits": list(map(_plain, self.limits))}
 
     @staticmethod
-    def from_json(data: dict[str, Any]) -> "FamilyFacts":
+    def from_json(data: dict[str, Any]) -> "CellFacts":
         limits = (
             Limits(**plain | {"among": None if plain["among"] is None else range(plain["among"])})
             for plain in data["limits"]
         )
-        return replace(FamilyFacts(**data), limits=tuple(limits))
+        return replace(CellFacts(**data), limits=tuple(limits))
 
 
 @dataclass(frozen=True)
 class Floors:
     """What no algorithm beats under some caps. A budget is the cap on charged queries, or None."""
 
-    facts: FamilyFacts
+    facts: CellFacts
     caps: Budget
     #: The kinds of query that the algorithm has made.
     used: Collection[str]
@@ -63,18 +63,20 @@ class Floors:
         return [kind for kind in kinds if getattr(self.caps, kind) != 0]
 
     def failure(self, budget: int | None) -> mpq | None:
-        return _best(one.failure_floor(self.facts.size, 1) for one in self._as_one_query(budget))
+        return best_floor(
+            one.failure_floor(self.facts.size, 1) for one in self._as_one_query(budget)
+        )
 
     def identification(self, budget: int | None) -> mpq | None:
         size = self.facts.size
-        return _best(one.identification_floor(size, 1) for one in self._as_one_query(budget))
+        return best_floor(one.identification_floor(size, 1) for one in self._as_one_query(budget))
 
     def queries(self) -> int | None:
         """Return a budget below which no algorithm wins against every member."""
-        return _best(
+        return best_floor(
             limits.query_floor(self.facts.size, self.used)
             for limits in self.facts.limits
-            if self.facts.hides_rewards or not limits.exposure.get("reward")
+            if gives_floors(limits, self.facts)
         )
 
     def least_budget(self, measure: str, rate: mpq) -> int | None:
@@ -111,17 +113,13 @@ class Floors:
         return exposed
 
 
-def _best(floors: Iterable[Floor | None]) -> Floor | None:
-    return max((floor for floor in floors if floor is not None), default=None)
-
-
 def subject_of(cell: Cell) -> str:
     return f"{cell.family} {cell.family_fingerprint} {cell.n} {cell.epsilon} {cell.tau}"
 
 
-def stated_facts(cell: Cell, family: Family) -> FamilyFacts:
+def stated_facts(cell: Cell, family: Family) -> CellFacts:
     rules = make_rules(family, cell.accuracy, tau=mpq(cell.tau))
-    return FamilyFacts(
+    return CellFacts(
         subject=subject_of(cell),
         size=family.size,
         hides_rewards=bool(family.hides_rewards),

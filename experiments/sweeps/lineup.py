@@ -18,7 +18,7 @@ from experiments.instances.collections import COLLECTIONS
 from oracles import InputError, Instance
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.composed import Composed
-from oracles.numbers.symbolic import Symbolic
+from oracles.numbers.symbolic import expanded
 
 #: A trial's number is its instance's number in the store, plus this for each earlier game on it.
 ROUND = 10**9
@@ -117,5 +117,5 @@ def _tabulated(name: str, instance: Instance) -> Instance:
             "build it with Instance.from_functions"
         )
     sets = range(1 << instance.n)
-    costs = [c.expand() if isinstance(c, Symbolic) else c for c in map(instance.cost_of, sets)]
+    costs = [expanded(instance.cost_of(s)) for s in sets]
     return Instance.from_tables(map(instance.reward_of, sets), costs)

@@ -7,7 +7,7 @@ from typing import Any
 
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry
-from experiments.sweeps.facts import FamilyFacts
+from experiments.sweeps.facts import CellFacts
 from experiments.sweeps.lineup import Lineup, PackedInstance
 
 ADOPTED, BUILT_IN = "adopted", "built-in"
@@ -49,8 +49,8 @@ class StoredPlan:
     #: The label and the numbers of the instances, by the n of the cells that meet them.
     lineups: dict[str, Any] = field(default_factory=dict)
 
-    def facts_of(self, key: str) -> FamilyFacts | None:
-        return FamilyFacts.from_json(self.facts[key]) if key in self.facts else None
+    def facts_of(self, key: str) -> CellFacts | None:
+        return CellFacts.from_json(self.facts[key]) if key in self.facts else None
 
     def entries(
         self, cells: Mapping[str, tuple[Cell, str | None]], instances: Mapping[int, PackedInstance]

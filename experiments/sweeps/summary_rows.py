@@ -9,7 +9,7 @@ from adversary.rules import make_rules
 from experiments.statistics import bounded_mean_interval, clopper_pearson, is_unlikely
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry
-from experiments.sweeps.facts import FamilyFacts, Floors
+from experiments.sweeps.facts import CellFacts, Floors
 from experiments.sweeps.scores import by_instance, exact_mean
 from experiments.sweeps.tally import UNJUDGED, UNREPEATABLE, Blank, InstanceTally, Tally
 from oracles.queries import KINDS
@@ -84,7 +84,7 @@ def easy_wins(row: SummaryRow) -> str:
     return ""
 
 
-def _floors(cell: Cell, facts: FamilyFacts, tally: Tally) -> SummaryRow:
+def _floors(cell: Cell, facts: CellFacts, tally: Tally) -> SummaryRow:
     found = Floors(facts, cell.budget_at(cell.n), tally.queries.keys())
     floors = {
         "failure_floor": found.failure(cell.cap),

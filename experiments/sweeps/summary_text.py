@@ -61,10 +61,10 @@ def table(rows: list[SummaryRow]) -> list[tuple[str, ...]]:
     on_instances = any(row["instances"] is not None for row in rows)
     columns: list[_Column] = [
         ("algorithm", "", lambda row: row["algorithm"]),
-        ("n", "", lambda row: "mixed" if row["n"] is None else str(row["n"])),
+        ("n", "", n_text),
         ("epsilon", "", _epsilon_text),
         ("budget", "", budget_text),
-        ("trials", "", _trials_text),
+        ("trials", "", trials_text),
         *(_instance_columns() if on_instances else _family_columns(rows)),
         ("mean", "charged", _charged_text),
         ("no verdict", "", _no_verdict_text),
@@ -147,7 +147,11 @@ def _epsilon_text(row: SummaryRow) -> str:
     return f"{row['epsilon_label']}, τ = {decimal(mpq(row['tau']))}{remark}"
 
 
-def _trials_text(row: SummaryRow) -> str:
+def n_text(row: SummaryRow) -> str:
+    return "mixed" if row["n"] is None else str(row["n"])
+
+
+def trials_text(row: SummaryRow) -> str:
     progress = f" of {row['planned_trials']:,} (PARTIAL)" if row["status"] == "partial" else ""
     return f"{row['trials']:,}{progress}"
 

@@ -7,7 +7,7 @@ from experiments.plugins.importing import running
 from experiments.plugins.prepared_families import PreparedFamily
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry, with_built_in_facts
-from experiments.sweeps.facts import COMPUTED, FamilyFacts, stated_facts, subject_of
+from experiments.sweeps.facts import COMPUTED, CellFacts, stated_facts, subject_of
 from experiments.sweeps.store import Store
 
 
@@ -25,7 +25,7 @@ def with_facts(entries: list[Entry], store: Store, progress: bool) -> list[Entry
     return with_built_in_facts(completed)
 
 
-def _facts(cell: Cell, prepared: PreparedFamily, progress: bool) -> FamilyFacts:
+def _facts(cell: Cell, prepared: PreparedFamily, progress: bool) -> CellFacts:
     family = prepared.family()
     with running(f"cannot use the family {cell.family}"):
         facts = stated_facts(cell, family)

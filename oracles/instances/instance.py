@@ -19,7 +19,7 @@ from oracles.instances.enumeration import Enumeration
 from oracles.instances.listed_curve import ListedCurve
 from oracles.instances.source import Source
 from oracles.numbers.printing import full, with_decimal
-from oracles.numbers.symbolic import Exact, Symbolic
+from oracles.numbers.symbolic import Exact, expanded
 from oracles.tabular import Tabular
 
 #: How `Instance` builds its own subclasses. Their modules import this one, so they fill this in.
@@ -253,7 +253,7 @@ class Instance(Source):
 
     def _best_offer(self, offers: Iterable[tuple[Exact, int]]) -> Optimum:
         alpha, s = max(offers, key=lambda offer: (1 - offer[0]) * self.reward_of(offer[1]))
-        alpha = alpha.expand() if isinstance(alpha, Symbolic) else alpha
+        alpha = expanded(alpha)
         return Optimum(alpha, s, (1 - alpha) * self.reward_of(s))
 
     @cached_property

@@ -15,7 +15,7 @@ from oracles.instances.composed import Composed
 from oracles.instances.envelope import Curve
 from oracles.instances.tables import TableInstance
 from oracles.numbers.rounding import fixed_point
-from oracles.numbers.symbolic import Exact, Symbolic
+from oracles.numbers.symbolic import Exact, Symbolic, expanded
 from oracles.sets import mask_of, members
 
 
@@ -81,7 +81,7 @@ class CutInstance(Composed):
             below, above = (self.supply_at([_beside(p, step) for p in prices]) for step in (-3, 3))
             if below == above:
                 return below
-        rationals = [p.expand() if isinstance(p, Symbolic) else p for p in prices]
+        rationals = list(map(expanded, prices))
         # Among tied sets the costlier one earns more, so a slight rise of all prices selects it.
         numbers = [*rationals, *self._own_costs, *(weight for _, _, weight in self._edges)]
         rise = 1 / (common_denominator(numbers) * (sum(map(abs, rationals), mpq(0)) + 1))

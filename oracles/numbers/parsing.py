@@ -12,7 +12,7 @@ from gmpy2 import mpfr, mpq, mpz
 
 from oracles.errors import InputError, brief
 from oracles.numbers.rationals import FLOATS, MAX_BITS, MAX_DIGITS, as_rational, native, too_long
-from oracles.numbers.symbolic import Exact, Symbolic, combine, index_less_harmonic
+from oracles.numbers.symbolic import Exact, Symbolic, combine, expanded, index_less_harmonic
 
 #: `as_fraction` writes out sums up to H(2**16 - 1). Longer ones make Fraction's arithmetic crawl.
 _MAX_FRACTION_EXPANSION = 2**20
@@ -123,8 +123,7 @@ def as_typed(value: object) -> mpq:
         return _within_limit(mpq(value))
     if isinstance(value := native(value), FLOATS):
         value = _shortest_decimal(value) if isinstance(value, mpfr) else str(value)
-    number = exact(value)
-    return number.expand() if isinstance(number, Symbolic) else number
+    return expanded(exact(value))
 
 
 def _shortest_decimal(value: mpfr) -> str:

@@ -10,7 +10,8 @@ from oracles.numbers.symbolic import Exact, Symbolic
 
 Direction: TypeAlias = Literal["down", "nearest", "up"]
 
-_NEAR_ONE = mpq(1, 10**5)
+#: Nearer than this to 1, a row of equal digits would hide the number.
+NEAR_ONE = mpq(1, 10**5)
 _OPPOSITE: dict[Direction, Direction] = {"down": "up", "nearest": "nearest", "up": "down"}
 _RATIONAL_NEAR = {"down": round_down, "nearest": approximate, "up": round_up}
 
@@ -58,7 +59,7 @@ def readable(value: Exact | int, toward: Direction = "nearest") -> str:
     ('1 − 1.7e-74', '1 − 1.8e-74')
     """
     gap = value - mpq(1)
-    if not gap or not -_NEAR_ONE < gap < _NEAR_ONE:
+    if not gap or not -NEAR_ONE < gap < NEAR_ONE:
         return decimal(value, 6, toward)
     if gap < 0:
         return f"1 − {decimal(-gap, 2, _OPPOSITE[toward])}"

@@ -295,6 +295,11 @@ def _make(rational: mpq, terms: Terms, bounds: Bounds | None = None) -> Symbolic
     return number
 
 
+def expanded(value: Exact) -> mpq:
+    """Return the value as one fraction, as `Symbolic.expand` does. A rational is its own."""
+    return value.expand() if isinstance(value, Symbolic) else value
+
+
 def rough_bounds(value: Exact) -> Bounds:
     """Return rationals low <= value <= high at almost no cost, and of no promised width.
 

@@ -16,7 +16,7 @@ from experiments.algorithms import probe, scan
 from experiments.statistics import clopper_pearson
 from experiments.sweeps.adoption import FingerprintWarning
 from experiments.sweeps.cell import Trial
-from experiments.sweeps.facts import FamilyFacts, Floors
+from experiments.sweeps.facts import CellFacts, Floors
 from experiments.sweeps.records import read_floors, read_summary
 from experiments.sweeps.summary_rows import COLUMNS
 from experiments.sweeps.threshold import stored_thresholds
@@ -149,8 +149,8 @@ def test_a_floor_allows_for_the_best_use_of_the_caps(reach, caps, budget, hides_
         )
 
     limits = Limits(dict(zip(KINDS, reach, strict=True)), wins=1)
-    facts = FamilyFacts("", 100, hides_rewards, False, (limits,), "stated")
-    stored = FamilyFacts.from_json(json.loads(json.dumps(facts.to_json())))
+    facts = CellFacts("", 100, hides_rewards, False, (limits,), "stated")
+    stored = CellFacts.from_json(json.loads(json.dumps(facts.to_json())))
     floor = Floors(stored, Budget(**dict(zip(KINDS, caps, strict=True))), KINDS).failure(budget)
     exposed = most_exposed(3)
     assert floor == (mpq(99 - exposed, 100) if exposed == most_exposed(4) else None)

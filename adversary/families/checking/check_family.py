@@ -14,6 +14,7 @@ from adversary.families.checking.survey import Survey, TooLarge
 from adversary.families.family import Family
 from adversary.families.limits import Limits
 from adversary.families.validation import as_family
+from adversary.games.floors import gives_floors
 from adversary.typed_values import as_cap, as_epsilon, typed_whole
 from oracles.queries import KINDS
 
@@ -88,7 +89,7 @@ def check_family(
         wins=len(counts.witnesses["wins"].members),
         identified=len(counts.witnesses["identified"].members),
         witnesses=counts.witnesses | sampled,
-        limits=_if_it_bounds(computed, family),
+        limits=computed if gives_floors(computed, family) else None,
         classes={kind: shared_classes(survey, kind) for kind in ("reward", "cost")},
         checks=checks,
         budget=cap,
@@ -108,9 +109,5 @@ def computed_limits(
         survey = Survey(family, max_steps, progress)
     except TooLarge:
         return None
-    return _if_it_bounds(Counts(survey, survey.profiles, accuracy).limits(), family)
-
-
-def _if_it_bounds(limits: Limits, family: Family) -> Limits | None:
-    """Free queries that expose members leave no floor."""
-    return None if limits.exposure["reward"] and not family.hides_rewards else limits
+    limits = Counts(survey, survey.profiles, accuracy).limits()
+    return limits if gives_floors(limits, family) else None

@@ -22,7 +22,7 @@ from oracles.functions.properties import (
 )
 from oracles.functions.set_functions import SetFunction
 from oracles.functions.tabulation import Array, Tabulated, subset_sums
-from oracles.numbers.symbolic import Exact, Symbolic
+from oracles.numbers.symbolic import Exact, expanded
 from oracles.queries import answer_of
 from oracles.sets import members
 
@@ -48,7 +48,7 @@ def shared_classes(survey: Survey, kind: str) -> dict[str, bool | None]:
     for changes in survey.shown([first, *others], f"{kind} classes"):
         usual = {s: values[s] for s in changes}
         for s, change in changes.items():
-            values[s] += _expanded(change) / table.unit
+            values[s] += expanded(change) / table.unit
         differing = sets if changes is first else first.keys() | changes.keys()
         _narrow(found, _Values(n, values), differing)
         for s, value in usual.items():
@@ -109,13 +109,9 @@ def _in_whole_numbers(numbers: Sequence[Exact]) -> Tabulated | None:
     # Neighbours differ by a short fraction even where each is a long harmonic sum.
     steps, denominator = [], 1
     for before, number in pairwise([mpq(0), *numbers]):
-        steps.append(_expanded(number - before))
+        steps.append(expanded(number - before))
         denominator = math.lcm(denominator, int(steps[-1].denominator))
         if denominator.bit_length() * len(numbers) > _MAX_TABLE_BITS:
             return None
     multiples = accumulate(int(step * denominator) for step in steps)
     return Tabulated(np.array(list(multiples), object), mpq(1, denominator)) if steps else None
-
-
-def _expanded(number: Exact) -> mpq:
-    return number.expand() if isinstance(number, Symbolic) else number
