@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Kinks, duel, play
 from adversary.families import kinks_blocks
-from adversary.families.kinks_supply import KinkedSupply, best_between
+from adversary.families.built_in.kinks.supply import KinkedSupply, best_between
 from adversary.games.floors import failure_floor, identification_floor, query_floor
 from experiments import check
 from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply, scan

@@ -5,7 +5,7 @@ import time
 from functools import partial
 
 from adversary import EqualRevenue, Isolated, Kinks, Tower, duel, play
-from adversary.families.kinks_blocks import blocks_for
+from adversary.families.built_in.kinks.blocks import blocks_for
 from experiments.algorithms import (
     guess,
     reward_anchored,

@@ -4,7 +4,7 @@ import pytest
 
 from adversary import EqualRevenue, Kinks, Ladder, Submodular, Tower
 from adversary.families import kinks, kinks_blocks, kinks_supply
-from adversary.families.sparse_supply import SparseSupply
+from adversary.families.built_in.sparse_supply import SparseSupply
 from adversary.games.candidate_set import CandidateSet
 from experiments import verify
 from experiments.algorithms import anchored, pruning, supply_attack, walk

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from adversary import Family, Kinks, Tower, play
-from adversary.families.tower import MAX_ACTIONS as LARGEST_TOWER
+from adversary.families.built_in.tower import MAX_ACTIONS as LARGEST_TOWER
 from adversary.games.floors import query_floor
 from adversary.seeds import derive
 from adversary.typed_values import as_epsilon

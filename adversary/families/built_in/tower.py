@@ -8,7 +8,7 @@ from typing import Any
 
 from gmpy2 import mpq, mpz
 
-from adversary.families.concave import run_reaching
+from adversary.families.built_in.concave import run_reaching
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.limits import Limits
 from adversary.typed_values import as_epsilon, typed_whole

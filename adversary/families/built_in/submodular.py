@@ -9,8 +9,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.concave import run_reaching
-from adversary.families.descent import Descent
+from adversary.families.built_in.concave import run_reaching
+from adversary.families.built_in.descent import Descent
 from adversary.families.limits import Limits
 from adversary.families.sealed import SealedFamily
 from oracles.instances.demand import best_demanded

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.equal_revenue import EqualRevenueBase
+from adversary.families.built_in.equal_revenue import EqualRevenueBase
 from adversary.families.family import MAX_ACTIONS
-from adversary.families.kinks_blocks import Block, blocks_for
-from adversary.families.kinks_member import Kinked, first_among, response_under
-from adversary.families.kinks_supply import KinkedSupply
+from adversary.families.built_in.kinks.blocks import Block, blocks_for
+from adversary.families.built_in.kinks.member import Kinked, first_among, response_under
+from adversary.families.built_in.kinks.supply import KinkedSupply
 from adversary.families.limits import Limits
 from adversary.families.sealed import SealedFamily
 from adversary.typed_values import as_epsilon

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.family import Family
 from adversary.families.limits import Limits
-from adversary.families.sparse_supply import SparseSupply
+from adversary.families.built_in.sparse_supply import SparseSupply
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Optimum

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.equal_revenue import EqualRevenueBase
-from adversary.families.kinks_blocks import Block, Line
-from adversary.families.kinks_supply import KinkedSupply, hidden_cost
+from adversary.families.built_in.equal_revenue import EqualRevenueBase
+from adversary.families.built_in.kinks.blocks import Block, Line
+from adversary.families.built_in.kinks.supply import KinkedSupply, hidden_cost
 from oracles.instances.instance import Instance, Optimum
 from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact

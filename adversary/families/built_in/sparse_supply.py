@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from gmpy2 import mpq
 
-from adversary.families.descent import Descent
+from adversary.families.built_in.descent import Descent
 from oracles.instances.prices import best_supplied, surplus_gap
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.numbers.rounding import fixed_point

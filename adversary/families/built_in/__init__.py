@@ -1,0 +1,1 @@
+"""The built-in families, one file or folder each, and the mathematics that they share."""

@@ -1,0 +1,1 @@
+"""The kinks family: its blocks, its members and their supply queries."""
