@@ -1,15 +1,15 @@
 """The referee: hidden families, games, duels, isolation and transcripts."""
 
-from adversary.families.checking.check_family import check_family
-from adversary.families.checking.facts import FamilyFacts
 from adversary.families.built_in.equal_revenue import EqualRevenue
-from adversary.families.family import Family
-from adversary.families.finite import FiniteFamily
 from adversary.families.built_in.kinks.family import Kinks
 from adversary.families.built_in.ladder import Ladder
-from adversary.families.limits import Limits
 from adversary.families.built_in.submodular import Submodular
 from adversary.families.built_in.tower import Tower
+from adversary.families.checking.check_family import check_family
+from adversary.families.checking.facts import FamilyFacts
+from adversary.families.family import Family
+from adversary.families.finite import FiniteFamily
+from adversary.families.limits import Limits
 from adversary.games.duel import duel
 from adversary.games.play import play
 from adversary.games.simulation import simulate_supply

@@ -1,7 +1,7 @@
 """What a fingerprint sees of our own objects and of libraries' wrappers: no cache, id or address.
 
-tests/experiments/test_fingerprints.py pins these values, as a change here starts new cells for
-every user whose algorithm holds such an object.
+tests/experiments/plugins/test_fingerprints.py pins these values, as a change here starts new
+cells for every user whose algorithm holds such an object.
 """
 
 from collections.abc import Iterator

@@ -11,7 +11,8 @@ from experiments.plugins.references import split_parameters
 from oracles import InputError
 
 #: Raise a revision whenever the algorithm's queries or its contract change, on any input. Its
-#: stored cells then start anew. tests/experiments/test_revisions.py pins what each revision asks.
+#: stored cells then start anew. tests/experiments/plugins/test_revisions.py pins what each
+#: revision asks.
 REVISIONS = {
     "best-first": 1,
     "breakpoints": 1,

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gmpy2 import mpq
 
+from adversary.families.built_in.sparse_supply import SparseSupply
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.family import Family
 from adversary.families.limits import Limits
-from adversary.families.built_in.sparse_supply import SparseSupply
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Optimum

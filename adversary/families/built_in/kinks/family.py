@@ -9,10 +9,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.built_in.equal_revenue import EqualRevenueBase
-from adversary.families.family import MAX_ACTIONS
 from adversary.families.built_in.kinks.blocks import Block, blocks_for
 from adversary.families.built_in.kinks.member import Kinked, first_among, response_under
 from adversary.families.built_in.kinks.supply import KinkedSupply
+from adversary.families.family import MAX_ACTIONS
 from adversary.families.limits import Limits
 from adversary.families.sealed import SealedFamily
 from adversary.typed_values import as_epsilon

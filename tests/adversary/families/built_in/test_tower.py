@@ -15,7 +15,7 @@ from adversary.games.floors import failure_floor, query_floor
 from experiments.algorithms import best_first, guess, probe, reward_walk, scan
 from oracles import Budget, InputError, Instance, Oracle, exact, harmonic
 from tests import brute
-from tests.adversary.test_games import assert_duel_is_sound, wanderer
+from tests.adversary.games.test_games import assert_duel_is_sound, wanderer
 from tests.brute import fraction
 from tests.support import answers
 

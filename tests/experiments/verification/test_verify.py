@@ -3,7 +3,9 @@
 import pytest
 
 from adversary import EqualRevenue, Kinks, Ladder, Submodular, Tower
-from adversary.families import kinks, kinks_blocks, kinks_supply
+from adversary.families.built_in.kinks import blocks as kinks_blocks
+from adversary.families.built_in.kinks import family as kinks
+from adversary.families.built_in.kinks import supply as kinks_supply
 from adversary.families.built_in.sparse_supply import SparseSupply
 from adversary.games.candidate_set import CandidateSet
 from experiments import verify

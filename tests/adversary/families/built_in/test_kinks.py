@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Kinks, duel, play
-from adversary.families import kinks_blocks
+from adversary.families.built_in.kinks import blocks as kinks_blocks
 from adversary.families.built_in.kinks.supply import KinkedSupply, best_between
 from adversary.games.floors import failure_floor, identification_floor, query_floor
 from experiments import check
@@ -17,9 +17,9 @@ from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply
 from experiments.verification.sample_instances import hard_prices as cell_prices
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
-from tests.adversary.test_games import assert_duel_is_sound
+from tests.adversary.games.test_games import assert_duel_is_sound
 from tests.brute import fraction
-from tests.experiments.wrong_algorithms import Capped
+from tests.experiments.checking.wrong_algorithms import Capped
 from tests.support import answers
 
 SMALL = [

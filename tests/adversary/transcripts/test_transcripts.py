@@ -7,7 +7,7 @@ from adversary.transcripts.record import seal
 from experiments.algorithms import probe, pruned, reward_anchored, robust, scan, supply_scan
 from experiments.instances import random_instance
 from oracles import InputError
-from tests.adversary.test_games import wanderer
+from tests.adversary.games.test_games import wanderer
 from tests.support import DATA
 
 FAMILY = EqualRevenue(4)

@@ -10,7 +10,7 @@ from experiments import Plan, export, replay_trial, sweep
 from experiments.sweeps.records import read_summary
 from experiments.sweeps.store import reading
 from experiments.sweeps.threshold import stored_thresholds
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 from tests.support import DATA
 
 SAMPLES, HERE = DATA / "format-2/sweeps", Path()

@@ -16,7 +16,7 @@ from adversary.isolation import delivery
 from adversary.isolation.packing import Packed, pack
 from adversary.result import RefereeError
 from experiments.algorithms import scan
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 
 FAMILY = EqualRevenue(4)
 TALKER = """

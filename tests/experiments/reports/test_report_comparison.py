@@ -18,7 +18,7 @@ from experiments.sweeps.lineup import ROUND
 from experiments.sweeps.scores import Score, by_instance
 from experiments.sweeps.summary import NO_VERDICT
 from experiments.sweeps.tally import Game
-from tests.experiments.test_printing import contexts, rates, read
+from tests.experiments.output.test_printing import contexts, rates, read
 
 
 def score(won, ratio=None, charged=0):

@@ -13,8 +13,8 @@ from adversary.games.floors import failure_floor, query_floor
 from experiments.algorithms import best_first, guess, probe, robust, scan
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
-from tests.adversary.test_games import assert_duel_is_sound, wanderer
-from tests.adversary.test_own_families import mixing
+from tests.adversary.families.test_own_families import mixing
+from tests.adversary.games.test_games import assert_duel_is_sound, wanderer
 from tests.brute import fraction
 from tests.support import answers
 

@@ -17,7 +17,7 @@ from experiments.reports.comparison import FAILURE, compare
 from experiments.reports.ranking import rank
 from experiments.sweeps.records import read_summary
 from experiments.sweeps.store import writing
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 from tests.support import COMMAND, DATA
 
 ODD = "<b>=1+1_%"

@@ -9,7 +9,7 @@ from adversary.families.member import Member
 from experiments.algorithms import probe, scan
 from oracles import exact
 from oracles.instances.instance import Optimum, Perturbation
-from tests.adversary.test_own_families import plain
+from tests.adversary.families.test_own_families import plain
 
 COSTS, REWARDS = EqualRevenue(4), Submodular(4)
 

@@ -22,7 +22,7 @@ from experiments.checking.gaps import Sightings
 from experiments.instances import random_instance
 from oracles import Additive, InputError, Instance, is_supermodular
 from tests.brute import Brute, fraction
-from tests.experiments.wrong_algorithms import WRONG, grid, walk
+from tests.experiments.checking.wrong_algorithms import WRONG, grid, walk
 
 
 @cache

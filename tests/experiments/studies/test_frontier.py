@@ -15,7 +15,7 @@ from experiments.studies.frontier import figure, points
 from experiments.studies.frontier.narrative import narrate
 from experiments.studies.frontier.points import WALK, Player, Sampler, Setting
 from experiments.studies.study import select
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 
 KINKS = Setting("b", Kinks(10, "0.1"), mpq(1, 10))
 

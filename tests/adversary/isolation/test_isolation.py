@@ -24,7 +24,7 @@ from experiments.algorithms import (
 )
 from experiments.instances import random_instance
 from oracles import FloatWarning, InputError
-from tests.adversary.test_games import wanderer
+from tests.adversary.games.test_games import wanderer
 from tests.support import EXAMPLES, is_gone, wait_for
 
 pytestmark = pytest.mark.usefixtures("no_process_left")

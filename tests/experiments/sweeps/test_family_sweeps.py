@@ -22,7 +22,7 @@ from experiments.sweeps.summary_rows import COLUMNS
 from experiments.sweeps.threshold import stored_thresholds
 from oracles import Budget, InputError
 from oracles.queries import KINDS
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 
 pytestmark = [
     pytest.mark.filterwarnings("error::experiments.sweeps.adoption.FingerprintWarning"),

@@ -16,7 +16,7 @@ from adversary.families.checking.classes import shared_classes
 from adversary.families.checking.survey import Survey
 from oracles import Additive, Cut, InputError, Instance, exact
 from tests import brute
-from tests.adversary.test_own_families import mixing, pairs, plain, some_family
+from tests.adversary.families.test_own_families import mixing, pairs, plain, some_family
 from tests.brute import Brute, fraction
 
 seeds = st.integers(0, 10**9)

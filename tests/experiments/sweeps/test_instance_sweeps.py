@@ -23,7 +23,7 @@ from experiments.statistics import bounded_mean_interval, clopper_pearson
 from experiments.sweeps.lineup import PackedInstance
 from experiments.sweeps.records import read_scores, read_summary
 from oracles import InputError, Instance
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 from tests.support import EXAMPLES
 
 pytestmark = pytest.mark.usefixtures("cli")

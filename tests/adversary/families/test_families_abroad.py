@@ -13,9 +13,9 @@ from adversary.families.validation import as_family
 from adversary.isolation.public_family import pack_family
 from experiments.algorithms import probe, scan
 from oracles import Additive, Budget, Cut, InputError, Instance
-from tests.adversary import users_families as mine
-from tests.adversary.test_own_families import some_family, some_query
-from tests.adversary.test_transcripts import rewrite
+from tests.adversary.families import users_families as mine
+from tests.adversary.families.test_own_families import some_family, some_query
+from tests.adversary.transcripts.test_transcripts import rewrite
 from tests.support import DATA
 
 HIDING = {

@@ -14,7 +14,7 @@ from experiments.algorithms import guess, probe, scan
 from oracles import InputError, Instance, exact
 from oracles.queries import answer_of
 from tests.brute import Brute, fraction
-from tests.oracles.test_perturbed import perturbed, some_base, some_prices
+from tests.oracles.instances.test_perturbed import perturbed, some_base, some_prices
 
 seeds = st.integers(0, 10**9)
 BASE = EqualRevenue(4).base

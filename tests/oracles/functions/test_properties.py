@@ -17,7 +17,7 @@ from oracles import (
     is_subadditive,
     is_supermodular,
 )
-from tests.oracles.test_instances import functions
+from tests.oracles.instances.test_instances import functions
 
 DEFINITIONS = {
     is_monotone: lambda f, s, t: s & ~t or f(s) <= f(t),

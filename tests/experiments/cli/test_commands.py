@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.experiments.test_sweeps import table
+from tests.experiments.sweeps.test_sweeps import table
 
 
 @pytest.mark.parametrize(
