@@ -1,8 +1,9 @@
 """Comparing algorithms cell by cell, on the same hidden sets or instances (docs/reports.md)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Set
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -11,18 +12,21 @@ from gmpy2 import mpq
 
 from experiments.reports import estimates
 from experiments.reports.estimates import Estimate
-from experiments.reports.paired import holm, sign_test
+from experiments.reports.paired import holm, mean_test, sign_test
 from experiments.sweeps.scores import Score
 from experiments.sweeps.summary import SummaryRow
 from oracles.progress import if_long
 
-#: The chance that a report calls any difference between sampled cells that is not there.
+#: The chance that a report calls any difference that is not there.
 LEVEL = mpq(1, 20)
 #: Cells are compared if they agree in these columns.
 SETTING = ("n", "epsilon", "budget", "tau", "caps")
 
-#: For each cell's key, the score of each hidden set or instance that it met.
-Scores = Mapping[str, Mapping[int, Score]]
+#: The built-ins that never draw. Of any other algorithm, a store cannot tell.
+NEVER_DRAW = frozenset(
+    """best-first breakpoints cost-anchored guess probe pruned reward-anchored
+    reward-anchored-supply reward-walk reward-walk-supply robust scan uniform-grid""".split()  # noqa: SIM905
+)
 
 
 class Measure(NamedTuple):
@@ -55,6 +59,39 @@ MEASURES = (
 )
 
 
+class DuelScore(NamedTuple):
+    """The bounds that one seed's duel certifies, each as (low, high)."""
+
+    failure: tuple[mpq, mpq]
+    #: None in a store of the first release.
+    identification: tuple[mpq, mpq] | None
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What is known of the cells beyond their summary, by each cell's key."""
+
+    #: The score of each hidden set or instance that a cell of games met.
+    games: Mapping[str, Mapping[int, Score]] = field(default_factory=dict)
+    #: The bounds under each seed of a cell of duels.
+    duels: Mapping[str, Mapping[int, DuelScore]] = field(default_factory=dict)
+    #: The instances that repeat an earlier one.
+    copies: Set[int] = frozenset()
+    #: The cells that are known to play alike under every seed.
+    seedless: Set[str] = frozenset()
+
+
+class Doubt(StrEnum):
+    """Why a difference is not called."""
+
+    LEVEL = "neither is ahead"
+    OVERLAP = "the certified bounds overlap"
+    FEW_GAMES = "the lead could be chance"
+    COPIES = "the lead could be chance, as copies of an instance count once"
+    FEW_SEEDS = "the lead could be the luck of these seeds"
+    MEANS = "the one that is ahead more often is not ahead on average"
+
+
 @dataclass(frozen=True)
 class Comparison:
     """Two cells that differ only in their algorithm, by one measure. `first` is the one ahead."""
@@ -62,9 +99,9 @@ class Comparison:
     measure: Measure
     first: SummaryRow
     second: SummaryRow
-    #: Whether the evidence shows that the first is better.
-    called: bool
-    #: For sampled games: how many both played, and in how many the first did better and worse.
+    #: None if the evidence shows that the first is better.
+    doubt: Doubt | None
+    #: For a test: the independent pairs, and in how many the first did better and worse.
     pairs: int | None = None
     ahead: int | None = None
     behind: int | None = None
@@ -72,44 +109,70 @@ class Comparison:
     adjusted: mpq | None = None
 
     @property
+    def called(self) -> bool:
+        return self.doubt is None
+
+    @property
     def names(self) -> tuple[str, str]:
         return self.first["algorithm"], self.second["algorithm"]
 
 
-def compare(rows: list[SummaryRow], scores: Scores, progress: bool = False) -> list[Comparison]:
+def compare(rows: list[SummaryRow], evidence: Evidence, progress: bool = False) -> list[Comparison]:
     """Compare every two algorithms in every setting. A cell with no verdict is left out."""
     settings = defaultdict(list)
     for row in rows:
         settings[tuple(row[column] for column in SETTING)].append(row)
-    certified: list[Comparison] = []
-    sampled: list[Comparison] = []
+    found: list[Comparison] = []
     for cells in if_long(progress, settings.values(), desc="comparing", unit="setting"):
-        games = [row for row in cells if row["evidence"] == "sampled" and row["cell"] in scores]
+        games = [row for row in cells if row["cell"] in evidence.games]
+        duels = [row for row in cells if row["evidence"] == "certified"]
         for measure in MEASURES:
-            certified += _by_bounds(measure, cells)
-            sampled += _by_signs(measure, games, scores)
-    adjusted = holm([found.p_value or mpq(1) for found in sampled])
-    return certified + [
-        replace(found, adjusted=chance, called=found.called and chance <= LEVEL)
-        for found, chance in zip(sampled, adjusted, strict=True)
-    ]
+            found += _of_duels(measure, duels, evidence)
+            found += _of_games(measure, games, evidence)
+    tests = [place for place, one in enumerate(found) if one.p_value is not None]
+    for place, chance in zip(
+        tests, holm([found[at].p_value or mpq(1) for at in tests]), strict=True
+    ):
+        one = found[place]
+        # Until here, a test's doubt is the one that stays if its p-value is too large.
+        is_shown = chance <= LEVEL and one.doubt in _BY_CHANCE
+        found[place] = replace(one, adjusted=chance, doubt=None if is_shown else one.doubt)
+    return found
 
 
-def _by_bounds(measure: Measure, cells: list[SummaryRow]) -> Iterator[Comparison]:
-    # Bounds hold for their own seeds, and only complete cells surely have the same ones.
-    duels = [row for row in cells if (row["evidence"], row["status"]) == ("certified", "complete")]
-    bounded = [(row, bounds) for row in duels if (bounds := measure.bounds(row))]
+_BY_CHANCE = (Doubt.FEW_GAMES, Doubt.COPIES, Doubt.FEW_SEEDS)
+
+
+def _of_duels(
+    measure: Measure, cells: list[SummaryRow], evidence: Evidence
+) -> Iterator[Comparison]:
+    bounded = [(row, bounds) for row in cells if (bounds := measure.bounds(row))]
     bounded.sort(key=lambda entry: entry[1].high)
     for (first, lower), (second, higher) in combinations(bounded, 2):
-        yield Comparison(measure, first, second, called=lower.high < higher.low)
+        if {first["cell"], second["cell"]} <= evidence.seedless:
+            doubt = None if lower.high < higher.low else Doubt.OVERLAP
+            yield Comparison(measure, first, second, doubt)
+            continue
+        # Bounds hold for their own seed, so the seeds are a sample. A sign test would not do: an
+        # algorithm can be ahead under most seeds, and yet fail just as often.
+        own, other = (evidence.duels[row["cell"]] for row in (first, second))
+        pairs = [
+            (getattr(own[seed], measure.name), getattr(other[seed], measure.name))
+            for seed in own.keys() & other.keys()
+        ]
+        gains = [theirs[0] - ours[1] for ours, theirs in pairs]
+        ahead, behind = sum(gain > 0 for gain in gains), sum(a[0] > b[1] for a, b in pairs)
+        doubt = Doubt.FEW_SEEDS if lower.high < higher.low else Doubt.OVERLAP
+        yield Comparison(measure, first, second, doubt, len(pairs), ahead, behind, mean_test(gains))
 
 
-def _by_signs(measure: Measure, cells: list[SummaryRow], scores: Scores) -> Iterator[Comparison]:
-    """Yield each pair, as called if only the correction can still object."""
+def _of_games(
+    measure: Measure, cells: list[SummaryRow], evidence: Evidence
+) -> Iterator[Comparison]:
     merits = [
         {
             unit: merit
-            for unit, score in scores[row["cell"]].items()
+            for unit, score in evidence.games[row["cell"]].items()
             if (merit := measure.merit(score)) is not None
         }
         for row in cells
@@ -119,19 +182,24 @@ def _by_signs(measure: Measure, cells: list[SummaryRow], scores: Scores) -> Iter
     values = sorted({merit for own in merits for merit in own.values()})
     rank = {merit: place for place, merit in enumerate(values)}
     ranks = [np.array([rank.get(own.get(unit), -1) for unit in units]) for own in merits]
+    is_copy = np.array([unit in evidence.copies for unit in units], bool)
     for first, second in combinations(range(len(cells)), 2):
         shared = (ranks[first] >= 0) & (ranks[second] >= 0)
-        if not shared.any():
+        signs = np.sign(ranks[first] - ranks[second])[shared & ~is_copy]
+        if not signs.size:
             continue
-        if np.sign(ranks[first] - ranks[second])[shared].sum() < 0:
-            first, second = second, first
-        own, other = ranks[first][shared], ranks[second][shared]
-        ahead, behind = int((own > other).sum()), int((own < other).sum())
+        if signs.sum() < 0:
+            first, second, signs = second, first, -signs
+        ahead, behind = int((signs > 0).sum()), int((signs < 0).sum())
         chance = sign_test(ahead, behind)
-        # Many small gains must not be called better than a few large ones.
-        called = chance <= LEVEL and _total(own, values) > _total(other, values)
+        doubt = Doubt.COPIES if evidence.copies else Doubt.FEW_GAMES
+        if ahead == behind:
+            doubt = Doubt.LEVEL
+        elif chance <= LEVEL:  # many small gains must not be called better than a few large ones
+            own, other = (_total(ranks[side][shared], values) for side in (first, second))
+            doubt = doubt if own > other else Doubt.MEANS
         yield Comparison(
-            measure, cells[first], cells[second], called, len(own), ahead, behind, chance
+            measure, cells[first], cells[second], doubt, signs.size, ahead, behind, chance
         )
 
 

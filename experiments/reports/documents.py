@@ -1,6 +1,7 @@
 """The texts of a report: its page and its LaTeX tables."""
 
 import json
+from collections import Counter
 from importlib.resources import files
 
 import jinja2
@@ -56,6 +57,7 @@ class Documents:
             measure=self._measure,
             comparisons=len(self._comparisons),
             findings=self._findings(),
+            doubts=Counter(found.doubt for found in self._comparisons if found.doubt),
             called=len(called),
             differences=tables.difference_table(study, called[:_MOST_DIFFERENCES]),
             ranking=self._ranking,
@@ -87,7 +89,10 @@ class Documents:
 
     def _rule(self) -> str:
         if self._study.of_duels:
-            return f"Better: {self._measure.claim}, by disjoint bounds."
+            return (
+                f"Better: {self._measure.claim}, by disjoint bounds, and by a test across seeds "
+                "if an algorithm may draw."
+            )
         return f"Better: {self._measure.claim}, by a paired sign test at 5% with Holm's correction."
 
     def _ranking_notes(self) -> list[str]:

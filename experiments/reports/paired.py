@@ -1,9 +1,11 @@
-"""The exact sign test, and Holm's correction for making many of them (docs/reports.md)."""
+"""Tests on pairs, and Holm's correction for making many of them (docs/reports.md)."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gmpy2 import comb, mpq, mpz
+import gmpy2
+from gmpy2 import comb, mpfr, mpq, mpz
 
 
 @lru_cache(maxsize=2**16)
@@ -29,6 +31,27 @@ def sign_test(ahead: int, behind: int) -> mpq:
     # A million tosses would otherwise leave a million bits to sort and multiply.
     dropped = max(0, total.bit_length() - 128)
     return mpq(-(-total >> dropped), mpz(2) ** (tosses - 1 - dropped))
+
+
+def mean_test(gains: Sequence[mpq]) -> mpq:
+    """Return a two-sided p-value against a mean of at most 0, for independent gains from -1 to 1.
+
+    A gambler who stakes the share c multiplies her wealth by 1 + c*gain each time. If the mean is
+    at most 0, she expects no profit. By Markov's inequality, the average wealth of the gamblers
+    with c = 1, 1/2, 1/4, ... then reaches w with a chance of at most 1/w, whatever the gains' law.
+
+    >>> print(mean_test([mpq(1)] * 3), mean_test([mpq(0)] * 9))
+    32/91 1
+    """
+    counts, gamblers = Counter(gains), max(1, len(gains).bit_length())
+    with gmpy2.context(precision=128, round=gmpy2.RoundDown):
+        total = mpfr(0)
+        for gambler in range(gamblers):
+            wealth = mpfr(1)
+            for gain, count in counts.items():
+                wealth *= mpfr(1 + gain / 2**gambler) ** count
+            total += wealth
+        return 2 * gamblers / max(mpq(*total.as_integer_ratio()), mpq(2 * gamblers))
 
 
 def holm(chances: Sequence[mpq]) -> list[mpq]:

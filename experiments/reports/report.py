@@ -56,7 +56,7 @@ def report(
     folder = Path(directory if out is None else out)
     with watching(progress, lambda: 0, bar_format="reading the store: {elapsed}", miniters=0):
         study = Study(Path(directory))
-    comparisons = compare(study.rows, study.scores, progress)
+    comparisons = compare(study.rows, study.evidence, progress)
     drawn, as_files = describe_figures(study), rendering.can_save()
     for figure in if_long(progress, drawn if as_files else [], desc="drawing", unit="figure"):
         rendering.save(figure, folder)

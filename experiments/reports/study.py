@@ -5,13 +5,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gmpy2 import mpq
+
+from experiments.plugins.revisions import call_in
 from experiments.reports import chart, curves
 from experiments.reports.chart import Figure, Grid, Spec
+from experiments.reports.comparison import NEVER_DRAW, DuelScore, Evidence
 from experiments.reports.curves import Panel
 from experiments.reports.estimates import mean_text
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis, values_of
+from experiments.sweeps.cell import Trial
 from experiments.sweeps.facts import Floors
 from experiments.sweeps.records import read_floors, read_scores, read_summary
+from experiments.sweeps.scores import Score
+from experiments.sweeps.store import reading
 from experiments.sweeps.summary import SummaryRow
 from experiments.sweeps.threshold import stored_thresholds
 
@@ -21,6 +28,7 @@ class Study:
         self._directory = directory
         self.plan, summary = read_summary(directory)
         self.scores, self.thresholds = read_scores(directory), stored_thresholds(directory)
+        self.evidence = _read_evidence(directory, self.scores)
         self._command = self.plan.command if self.plan else ""
         self.summary, self.rows = summary, summary.rows
         self.played = [row for row in self.rows if row["trials"]]
@@ -152,6 +160,34 @@ class Study:
             said.append("Overlapping markers are moved sideways.")
         drawn = list(curves.describe(panels, grid, self.names, *axis_titles))
         return self.figure(name, title, caption, said, drawn, grid)
+
+
+def _read_evidence(directory: Path, scores: dict[str, dict[int, Score]]) -> Evidence:
+    with reading(directory) as store:
+        if (latest := store.latest_plan()) is None:
+            return Evidence()
+        plan, cells = latest[0], [entry.cell for entry in latest[1] if entry.cell.duel]
+        duels = {
+            cell.key: {t.trial: _duel_score(t) for t in store.trials(cell.key, stop=plan.trials)}
+            for cell in cells
+        }
+        copies = {number for number, one in store.instances().items() if "-" in one.key}
+        built_in = store.built_in_cells()
+    adopted = {adoption.cell.key for adoption in plan.adoptions}
+    seedless = {
+        cell.key
+        for cell in cells
+        if (call_in(built_in.get(cell.key, "")) or "").partition("(")[0] in NEVER_DRAW
+        and cell.key not in adopted
+        and cell.tau == "0"  # an inexact agent may draw
+    }
+    return Evidence(scores, duels, copies, seedless)
+
+
+def _duel_score(trial: Trial) -> DuelScore:
+    failure = mpq(trial.failure_low or 0), mpq(trial.failure_high or 1)
+    low, high = trial.misidentified_low, trial.misidentified_high
+    return DuelScore(failure, (mpq(low), mpq(high)) if low and high else None)
 
 
 def _span(counts: list[int]) -> str:

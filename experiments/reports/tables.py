@@ -85,7 +85,7 @@ def difference_table(study: Study, called: list[Comparison]) -> Table:
         return Column(heading, lambda c: count_text(getattr(c, name)), lambda c: getattr(c, name))
 
     def bounds(side: str) -> Callable[[Comparison], str]:
-        return lambda c: "" if c.pairs else str(c.measure.bounds(getattr(c, side)))
+        return lambda c: str(c.measure.bounds(getattr(c, side))) if study.of_duels else ""
 
     columns = [
         Column("algorithm", lambda found: found.names[0], is_choice=True),
@@ -106,13 +106,13 @@ def difference_table(study: Study, called: list[Comparison]) -> Table:
 
 def write_comparisons(path: Path, comparisons: Iterable[Comparison]) -> None:
     header = ["measure", "first", "second", *SETTING, "evidence", "called", "pairs", "ahead"]
-    header += ["behind", "p_value", "adjusted_p_value", "first_cell", "second_cell"]
+    header += ["behind", "p_value", "adjusted_p_value", "first_cell", "second_cell", "reason"]
     rows = (
         (
             *(found.measure.name, *found.names, *(found.first[column] for column in SETTING)),
             *(found.first["evidence"], found.called, found.pairs, found.ahead, found.behind),
             *(p and float_bound(p, "up", 3) for p in (found.p_value, found.adjusted)),
-            *(found.first["cell"], found.second["cell"]),
+            *(found.first["cell"], found.second["cell"], found.doubt),
         )
         for found in comparisons
     )

@@ -15,6 +15,7 @@ from experiments import Plan, export, report, sweep
 from experiments.reports import rendering
 from experiments.reports.comparison import FAILURE, compare
 from experiments.reports.ranking import rank
+from experiments.reports.study import Study
 from experiments.sweeps.records import read_summary
 from experiments.sweeps.store import writing
 from tests.experiments.sweeps.test_sweeps import table
@@ -120,7 +121,7 @@ def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
         ("thorough", 32): ("none", 0, 3),
     }
     rows = [row for row in rows if row["budget"] == 8]
-    assert [line[:4] for line in rank(rows, compare(rows, {}), FAILURE)] == [
+    assert [line[:4] for line in rank(rows, compare(rows, Study(tmp_path).evidence), FAILURE)] == [
         ("1", "scan", "1", "0.71 to 0.97"),
         ("1", "thorough", "1", "0.75 to 1"),
         ("-", "blind", "1", "not ranked"),

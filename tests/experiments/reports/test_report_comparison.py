@@ -1,8 +1,8 @@
 """The statistics of a report, against plain enumeration."""
 
 from fractions import Fraction
-from itertools import combinations
-from math import comb
+from itertools import combinations, product
+from math import comb, prod
 from random import Random
 
 import pytest
@@ -10,14 +10,27 @@ from gmpy2 import mpq
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from adversary import EqualRevenue, play
+from experiments import Plan, load_algorithm, sweep
+from experiments.instances import xos
 from experiments.output.digits import supported
-from experiments.reports.comparison import FAILURE, RATIO, compare
-from experiments.reports.paired import holm, sign_test
+from experiments.reports.comparison import (
+    FAILURE,
+    NEVER_DRAW,
+    RATIO,
+    Doubt,
+    DuelScore,
+    Evidence,
+    compare,
+)
+from experiments.reports.paired import holm, mean_test, sign_test
 from experiments.reports.ranking import findings, rank
+from experiments.reports.study import Study
 from experiments.sweeps.lineup import ROUND
 from experiments.sweeps.scores import Score, by_instance
 from experiments.sweeps.summary import NO_VERDICT
 from experiments.sweeps.tally import Game
+from oracles import Oracle
 from tests.experiments.output.test_printing import contexts, rates, read
 
 
@@ -41,8 +54,13 @@ def wins(*outcomes):
     return {unit: score(won) for unit, won in enumerate(outcomes)}
 
 
+def seedless(rows):
+    return Evidence(seedless={row["cell"] for row in rows})
+
+
 def calls(rows, scores):
-    return [(c.measure.name, *c.names) for c in compare(rows, scores) if c.called]
+    evidence = Evidence(scores) if scores else seedless(rows)
+    return [(c.measure.name, *c.names) for c in compare(rows, evidence) if c.called]
 
 
 @given(st.integers(0, 400), st.integers(0, 400))
@@ -100,7 +118,7 @@ def test_equal_algorithms_are_rarely_told_apart():
     called = uncorrected = 0
     for _ in range(100):
         scores = {row["cell"]: wins(*rng.choices((0, 1), k=40)) for row in rows}
-        found = compare(rows, scores)
+        found = compare(rows, Evidence(scores))
         called += any(c.called for c in found)
         uncorrected += any(c.p_value <= mpq(1, 20) for c in found)
     assert called <= 5 < uncorrected
@@ -109,7 +127,7 @@ def test_equal_algorithms_are_rarely_told_apart():
 def test_only_games_that_both_played_count_and_only_wins_for_queries():
     quitter = {unit: score(0, charged=0) for unit in range(10, 40)}
     steady = {unit: score(1, charged=9) for unit in range(30)}
-    (found,) = compare([cell("a"), cell("b")], {"a0": quitter, "b0": steady})
+    (found,) = compare([cell("a"), cell("b")], Evidence({"a0": quitter, "b0": steady}))
     assert (found.measure, found.names, found.pairs, found.ahead) == (FAILURE, ("b", "a"), 20, 20)
 
 
@@ -124,17 +142,17 @@ def test_many_small_gains_do_not_outweigh_a_few_large_losses(ruined, expected):
 
 def test_duels_differ_only_if_their_bounds_are_disjoint():
     rows = [duels("a", 0, "1/2"), duels("b", "1/2", 1), duels("c", mpq(1, 2) + mpq(1, 2**900), 1)]
-    rows += [duels("early", 0, 0, status="partial"), duels("blind", 0, 1, evidence="none")]
+    rows += [duels("blind", 0, 1, evidence="none")]
     assert calls(rows, {}) == [("failure", "a", "c")]
-    ranks = {line[1]: line[0] for line in rank(rows, compare(rows, {}), FAILURE)}
-    assert ranks == {"a": "1", "b": "1", "early": "1", "c": "2", "blind": "-"}
+    ranks = {line[1]: line[0] for line in rank(rows, compare(rows, seedless(rows)), FAILURE)}
+    assert ranks == {"a": "1", "b": "1", "c": "2", "blind": "-"}
 
 
 def test_curves_that_cross_share_a_rank_whatever_their_means():
     rows = [duels("a", 0, 0, budget=budget) for budget in range(4)]
     rows += [duels("b", 1, 1, budget=budget) for budget in range(4)]
     rows += [duels("a", 1, 1, budget=9), duels("b", 0, 0, budget=9)]
-    found = compare(rows, {})
+    found = compare(rows, seedless(rows))
     assert [finding[1:] for finding in findings(found)] == [("a", "b", 4, 1, 5)]
     assert [line[0] for line in rank(rows, found, FAILURE)] == ["1", "1"]
 
@@ -148,3 +166,68 @@ def test_printed_intervals_hold_the_exact_ones(numbers, context):
     assert shown[1] <= shown[0] <= shown[2]
     assert (shown[0] in (0, 1)) == (value in (0, 1))
     assert shown[2] - shown[1] <= (high - low) * Fraction(4, 3) + Fraction(2, 10**6)
+
+
+def compared(folder, plan):
+    sweep(plan, folder, workers=1)
+    study = Study(folder)
+    return {found.measure.name: found for found in compare(study.rows, study.evidence)}
+
+
+def test_copies_of_an_instance_count_once(tmp_path):
+    def utility(name, instances):
+        plan = Plan(["best-first", "guess"], instances=instances, budget=8)
+        return compared(tmp_path / name, plan)["utility"]
+
+    copies = utility("copies", [xos(0, 3)] * 30)
+    assert (copies.pairs, copies.p_value, copies.doubt) == (1, 1, Doubt.COPIES)
+    assert utility("distinct", [xos(seed, 3) for seed in range(15)] * 2).called
+
+
+def asks_in_order(oracle, turn):
+    """Scan, or give up. Which draw decides that makes no difference."""
+    return load_algorithm("scan")(oracle) if oracle.rng.random(2)[turn] < 0.5 else 0
+
+
+def test_duels_of_algorithms_that_may_draw_need_enough_seeds(tmp_path):
+    named = {"a": lambda o: asks_in_order(o, 0), "b": lambda o: asks_in_order(o, 1)}
+    found = compared(tmp_path / "drawing", Plan(named, n=4, duel=True, trials=1, seed=0))["failure"]
+    assert (found.pairs, found.doubt) == (1, Doubt.FEW_0S)
+    for trials, called in ((1, False), (12, True)):
+        plan = Plan({"a": "scan", "b": lambda o: 0}, n=4, duel=True, trials=trials)
+        assert compared(tmp_path / "own", plan)["failure"].called == called
+    found = compared(tmp_path / "built-in", Plan(["guess", "scan"], n=4, duel=True, trials=1))
+    assert (found["failure"].called, found["failure"].p_value) == (True, None)
+
+
+def test_being_ahead_under_most_seeds_is_not_failing_less_often():
+    """Both rates are uniform on 0, 1/10, ..., 9/10, and `a` is ahead under nine seeds in ten."""
+    rng, false_calls = Random(0), 0
+    for _ in range(40):
+        draws = [rng.randrange(10) for _ in range(100)]
+        rates = {"a": [mpq(k, 10) for k in draws], "b": [mpq((k + 1) % 10, 10) for k in draws]}
+        rows = [duels(name, sum(own) / 100, sum(own) / 100) for name, own in rates.items()]
+        scores = {
+            f"{name}0": {seed: DuelScore((rate, rate), None) for seed, rate in enumerate(own)}
+            for name, own in rates.items()
+        }
+        false_calls += compare(rows, Evidence(duels=scores))[0].called
+    assert false_calls <= 2
+
+
+@given(st.fractions(0, 1, max_denominator=9), st.fractions(0, 1, max_denominator=9))
+def test_the_test_of_a_mean_keeps_its_level(gain, loss):
+    """The two values have the chances that make their mean 0."""
+    gain, loss = mpq(gain) or mpq(1), mpq(loss) or mpq(1)
+    law = {gain: loss / (gain + loss), -loss: gain / (gain + loss)}
+    samples = [(mean_test(s), prod(map(law.get, s))) for s in product(law, repeat=6)]
+    for level in {p for p, _ in samples} - {1}:
+        assert sum(chance for p, chance in samples if p <= level) <= level / 2
+
+
+@pytest.mark.parametrize("name", sorted(NEVER_DRAW))
+def test_the_built_ins_that_are_said_never_to_draw_do_not(name, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Oracle, "rng", property(drawn.append))
+    result = play(load_algorithm(name), EqualRevenue(3), epsilon="0.25")
+    assert (drawn, result.error) == ([], None)
