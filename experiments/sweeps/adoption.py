@@ -6,13 +6,10 @@ from dataclasses import replace
 from functools import cached_property
 
 from experiments.plugins.revisions import call_in
+from experiments.plugins.unseen import FingerprintWarning as FingerprintWarning
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry
 from experiments.sweeps.store import Store
-
-
-class FingerprintWarning(UserWarning):
-    """A store holds cells of the same name and settings that other code has played."""
 
 
 class Matcher:
@@ -115,6 +112,7 @@ class Matcher:
             cause, subject = f"the family {asked.family} has changed since", "family"
             if all(cell.fingerprint != asked.fingerprint for cell in others):
                 cause, subject = f"{cause}, and so has the algorithm", "pair"
+            cause += " (or an earlier release saw less of it)"
         elif call_in(asked.fingerprint):
             cause = "they were not played as this built-in"
         else:
