@@ -3,6 +3,7 @@
 import dis
 import importlib
 import importlib.util
+import os
 import site
 import sys
 import sysconfig
@@ -32,8 +33,13 @@ def is_users(module: ModuleType) -> bool:
     if module.__name__.partition(".")[0] in OUR_PACKAGES:
         return False
     if file := getattr(module, "__file__", None):
-        return file.endswith(".py") and not file.startswith(_LIBRARY_FOLDERS)
-    return any(not path.startswith(_LIBRARY_FOLDERS) for path in getattr(module, "__path__", ()))
+        return file.endswith(".py") and not _is_installed(file)
+    return not all(map(_is_installed, getattr(module, "__path__", ())))
+
+
+def _is_installed(path: str) -> bool:
+    """A .pth file or PYTHONPATH may lend us the libraries of another environment."""
+    return path.startswith(_LIBRARY_FOLDERS) or f"{os.sep}site-packages{os.sep}" in path
 
 
 def code_objects(code: CodeType) -> Iterator[CodeType]:
@@ -70,7 +76,7 @@ def _found_by_name(code: CodeType, namespace: dict[str, Any]) -> Iterator[Module
         for name in code.co_consts:
             with suppress(Exception):  # most constants name no module
                 origin = getattr(importlib.util.find_spec(name), "origin", "")
-                if origin.endswith(".py") and not origin.startswith(_LIBRARY_FOLDERS):
+                if origin.endswith(".py") and not _is_installed(origin):
                     yield importlib.import_module(name)
 
 

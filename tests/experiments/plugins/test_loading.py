@@ -140,8 +140,7 @@ def test_an_edited_program_has_another_fingerprint(cli, tmp_path, arguments):
 
 
 def test_an_installed_package_is_fingerprinted_by_its_code_or_version(cli, tmp_path, monkeypatch):
-    site = tmp_path / "site"
-    monkeypatch.setattr("adversary.isolation.imports._LIBRARY_FOLDERS", (str(site), sys.prefix))
+    site = tmp_path / "another-environment" / "site-packages"
     monkeypatch.setattr("experiments.plugins.fingerprint._distributions", lambda: {"lib": ["lib"]})
     monkeypatch.syspath_prepend(site)
     write(tmp_path, {"a.py": "import lib.core\ndef f(oracle): return lib.core.go()"})
