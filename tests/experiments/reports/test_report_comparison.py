@@ -184,20 +184,23 @@ def test_copies_of_an_instance_count_once(tmp_path):
     assert utility("distinct", [xos(seed, 3) for seed in range(15)] * 2).called
 
 
-def asks_in_order(oracle, turn):
-    """Scan, or give up. Which draw decides that makes no difference."""
-    return load_algorithm("scan")(oracle) if oracle.rng.random(2)[turn] < 0.5 else 0
-
-
 def test_duels_of_algorithms_that_may_draw_need_enough_seeds(tmp_path):
-    named = {"a": lambda o: asks_in_order(o, 0), "b": lambda o: asks_in_order(o, 1)}
-    found = compared(tmp_path / "drawing", Plan(named, n=4, duel=True, trials=1, seed=0))["failure"]
-    assert (found.pairs, found.doubt) == (1, Doubt.FEW_0S)
-    for trials, called in ((1, False), (12, True)):
-        plan = Plan({"a": "scan", "b": lambda o: 0}, n=4, duel=True, trials=trials)
-        assert compared(tmp_path / "own", plan)["failure"].called == called
-    found = compared(tmp_path / "built-in", Plan(["guess", "scan"], n=4, duel=True, trials=1))
-    assert (found["failure"].called, found["failure"].p_value) == (True, None)
+    """At this accuracy the contract 0 always wins, and 1 never does."""
+    named = {
+        "first draw": lambda oracle: int(oracle.rng.random(2)[0] < 0.5),
+        "second draw": lambda oracle: int(oracle.rng.random(2)[1] < 0.5),
+        "hopeless": lambda oracle: 1,
+        "guess": "guess",
+        "scan": "scan",
+    }
+    sweep(Plan(named, n=4, epsilon="4gamma", budget=0, duel=True, trials=15), tmp_path, workers=1)
+    study = Study(tmp_path)
+    comparisons = compare(study.rows, study.evidence)
+    found = {frozenset(c.names): c for c in comparisons if c.measure == FAILURE}
+    assert found[frozenset({"first draw", "second draw"})].doubt == Doubt.FEW_SEEDS
+    assert found[frozenset({"guess", "hopeless"})].called
+    exact = found[frozenset({"guess", "scan"})]
+    assert (exact.called, exact.p_value) == (True, None)
 
 
 def test_being_ahead_under_most_seeds_is_not_failing_less_often():
