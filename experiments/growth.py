@@ -16,6 +16,8 @@ Model: TypeAlias = Literal["polynomial", "exponential", "undecided"]
 _STRONG_ODDS = 10
 #: A misfit below this is the noise of floating point.
 _NOISE = 1e-20
+#: Up to here lower-order terms decide the shape: 2^n/5 - 1 looks like n^4 from n = 3 to 6.
+_SMALL_N = 11
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,10 @@ class Growth:
     model : {"polynomial", "exponential", "undecided"}
         The law that the points favour, if they can tell the two apart.
     degree, degree_low, degree_high : float
-        The fit to c * n**degree, and its 95% interval, which is None with only two points.
+        The fit to c * n**degree, and its 95% interval, which is None with only two points. Where
+        the points bend, the interval is widened to let them bend on.
     base, low, high : float
-        The same for c * base**n. Both fits are given, so read `model` first.
+        The fit to c * base**n, and its 95% interval. Both fits are given, so read `model` first.
     fitted : list of int
         The values of n that the fits use.
     left_out : dict
@@ -85,8 +88,9 @@ def fit_growth(counts: Mapping[int, int], left_out: Mapping[int, str]) -> Growth
     ns = sorted(counts)
     logs = [math.log(counts[n]) for n in ns]
     power, exponential = _fit_line([math.log(n) for n in ns], logs), _fit_line(ns, logs)
+    power = _widened_by_bend(power, [math.log(n) for n in ns], logs)
     return Growth(
-        model=_favoured(power, exponential, len(ns)),
+        model="undecided" if ns[-1] <= _SMALL_N else _favoured(power, exponential, len(ns)),
         degree=power.slope,
         degree_low=power.low,
         degree_high=power.high,
@@ -118,6 +122,20 @@ def _fit_line(xs: Sequence[float], ys: Sequence[float]) -> _Line:
     error = math.sqrt(misfit / freedom / sum((x - centre) ** 2 for x in xs))
     margin = float(stdtrit(freedom, 0.975)) * error
     return _Line(slope, slope - margin, slope + margin, misfit)
+
+
+def _widened_by_bend(line: _Line, xs: Sequence[float], ys: Sequence[float]) -> _Line:
+    """Let the slope change again by twice what it did from the first half to the second.
+
+    An offset, as in 7n - 12, is no noise. It tilts a power law at every n that can be played.
+    """
+    if line.low is None or line.high is None:
+        return line
+    middle = len(xs) // 2
+    early = _fit_line(xs[: middle + 1], ys[: middle + 1]).slope
+    late = _fit_line(xs[-middle - 1 :], ys[-middle - 1 :]).slope
+    limit = late + 2 * (late - early)
+    return line._replace(low=min(line.low, limit), high=max(line.high, limit))
 
 
 def _favoured(power: _Line, exponential: _Line, points: int) -> Model:
