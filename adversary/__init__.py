@@ -15,8 +15,11 @@ from adversary.games.play import play
 from adversary.games.simulation import simulate_supply
 from adversary.games.verdict import Verdict
 from adversary.isolation import Isolated, Program
+from adversary.result import Outcome as Outcome
 from adversary.result import Result
+from adversary.transcripts.replay import Replay as Replay
 from adversary.transcripts.replay import replay
+from oracles.pickling import name_by_package
 
 __all__ = [
     "EqualRevenue",
@@ -38,3 +41,6 @@ __all__ = [
     "replay",
     "simulate_supply",
 ]
+
+# The classes imported "as" themselves are only ever returned. Pickles find them here.
+name_by_package(__name__)

@@ -2,6 +2,9 @@
 
 from adversary.families import discounted
 from oracles.instances.instance import Instance
+from oracles.pickling import moved_names
+
+__getattr__ = moved_names(__name__)
 
 
 class BaseInstance(discounted.BaseInstance):

@@ -1,5 +1,6 @@
 """The laboratory: algorithms, instances, sweeps, checks, reports and the command line."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -65,3 +66,16 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class _FormerModules:
+    """Finds the modules that old pickles name, without importing `oracles` until one is missed."""
+
+    @staticmethod
+    def find_spec(name: str, *_: object) -> Any:
+        if name.startswith("experiments."):
+            return import_module("oracles.pickling").FormerModules.find_spec(name)
+        return None
+
+
+sys.meta_path.append(_FormerModules)

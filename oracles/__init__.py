@@ -3,6 +3,7 @@
 from oracles.budget import Budget
 from oracles.errors import BudgetExhausted, FloatWarning, IllegalQuery, InputError, Undecided
 from oracles.functions.graph_costs import Cut, Pairwise
+from oracles.functions.properties import Finding as Finding
 from oracles.functions.properties import (
     is_monotone,
     is_normalized,
@@ -20,9 +21,12 @@ from oracles.functions.set_functions import (
     Table,
 )
 from oracles.instances.instance import Instance
+from oracles.instances.instance import Optimum as Optimum
 from oracles.numbers.parsing import as_fraction, exact
 from oracles.numbers.symbolic import Symbolic, harmonic
 from oracles.oracle import Oracle
+from oracles.pickling import name_by_package
+from oracles.queries import Queries as Queries
 
 __all__ = [
     "XOS",
@@ -52,3 +56,6 @@ __all__ = [
     "is_submodular",
     "is_supermodular",
 ]
+
+# The classes imported "as" themselves are only ever returned. Pickles find them here.
+name_by_package(__name__)

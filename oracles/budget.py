@@ -3,7 +3,10 @@
 from dataclasses import KW_ONLY, dataclass
 
 from oracles.numbers.parsing import as_whole
+from oracles.pickling import moved_names
 from oracles.queries import KINDS
+
+__getattr__ = moved_names(__name__)
 
 
 @dataclass(frozen=True)

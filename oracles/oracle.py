@@ -73,7 +73,7 @@ class Oracle:
     (1, 0)
     >>> oracle.cost({0})
     Traceback (most recent call last):
-    oracles.errors.BudgetExhausted: the budget of 1 charged queries is used up
+    oracles.BudgetExhausted: the budget of 1 charged queries is used up
     """
 
     def __init__(

@@ -1,6 +1,7 @@
 """Every public name explains itself, its parameters and what it returns."""
 
 import dataclasses
+import doctest
 import enum
 import importlib
 import inspect
@@ -98,3 +99,17 @@ def test_missing_explanations_are_noticed():
     assert gaps_in(Generated) == ["a docstring"]
     assert gaps_in(Partial) == ["weight", "double"]
     assert gaps_in(terse) == ["size", "Returns"]
+
+
+@pytest.mark.parametrize(
+    "cls",
+    [c for c in (*public_objects().values(), *returned_classes()) if isinstance(c, type)],
+    ids=lambda cls: cls.__name__,
+)
+def test_the_examples_of_a_public_class(cls):
+    """Such a class carries its package's name, so its own module's doctests leave it out."""
+    package = importlib.import_module(cls.__module__)
+    names = vars(package) | {cls.__name__: cls}
+    for example in doctest.DocTestFinder().find(cls, module=False, globs=names):
+        runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+        assert not runner.run(example).failed, example.name

@@ -96,6 +96,10 @@ class Isolated:
     'crashed'
     """
 
+    #: The last family that was met, its packed copy, and the copy that the launcher has.
+    _family: object = None
+    _public_family = _sent_family = pickle.dumps(None)
+
     def __init__(
         self, algorithm: Algorithm, *, timeout: float | None = None, memory: int | None = None
     ) -> None:
@@ -107,9 +111,6 @@ class Isolated:
         self._timeout, self._megabytes = timeout, memory or DEFAULT_MEGABYTES
         self._player = algorithm.command if isinstance(algorithm, Program) else pack(algorithm)
         self._launcher: Connection | None = None
-        #: The last family that was met, its packed copy, and the copy that the launcher has.
-        self._family: object = None
-        self._public_family = self._sent_family = pickle.dumps(None)
 
     def __call__(self, oracle: Oracle) -> object:
         self._meet(oracle.family)

@@ -7,11 +7,14 @@ from typing import Any
 
 from adversary.families.catalog import data_if_any
 from adversary.result import ANY_CONTRACT_WINS, Result, last_line
-from experiments.growth import Growth
+from experiments import growth
 from oracles import Instance
 from oracles.numbers.printing import full, readable
 from oracles.numbers.symbolic import Exact
+from oracles.pickling import moved_names
 from oracles.tabular import Tabular
+
+__getattr__ = moved_names(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class CaseFit:
     """
 
     case: str
-    fit: Growth
+    fit: growth.Growth  # here the bare name belongs to pickles of 1.0.0
 
     @property
     def degree(self) -> float:
@@ -52,7 +55,8 @@ class CaseFit:
 
     def __str__(self) -> str:
         laws = " or ".join(f"{law} ({interval})" for law, interval in self.fit.laws())
-        return "; ".join([f"a fit of {laws}, on {self.case}", *self.fit.caveats()])
+        sizes = f"n = {self.fit.fitted[0]} to {self.fit.fitted[-1]}"
+        return "; ".join([f"a fit of {laws}, on {self.case}, {sizes}", *self.fit.caveats()])
 
 
 @dataclass(frozen=True, repr=False)

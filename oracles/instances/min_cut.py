@@ -23,6 +23,7 @@ class CutInstance(Composed):
     """The agent's problem is supermodular here, so responses are nested and at most n + 1."""
 
     reward_function: Additive
+    _lines: dict[int, tuple[mpq, mpq]] = {}  # noqa: RUF012 (for pickles of 1.0.0; never filled)
 
     def __init__(self, reward: Additive, cost: Additive | Cut) -> None:
         self._own_costs = (cost.additive if isinstance(cost, Cut) else cost).values

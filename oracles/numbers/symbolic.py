@@ -30,7 +30,7 @@ class Symbolic(RealMethods):
     Sums, rational multiples and comparisons are exact. A comparison that cannot be certified within
     the limits raises `Undecided`. The type is unhashable, since equal values can differ in form.
 
-    >>> harmonic(2**64) - harmonic(2**64 - 1) == mpq(1, 2**64)
+    >>> harmonic(2**64) - harmonic(2**64 - 1) == exact(1) / 2**64
     True
     >>> 1 - harmonic(255) / 8
     1 - 1/8*H(255)

@@ -54,7 +54,6 @@ class EqualRevenue(DiscountedFamily):
     def __init__(self, n: int, zeta: object = None) -> None:
         super().__init__(n)
         last = 2**self.n - 1
-        self._usual_zeta = mpq(1, 8 * last**2)
         self.zeta = self._usual_zeta if zeta is None else as_nonnegative(zeta, "zeta")
         if not 0 < self.zeta <= 2 * self._usual_zeta:
             raise InputError(
@@ -67,6 +66,10 @@ class EqualRevenue(DiscountedFamily):
         self.gamma = self.zeta * last / 4
         self.candidates = range(2 ** (self.n - 1), last + 1)
         self.base = EqualRevenueBase(self)
+
+    @property
+    def _usual_zeta(self) -> mpq:
+        return mpq(1, 8 * (2**self.n - 1) ** 2)
 
     def parameters(self) -> dict[str, str]:
         return {} if self.zeta == self._usual_zeta else {"zeta": str(self.zeta)}
