@@ -53,6 +53,17 @@ def _opponent(options: dict[str, Any], file: Path | None = None, report: Any = N
     return against
 
 
+def _player(options: dict[str, Any], against: Any, what: str) -> Any:
+    """Load the algorithm, and refuse a built-in that is not made for this opponent."""
+    from experiments.algorithms.requirements import REQUIREMENTS, require_additive_reward
+    from experiments.plugins.revisions import standard_call
+
+    name = (standard_call(options["algorithm"] or "") or "").partition("(")[0]
+    if name in REQUIREMENTS:
+        require_additive_reward(name, getattr(against, "base", against), what)
+    return shared.player(options)
+
+
 @click.command(
     help=f"Play one game and print its verdict.\n\n{shared.ALGORITHM_HELP}",
     epilog=shared.example("play probe --n 4 --epsilon gamma --budget 3 --explain"),
@@ -75,7 +86,8 @@ def play(
     from experiments.cli.reading import WithReading
 
     read: list[str] = []
-    against, algorithm = _opponent(options, instance, read.append), shared.player(options)
+    against = _opponent(options, instance, read.append)
+    algorithm = _player(options, against, str(instance or "the family"))
     with TemporaryDirectory() as scratch:
         path = transcript or (Path(scratch, "game.jsonl") if explain else None)
         result = shared.quietly(adversary.play, algorithm, against, transcript=path, **options)
@@ -105,7 +117,8 @@ def _story(path: Path, family: Any) -> tuple[str, ...]:
 def duel(as_json: bool, **options: Any) -> None:
     import adversary
 
-    family, algorithm = _opponent(options), shared.player(options)
+    family = _opponent(options)
+    algorithm = _player(options, family, "the family")
     verdict = shared.quietly(adversary.duel, algorithm, family, progress=True, **options)
     shared.show(verdict, as_json)
 

@@ -7,8 +7,14 @@ from typing import Any
 from adversary.families.family import Family
 from adversary.rules import as_seed, make_rules
 from adversary.typed_values import as_cap
+from experiments.algorithms.requirements import (
+    REQUIREMENTS,
+    check_instances,
+    require_additive_reward,
+)
 from experiments.plugins.families import family_maker
 from experiments.plugins.prepared_families import PreparedFamily, prepare_family
+from experiments.plugins.revisions import call_in
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry, in_order
 from experiments.sweeps.instance_sources import Listed, without_folder
@@ -36,10 +42,15 @@ class _Point:
         return None if count is None else full(count)
 
 
-def entries(plan: Any, fingerprints: Mapping[str, str], progress: bool) -> list[Entry]:
-    points = _families(plan, progress) if plan.instances is None else _lineups(plan, progress)
+def entries(
+    plan: Any, fingerprints: Mapping[str, str], progress: bool, seeded: bool
+) -> list[Entry]:
+    points = (
+        _families(plan, progress) if plan.instances is None else _lineups(plan, progress, seeded)
+    )
     found = []
     for point in points:
+        _check_requirements(plan, fingerprints, point)
         users = point.prepared if point.prepared and point.prepared.packed else None
         for cell, label in _cells(plan, point):
             for name, algorithm in plan.named.items():
@@ -47,6 +58,18 @@ def entries(plan: Any, fingerprints: Mapping[str, str], progress: bool) -> list[
                 reference = algorithm if isinstance(algorithm, str) else None
                 found.append(Entry(named, label, reference, point.lineup, users))
     return in_order(found)
+
+
+def _check_requirements(plan: Any, fingerprints: Mapping[str, str], point: _Point) -> None:
+    for call in dict.fromkeys(filter(None, map(call_in, fingerprints.values()))):
+        if (name := call.partition("(")[0]) not in REQUIREMENTS:
+            continue
+        if point.family is not None:
+            require_additive_reward(name, point.family.base, f"the family {point.family.name}")
+        elif point.lineup is not None:
+            # The instances of a built-in collection are all of one kind.
+            count = 1 if getattr(plan.instances, "collection", None) else None
+            check_instances(name, ((i.name, i.build()) for i in point.lineup.instances[:count]))
 
 
 def _families(plan: Any, progress: bool) -> Iterator[_Point]:
@@ -58,13 +81,13 @@ def _families(plan: Any, progress: bool) -> Iterator[_Point]:
         yield _Point(prepared.n, epsilon, prepared.family(), prepared)
 
 
-def _lineups(plan: Any, progress: bool) -> Iterator[_Point]:
+def _lineups(plan: Any, progress: bool, seeded: bool) -> Iterator[_Point]:
     for epsilon in plan.epsilon:  # a bad one is refused before the instances are read
         make_rules(None, epsilon, None, plan.seed, plan.tau, plan.tau_oracle)
     if isinstance(plan.instances, Listed):
         lineups = {None: plan.instances.lineup(progress)}
     else:
-        lineups = plan.instances.lineups(plan.n, plan.trials, as_seed(plan.seed), progress)
+        lineups = plan.instances.lineups(plan.n, plan.trials, as_seed(plan.seed), progress, seeded)
     for n, lineup in lineups.items():
         if n is None and getattr(plan.instances, "collection", None):
             n = lineup.n  # stating the default must not start other cells

@@ -1,44 +1,56 @@
-"""Which files of a folder are instances."""
+"""Which files a folder or a pattern stands for."""
 
-import re
+import glob
 import warnings
 from pathlib import Path
 
+from experiments.files.documents import Document
 from experiments.files.grids import WORKBOOKS
-from experiments.files.text import read_text
+from experiments.instances.collections import COLLECTIONS
 from oracles import InputError
 
 _DOCUMENTS = (".toml", ".json")
-_TABLES = (".csv", ".tsv", *WORKBOOKS)
-INSTANCE_SUFFIXES = (*_DOCUMENTS, *_TABLES)
-
+INSTANCE_SUFFIXES = (*_DOCUMENTS, ".csv", ".tsv", *WORKBOOKS)
 _RESULTS = ("summary.csv", "trials.csv", "threshold.csv")
-_PLAN_KEY = re.compile(r"^algorithms\s*=|^\[algorithms\]", re.MULTILINE)
-_QUOTED = re.compile(r""""([^"\n]*)"|'([^'\n]*)'""")
 
 
-def files_in(folder: Path) -> list[Path]:
-    """List a folder's instance files, but no plan, no result and no graph that another names."""
+def files_at(path: Path) -> list[Path]:
+    """List the instance files of a file, a folder or a pattern."""
+    if path.is_dir():
+        return _files_in(path)
+    if path.suffix == ".py":
+        raise InputError(f"name the function too, as in {path}:mine")
+    if path.exists():
+        return [] if path.name.startswith("~$") else [path]  # Excel's lock on an open workbook
+    folder = next(filter(Path.is_dir, path.parents), Path())  # its own name is no pattern
+    matches = glob.glob(str(path.relative_to(folder)), root_dir=folder, recursive=True)
+    if not matches:
+        raise InputError(
+            f"there is no file or folder {path}; instances are also given as file.py:function, "
+            f"or as one of {', '.join(COLLECTIONS)}"
+        )
+    return [file for match in sorted(matches) for file in files_at(folder / match)]
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """Leave out plans, results, and the graphs that instance files name."""
     files = sorted(p for p in folder.iterdir() if p.is_file() and p.name[0] not in ".~")
-    texts = {p: read_text(p) for p in files if p.suffix.lower() in _DOCUMENTS}
-    plans = {p for p, text in texts.items() if _PLAN_KEY.search(text)}
-    named = {
-        "".join(quoted).removeprefix("./")
-        for path in texts.keys() - plans
-        for quoted in _QUOTED.findall(texts[path])
-    }
-    if (folder / "sweep.sqlite").exists():
-        named.update(_RESULTS)
-    others = [p for p in files if p.name not in named and p not in plans]
-    found = [p for p in others if p.suffix.lower() in INSTANCE_SUFFIXES]
-    if not found:
+    left_out = [folder / name for name in _RESULTS] if (folder / "sweep.sqlite").exists() else []
+    for path in files:
+        if path.suffix.lower() in _DOCUMENTS and isinstance(data := Document(path).data, dict):
+            parts = (part for part in data.values() if isinstance(part, dict) and "graph" in part)
+            graphs = [folder / str(part["graph"]) for part in parts]
+            left_out += [path] if "algorithms" in data else graphs
+    unwanted = {path.resolve() for path in left_out}
+    files = [path for path in files if path.resolve() not in unwanted]
+    if not (found := [path for path in files if path.suffix.lower() in INSTANCE_SUFFIXES]):
         raise InputError(
             f"{folder} holds no instance file ({', '.join(INSTANCE_SUFFIXES)}); a graph needs an "
             "instance file that names it, or a function of (seed, n) that reads it"
         )
-    if texts_left := [p for p in others if p.suffix.lower() == ".txt"]:
+    if texts := [path for path in files if path.suffix.lower() == ".txt"]:
         warnings.warn(
-            f"{texts_left[0]} is left out, like every .txt file of a folder; list it by name if it "
+            f"{texts[0]} is left out, like every .txt file of a folder; list it by name if it "
             "is a table of sets",
             stacklevel=2,
         )

@@ -1,24 +1,30 @@
 """What `--instances` may name: files, folders, instances, a function or a built-in collection."""
 
-import glob
 import inspect
 import os
+import random
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
+from multiprocessing.connection import Connection
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from adversary.isolation.spawn import die_with_parent, kill_session, spawn
+from adversary.seeds import derive, seed_global_generators
 from experiments.files import load_instance
 from experiments.instances.collections import COLLECTIONS
 from experiments.plugins.importing import running
 from experiments.plugins.loading import PluginKind
 from experiments.plugins.preparation import name_of
 from experiments.plugins.references import relative_to, split_parameters
-from experiments.sweeps.instance_folders import files_in
+from experiments.sweeps.instance_folders import files_at
 from experiments.sweeps.lineup import Lineup, PackedInstance, pack_draw, pack_instance
 from oracles import InputError, Instance
 from oracles.errors import brief
@@ -30,6 +36,8 @@ SEED_STRIDE = 1_000_000
 
 COLLECTION_PLUGINS = PluginKind("collection", {name: c.build for name, c in COLLECTIONS.items()})
 
+#: Pairs of n and seed.
+_Calls = list[tuple[int | None, int]]
 _FUNCTION = re.compile(r"(.+\.py|[\w.]+):[\w.]+(\(.*\))?", re.DOTALL)
 
 
@@ -52,9 +60,11 @@ class Listed:
             if isinstance(item, Instance):
                 named.append((name or f"instance {place}", item))
             else:
-                files = _files(item)
+                files = files_at(item)
                 named += [(name if name and files == [item] else str(f), f) for f in files]
         named = _each_file_once(named)
+        if not named:
+            raise InputError("the plan's only files are Excel's lock files")
         if len(named) > MAX_INSTANCES:
             raise InputError(f"a plan has at most {MAX_INSTANCES:,} instances, not {len(named):,}")
         packed = [
@@ -90,26 +100,24 @@ class Drawn:
         return [self.collection or f"YOUR_FILE.py:{self.name}"]
 
     def lineups(
-        self, sizes: Iterable[int | None], count: int, seed: int, progress: bool
+        self, sizes: Iterable[int | None], count: int, seed: int, progress: bool, seeded: bool
     ) -> dict[int | None, Lineup]:
+        """Without `seeded`, a function draws on this process's global generators as they are."""
         seeds = range(seed * SEED_STRIDE, seed * SEED_STRIDE + count)
-        draw = self._built_in if self.collection else self._loaded()
-        return {
-            n: Lineup.of(
-                self.name,
-                (draw(s, n) for s in if_long(progress, seeds, desc="drawing", unit=" instances")),
-            )
-            for n in sizes
-        }
+        calls = list(product(dict.fromkeys(sizes), seeds))
+        if self.collection:
+            draws = (_from_collection(self.collection, seed, n) for n, seed in calls)
+        elif seeded and isinstance(self.given, str) and not self.given.startswith("__main__:"):
+            draws = _drawn_apart(self, calls)
+        else:
+            draws = self.draws(calls, seeded)
+        drawn: dict[int | None, list[PackedInstance]] = {}
+        with closing(draws):
+            for n, _ in if_long(progress, calls, desc="drawing", unit=" instances"):
+                drawn.setdefault(n, []).append(next(draws))
+        return {n: Lineup.of(self.name, instances) for n, instances in drawn.items()}
 
-    def _built_in(self, seed: int, n: int | None) -> PackedInstance:
-        collection = COLLECTIONS[self.name]
-        size = collection.default_n if n is None else n
-        if not 1 <= size <= collection.most_n:
-            raise InputError(f"{self.name} needs n from 1 to {collection.most_n}, not {size}")
-        return pack_draw(self.name, seed, size)
-
-    def _loaded(self) -> Callable[[int, int | None], PackedInstance]:
+    def draws(self, calls: _Calls, seeded: bool) -> Generator[PackedInstance, None, None]:
         function: Any = self.given
         parameters: dict[str, object] = {}
         if isinstance(function, str):
@@ -117,8 +125,7 @@ class Drawn:
             function = COLLECTION_PLUGINS.find(target)
         if not callable(function):
             raise InputError(f"{self.name} is no function of (seed, n): it is {brief(function)}")
-
-        def draw(seed: int, n: int | None) -> PackedInstance:
+        for n, seed in calls:
             arguments = (seed,) if n is None else (seed, n)
             name = f"{self.name}({', '.join(map(str, arguments))})"
             try:
@@ -126,13 +133,59 @@ class Drawn:
             except TypeError as error:
                 remedy = "give --n (n=)" if n is None else "it should be a function of (seed, n)"
                 raise InputError(f"cannot call {name}: {error}; {remedy}") from None
-            with running(f"cannot build {name}"):
+            generators = _global_generators(derive("draw", seed, n)) if seeded else nullcontext()
+            with running(f"cannot build {name}"), generators:
                 instance = function(*arguments, **parameters)
             if not isinstance(instance, Instance):
                 raise InputError(f"{name} returns {brief(instance)}, which is no Instance")
-            return pack_instance(name, instance)
+            yield pack_instance(name, instance)
 
-        return draw
+
+def _from_collection(name: str, seed: int, n: int | None) -> PackedInstance:
+    collection = COLLECTIONS[name]
+    size = collection.default_n if n is None else n
+    if not 1 <= size <= collection.most_n:
+        raise InputError(f"{name} needs n from 1 to {collection.most_n}, not {size}")
+    return pack_draw(name, seed, size)
+
+
+@contextmanager
+def _global_generators(seed: int) -> Iterator[None]:
+    """Seed those of `random` and numpy, on which networkx draws too, and then put them back."""
+    ours, numpys = random.getstate(), np.random.get_state()
+    seed_global_generators(seed)
+    try:
+        yield
+    finally:
+        random.setstate(ours)
+        np.random.set_state(numpys)
+
+
+def _drawn_apart(source: Drawn, calls: _Calls) -> Generator[PackedInstance, None, None]:
+    """Draw in a new process, whose fixed hash seed gives each set of strings one order."""
+    process, connection = spawn(_draw_for_parent, lifeline=True)
+    try:
+        connection.send((source, calls))
+        for _ in calls:
+            if isinstance(answer := connection.recv(), InputError):
+                raise answer
+            yield answer
+    except (EOFError, ConnectionError):
+        raise InputError(f"{source.name} ended the process that was drawing with it") from None
+    finally:
+        connection.close()
+        kill_session(process)
+
+
+def _draw_for_parent(parent: Connection) -> None:
+    die_with_parent()
+    source, calls = parent.recv()
+    seed_global_generators(0)  # for what a file draws as it loads
+    try:
+        for instance in source.draws(calls, seeded=True):
+            parent.send(instance)
+    except InputError as error:
+        parent.send(InputError(str(error)))
 
 
 def as_source(given: Any, folder: Path = Path()) -> Listed | Drawn:
@@ -156,7 +209,7 @@ def as_source(given: Any, folder: Path = Path()) -> Listed | Drawn:
                 )
             return drawn
         if isinstance(item, str | PathLike) and os.fspath(item):
-            item = folder / Path(item).expanduser()
+            item = folder / os.path.expanduser(item)
         elif not isinstance(item, Instance):
             raise InputError(f"expected an instance, a file or a folder, not {brief(item)}")
         items.append((name, item))
@@ -169,7 +222,7 @@ def _warn_of_copies(files: Iterable[PackedInstance]) -> None:
         more = f" ({len(copies):,} copies in all)" * (len(copies) > 1)
         warnings.warn(
             f"{copies[0].name} holds the same instance as {first[copies[0].key].name}{more}; "
-            "intervals and comparisons count each copy as new evidence",
+            "a copy counts in the means, but is no new evidence",
             stacklevel=2,
         )
 
@@ -197,21 +250,6 @@ def _as_function(item: Any, folder: Path) -> Drawn | None:
 
 def _word(path: Path) -> str:
     return f"./{path}" if COLLECTION_PLUGINS.built_in_name(str(path)) else str(path)
-
-
-def _files(path: Path) -> list[Path]:
-    if path.is_dir():
-        return files_in(path)
-    if path.suffix == ".py":
-        raise InputError(f"name the function too, as in {path}:mine")
-    if path.exists():
-        return [path]
-    if matches := sorted(glob.glob(str(path), recursive=True)):
-        return [file for match in matches for file in _files(Path(match))]
-    raise InputError(
-        f"there is no file or folder {path}; instances are also given as file.py:function, "
-        f"or as one of {', '.join(COLLECTIONS)}"
-    )
 
 
 def _each_file_once(named: list[tuple[str, Any]]) -> list[tuple[str, Any]]:

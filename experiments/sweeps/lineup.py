@@ -32,6 +32,11 @@ class PackedInstance(NamedTuple):
     #: Compressed JSON. A store leaves it out unless it is asked for.
     data: bytes = b""
 
+    @property
+    def content(self) -> str:
+        """What all copies of an instance share."""
+        return self.key.partition("-")[0]
+
     def build(self) -> Instance:
         try:
             description = json.loads(zlib.decompress(self.data))
@@ -43,7 +48,7 @@ class PackedInstance(NamedTuple):
 
     def is_intact(self) -> bool:
         try:
-            return self.key.partition("-")[0] == _digest(zlib.decompress(self.data))
+            return self.content == _digest(zlib.decompress(self.data))
         except zlib.error:
             return False
 
@@ -61,7 +66,7 @@ class Lineup:
 
     @staticmethod
     def of(label: str, instances: Iterable[PackedInstance]) -> "Lineup":
-        """Equal instances count once each, as equal draws do."""
+        """Each copy of an instance gets a key, and so games, of its own."""
         seen: Counter[str] = Counter()
         distinct = []
         for instance in instances:

@@ -206,9 +206,11 @@ class Plan:
         """Load the algorithms, ready to be sent to workers."""
         return {name: prepare(found, isolate=self.isolated) for name, found in self.named.items()}
 
-    def entries(self, fingerprints: Mapping[str, str], progress: bool = False) -> list[Entry]:
+    def entries(
+        self, fingerprints: Mapping[str, str], progress: bool = False, seeded: bool = True
+    ) -> list[Entry]:
         """Load the family or the instances, and return each distinct cell once."""
-        return grid.entries(self, fingerprints, progress)
+        return grid.entries(self, fingerprints, progress, seeded)
 
     def command(self, verb: str, out: Path, *extra: str) -> str:
         """Return the shell command that plays this plan."""

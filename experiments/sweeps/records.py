@@ -14,7 +14,7 @@ from experiments.sweeps.scores import Score, by_instance, score_of
 from experiments.sweeps.stock import planned_ranges, planned_trials, take_stock
 from experiments.sweeps.store import Store, StoredPlan, reading
 from experiments.sweeps.summary import Summary, summarize
-from experiments.sweeps.tally import InstanceTally, charged_in, counts_in, ratio_in
+from experiments.sweeps.tally import InstanceTally, charged_in, counts_in, ratio_in, without_copies
 from oracles import InputError
 
 _CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_oracle", "duel")
@@ -36,22 +36,23 @@ def read_summary(directory: Path) -> tuple[StoredPlan | None, Summary]:
 
 def summarize_stored(store: Store, plan: StoredPlan, entries: list[Entry]) -> Summary:
     tallies = {e.cell.key: take_stock(store, e, ranges)[0] for e, ranges in _planned(store)}
-    return summarize(entries, tallies, plan.trials)
+    return summarize(entries, tallies, plan.trials, store.instances())
 
 
 def read_scores(directory: Path) -> dict[str, dict[int, Score]]:
     """Return the scores of each sampled cell of the latest plan, for pairing cells.
 
-    A score stands under its trial's number, or under its instance's. Instances that the cell's
-    rates leave out have none.
+    A score stands under its trial's number, or under its instance's. Copies of an instance share
+    one, and instances that the cell's rates leave out have none.
     """
     scores = {}
     with reading(directory) as store:
+        instances = store.instances()
         for entry, ranges in _planned(store):
             if entry.lineup:
                 tally, _ = take_stock(store, entry, ranges)
                 assert isinstance(tally, InstanceTally)
-                scores[entry.cell.key] = by_instance(tally.rated.games)
+                scores[entry.cell.key] = by_instance(without_copies(tally.rated.games, instances))
             elif not entry.cell.duel:
                 trials = planned_trials(store, entry, ranges)
                 scores[entry.cell.key] = {trial.trial: score_of(trial) for trial in trials}

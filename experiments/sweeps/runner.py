@@ -1,5 +1,6 @@
 """Playing what a store still lacks."""
 
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, contextmanager, suppress
@@ -11,7 +12,7 @@ from experiments.sweeps.adoption import Matcher
 from experiments.sweeps.batching import Backlog
 from experiments.sweeps.entry import Entry
 from experiments.sweeps.executors import Cluster, Local
-from experiments.sweeps.instance_sources import Listed
+from experiments.sweeps.instance_sources import Drawn, Listed
 from experiments.sweeps.lineup import ROUND
 from experiments.sweeps.plan import Plan
 from experiments.sweeps.stock import planned_ranges, take_stock
@@ -40,14 +41,47 @@ def open_runner(
         raise InputError(f"adopt is true or false, not {brief(adopt)}")
     # Algorithms, families and instances are loaded before anything is written.
     prepared = plan.prepared()
-    entries = plan.entries({name: ready.fingerprint for name, ready in prepared.items()}, progress)
+    fingerprints = {name: ready.fingerprint for name, ready in prepared.items()}
+    entries = plan.entries(fingerprints, progress)
     trials = plan.trials
     if isinstance(plan.instances, Listed) and (lineup := entries[0].lineup):
         trials *= len(lineup.instances)
     executor = Local(workers) if scheduler is None else Cluster(scheduler)
     with closing(executor), writing(out) as store:
+        if isinstance(plan.instances, Drawn) and (changed := _redrawn(entries, store)):
+            # Release 1.1.0 seeded nothing, and its instances may rest on the user's own seeding.
+            unseeded = plan.entries(fingerprints, progress, seeded=False)
+            if _redrawn(unseeded, store):
+                _warn_of_redrawn(changed, out)
+            else:
+                entries = unseeded
         entries = with_facts(entries, store, progress)
         yield Runner(prepared, entries, trials, store, executor, progress, adopt)
+
+
+def _redrawn(entries: list[Entry], store: Store) -> list[str]:
+    """Return the calls that gave another instance the last time that a plan made them."""
+    stored = store.instances()
+    lineups = (lineup for plan in store.plans() for lineup in plan.lineups.values())
+    before = {stored[k].name: stored[k].content for one in lineups for k in one["instances"]}
+    now = (
+        one
+        for lineup in dict.fromkeys(e.lineup for e in entries)
+        if lineup
+        for one in lineup.instances
+    )
+    return [one.name for one in now if before.get(one.name, one.content) != one.content]
+
+
+def _warn_of_redrawn(calls: list[str], out: Path) -> None:
+    more = f", and so do {len(calls) - 1:,} more calls" * (len(calls) > 1)
+    notice = (
+        f"{calls[0]} gives another instance than {out} holds for it{more}. Games on the new "
+        "instances will take the place of the old ones in the summary. If you have changed "
+        "nothing, the function is not repeatable: give its generators the seed, and sort its sets"
+    )
+    # Unlike `warn`, this speaks again when a notebook runs the same line twice.
+    warnings.warn_explicit(notice, UserWarning, str(out), 0)
 
 
 class Runner:
@@ -103,7 +137,7 @@ class Runner:
         ]
 
     def _summarize(self, entries: list[Entry]) -> Summary:
-        summary = summarize(entries, self._tallies, self._trials)
+        summary = summarize(entries, self._tallies, self._trials, self._store.instances())
         summary.write(self._store.path.with_name(SUMMARY_FILE))
         return summary
 

@@ -13,6 +13,7 @@ from experiments.output.csv_files import write_csv
 from experiments.output.float_bounds import float_bound, nearest_float
 from experiments.sweeps import summary_text
 from experiments.sweeps.entry import Entry, with_built_in_facts
+from experiments.sweeps.lineup import PackedInstance
 from experiments.sweeps.summary_rows import COLUMNS, make_row
 from experiments.sweeps.summary_rows import NO_VERDICT as NO_VERDICT
 from experiments.sweeps.summary_rows import SummaryRow as SummaryRow
@@ -82,11 +83,16 @@ class Summary(Tabular):
 
 
 def summarize(
-    entries: list[Entry], tallies: Mapping[str, Tally | InstanceTally], planned: int
+    entries: list[Entry],
+    tallies: Mapping[str, Tally | InstanceTally],
+    planned: int,
+    instances: Mapping[int, PackedInstance] = {},
 ) -> Summary:
     level = FALSE_ALARM / max(len(entries), 1)
     entries = with_built_in_facts(entries)
-    return Summary([make_row(entry, tallies[entry.cell.key], planned, level) for entry in entries])
+    return Summary(
+        [make_row(entry, tallies[entry.cell.key], planned, level, instances) for entry in entries]
+    )
 
 
 def _plain(row: SummaryRow, column: str) -> object:

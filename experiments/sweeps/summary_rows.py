@@ -1,5 +1,6 @@
 """The row of one cell, from its tally. docs/sweep-files.md says what each column means."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from gmpy2 import mpq
@@ -10,8 +11,16 @@ from experiments.statistics import bounded_mean_interval, clopper_pearson, is_un
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry
 from experiments.sweeps.facts import CellFacts, Floors
+from experiments.sweeps.lineup import PackedInstance
 from experiments.sweeps.scores import by_instance, exact_mean
-from experiments.sweeps.tally import UNJUDGED, UNREPEATABLE, Blank, InstanceTally, Tally
+from experiments.sweeps.tally import (
+    UNJUDGED,
+    UNREPEATABLE,
+    Blank,
+    InstanceTally,
+    Tally,
+    without_copies,
+)
 from oracles.queries import KINDS
 
 _FIRST_COLUMNS = (
@@ -42,7 +51,13 @@ NO_VERDICT = (*UNJUDGED, UNREPEATABLE)
 SummaryRow = dict[str, Any]
 
 
-def make_row(entry: Entry, tally: Tally | InstanceTally, planned: int, level: mpq) -> SummaryRow:
+def make_row(
+    entry: Entry,
+    tally: Tally | InstanceTally,
+    planned: int,
+    level: mpq,
+    instances: Mapping[int, PackedInstance],
+) -> SummaryRow:
     """`level` is the chance of a false alarm that each measure of this cell may have."""
     cell = entry.cell
     rated = tally.rated if isinstance(tally, InstanceTally) else tally
@@ -68,7 +83,9 @@ def make_row(entry: Entry, tally: Tally | InstanceTally, planned: int, level: mp
         row |= _query_columns(rated)
         row |= _duel_columns(cell, rated, row) if cell.duel else _game_columns(rated, row, level)
     if entry.lineup and isinstance(tally, InstanceTally):
-        row |= {"instances": entry.lineup.label, "n": entry.lineup.n} | _instance_columns(tally)
+        row |= {"instances": entry.lineup.label, "n": entry.lineup.n} | _instance_columns(
+            tally, instances
+        )
         rules = make_rules(None, cell.accuracy, tau=cell.tau)
         row["zero_targets"] = sum(rules.target(game.optimum) <= 0 for game in rated.games)
         row["any_contract_wins"] = row["zero_targets"] == rated.trials > 0
@@ -167,7 +184,11 @@ def _could_expose_all(cell: Cell, blank: Blank) -> bool:
     return blank.cost + blank.best_response + by_supply >= family.size
 
 
-def _instance_columns(tally: InstanceTally) -> SummaryRow:
+def _hull(one: tuple[float, float], other: tuple[float, float]) -> tuple[float, float]:
+    return min(one[0], other[0]), max(one[1], other[1])
+
+
+def _instance_columns(tally: InstanceTally, instances: Mapping[int, PackedInstance]) -> SummaryRow:
     zero, unmet, rated = tally.zero_optimum, tally.unmet, tally.rated
     row: SummaryRow = {
         "zero_optimum": zero.trials,
@@ -188,4 +209,16 @@ def _instance_columns(tally: InstanceTally) -> SummaryRow:
         lost = [1 - mpq(score.won) for score in scores]
         row["ci_low"], row["ci_high"] = bounded_mean_interval(lost)
         row |= {"failure_rate": exact_mean(lost), "win_rate": 1 - exact_mean(lost)}
+    distinct = by_instance(without_copies(rated.games, instances)).values()
+    if len(distinct) < len(scores):  # equal instances may be chance, or copies: allow for both
+        ends = bounded_mean_interval(s.ratio for s in distinct if s.ratio is not None)
+        row["ratio_low"], row["ratio_high"] = _hull(ends, (row["ratio_low"], row["ratio_high"]))
+        lost_games = rated.trials - rated.outcomes[Outcome.WON]
+        own = (
+            (row["ci_low"], row["ci_high"])
+            if "ci_low" in row
+            else clopper_pearson(lost_games, rated.trials)
+        )
+        ends = bounded_mean_interval(1 - mpq(s.won) for s in distinct)
+        row["ci_low"], row["ci_high"] = _hull(ends, own)
     return row

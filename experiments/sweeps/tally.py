@@ -1,6 +1,7 @@
 """Running totals of a cell. They are exact, so the order of the trials cannot matter."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from gmpy2 import mpq, mpz
 
 from adversary.result import Outcome
 from experiments.sweeps.cell import Cell, Trial
+from experiments.sweeps.lineup import ROUND, PackedInstance
 from oracles.numbers.parsing import parse
 from oracles.numbers.rounding import round_down
 from oracles.numbers.symbolic import Symbolic
@@ -123,6 +125,18 @@ class InstanceTally:
     def merge(self, other: "InstanceTally") -> None:
         for name, group in vars(other).items():
             getattr(self, name).merge(group)
+
+
+def without_copies(games: list[Game], instances: Mapping[int, PackedInstance]) -> list[Game]:
+    """Count the games on an instance's copies as later games on its first copy."""
+    first: dict[str, int] = {}
+    rounds: Counter[int] = Counter()
+    merged = []
+    for game in sorted(games):
+        number = first.setdefault(instances[game.trial % ROUND].content, game.trial % ROUND)
+        merged.append(game._replace(trial=number + rounds[number] * ROUND))
+        rounds[number] += 1
+    return merged
 
 
 def new_tally(cell: Cell) -> Tally | InstanceTally:

@@ -113,7 +113,8 @@ def test_a_function_is_known_by_the_instances_that_it_gives(in_process):
     Path("shift").write_text("0")
     assert games("def draw(seed, n): return xos(seed, n)") == games(reading) == 4
     Path("shift").write_text("3")
-    assert games(reading) == 7
+    with pytest.warns(UserWarning, match=r"draw\(0, 3\) gives another .* 3 more calls"):
+        assert games(reading) == 7
 
 
 def test_a_copied_file_is_pointed_out(in_process):
