@@ -1,4 +1,4 @@
-"""What a query can reveal about a family, and the floors that follow (docs/proofs.md)."""
+"""What a query can reveal about a family, and the floors that follow (docs/proofs/floors.md)."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -73,14 +73,20 @@ class Limits:
         most = self.most_exposed(kinds)
         if most is None or self.wins is None:
             return None
-        to_expose = max(0, self._counted(size) - self.wins)
+        to_expose = max(0, _counted(self, size) - self.wins)
         return -(-to_expose // max(most, 1))
 
     def _floor(self, free: int | None, size: int, budget: int, kinds: Iterable[str]) -> mpq | None:
         most = self.most_exposed(kinds)
         if most is None or free is None:
             return None
-        return mpq(max(0, self._counted(size) - most * budget - free), size)
+        return share_missed(self, size, most * budget + free)
 
-    def _counted(self, size: int) -> int:
-        return size if self.among is None else size_of(self.among)
+
+def share_missed(limits: Limits, size: int, reached: int) -> mpq:
+    """Return the share of a family that is left when `reached` of the counted candidates go."""
+    return mpq(max(0, _counted(limits, size) - reached), size)
+
+
+def _counted(limits: Limits, size: int) -> int:
+    return size if limits.among is None else size_of(limits.among)

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 from adversary.families.checking.check_family import computed_limits
+from adversary.families.floors import COMPUTED
 from experiments.plugins.importing import running
 from experiments.plugins.prepared_families import PreparedFamily
 from experiments.sweeps.cell import Cell
 from experiments.sweeps.entry import Entry, with_built_in_facts
-from experiments.sweeps.facts import COMPUTED, CellFacts, stated_facts, subject_of
+from experiments.sweeps.facts import CellFacts, stated_facts, subject_of
 from experiments.sweeps.store import Store
 
 

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
-from adversary.games.floors import failure_floor, identification_floor
+from adversary.families.floors import Floors
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.observations import Observation, at_most, equal, true
 from experiments.verification.sample_instances import (
@@ -32,7 +32,7 @@ def ceiling() -> Iterator[Observation]:
     players = (scan, probe, supply_scan, reward_anchored)
     for algorithm, budget in product(players, (2, 0, 1, 5, 12)):
         kinds = ["supply"] if algorithm is supply_scan else []
-        most = 1 - (failure_floor(family, family.gamma, budget, kinds) or mpq(0))
+        most = 1 - (Floors.of(family, family.gamma).allowing(kinds).failure(budget) or mpq(0))
         wins = 1 - _failure_rate(algorithm, family, family.gamma, budget)
         yield at_most(f"{algorithm.__name__}, budget {budget}", wins, most)
 
@@ -48,7 +48,7 @@ def identification() -> Iterator[Observation]:
                 play(algorithm, family, epsilon="0.1", budget=budget, hidden=k) for k in solved
             )
             missed = mpq(sum(not game.identified for game in games), family.size)
-            least = identification_floor(family, mpq(1, 10), budget) or mpq(0)
+            least = Floors.of(family, mpq(1, 10)).identification(budget) or mpq(0)
             yield at_most(f"{algorithm.__name__} on {family!r}, budget {budget}", least, missed)
 
 

@@ -8,7 +8,7 @@ from itertools import product
 from gmpy2 import mpq
 
 from adversary import Kinks, play
-from adversary.games.floors import failure_floor
+from adversary.families.floors import Floors
 from experiments.algorithms import probe, reward_walk, reward_walk_supply, scan
 from experiments.algorithms.cells import split, tying_prices
 from experiments.verification.observations import Observation, at_most, below, equal, true
@@ -58,7 +58,7 @@ def floor() -> Iterator[Observation]:
         kinds = ["supply"] if algorithm is reward_walk_supply else []
         game = partial(play, algorithm, family, epsilon=family.epsilon, budget=budget)
         lost = sum(not game(hidden=k).won for k in family.candidates)
-        least = failure_floor(family, family.epsilon, budget, kinds) or mpq(0)
+        least = Floors.of(family, family.epsilon).allowing(kinds).failure(budget) or mpq(0)
         name = f"floor ≤ rate of losing, {algorithm.__name__}, budget {budget}"
         yield at_most(name, least, mpq(lost, family.size))
 

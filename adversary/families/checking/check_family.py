@@ -12,9 +12,9 @@ from adversary.families.checking.shortcuts import Shortcuts
 from adversary.families.checking.statements import Statements
 from adversary.families.checking.survey import Survey, TooLarge
 from adversary.families.family import Family
+from adversary.families.floors import COMPUTED, Floors
 from adversary.families.limits import Limits
 from adversary.families.validation import as_family
-from adversary.games.floors import gives_floors
 from adversary.typed_values import as_cap, as_epsilon, typed_whole
 from oracles.queries import KINDS
 
@@ -89,7 +89,7 @@ def check_family(
         wins=len(counts.witnesses["wins"].members),
         identified=len(counts.witnesses["identified"].members),
         witnesses=counts.witnesses | sampled,
-        limits=computed if gives_floors(computed, family) else None,
+        limits=_if_of_use(computed, family),
         classes={kind: shared_classes(survey, kind) for kind in ("reward", "cost")},
         checks=checks,
         budget=cap,
@@ -109,5 +109,10 @@ def computed_limits(
         survey = Survey(family, max_steps, progress)
     except TooLarge:
         return None
-    limits = Counts(survey, survey.profiles, accuracy).limits()
-    return limits if gives_floors(limits, family) else None
+    return _if_of_use(Counts(survey, survey.profiles, accuracy).limits(), family)
+
+
+def _if_of_use(limits: Limits, family: Family) -> Limits | None:
+    """Limits give no floor if reward queries are free and expose members."""
+    floors = Floors(family.size, (limits,), COMPUTED, bool(family.hides_rewards))
+    return None if floors.failure(0) is None else limits

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from adversary.families.checking.counts import Witness
 from adversary.families.checking.testing import Check
+from adversary.families.floors import COMPUTED, Floors
 from adversary.families.limits import PLAIN_KINDS, Limits
 from adversary.result import optional_text
 from oracles.errors import brief
@@ -89,8 +90,7 @@ class FamilyFacts(Tabular):
         mpq
             max(0, 1 - (m*budget + wins)/size), where one query exposes at most m members.
         """
-        budget = as_whole(budget, "the budget")
-        return (self.limits and self.limits.failure_floor(self.size, budget)) or mpq(0)
+        return self._floors.failure(as_whole(budget, "the budget")) or mpq(0)
 
     def identification_floor(self, budget: int) -> mpq:
         """Return a rate of missing the optimal response that no algorithm beats.
@@ -107,8 +107,7 @@ class FamilyFacts(Tabular):
         mpq
             max(0, 1 - (m*budget + identified)/size).
         """
-        budget = as_whole(budget, "the budget")
-        return (self.limits and self.limits.identification_floor(self.size, budget)) or mpq(0)
+        return self._floors.identification(as_whole(budget, "the budget")) or mpq(0)
 
     def query_floor(self) -> int:
         """Return a budget below which no algorithm wins against every member.
@@ -120,7 +119,13 @@ class FamilyFacts(Tabular):
         int
             (size - wins)/m, rounded up to a whole number of queries.
         """
-        return (self.limits and self.limits.query_floor(self.size)) or 0
+        return self._floors.queries() or 0
+
+    @property
+    def _floors(self) -> Floors:
+        # Where reward queries are free, there are limits only if those queries expose nothing.
+        limits = (self.limits,) if self.limits else ()
+        return Floors(self.size, limits, COMPUTED, rewards_are_charged=True)
 
     def to_json(self) -> dict[str, Any]:
         """Return the attributes and the floors as plain data, with exact numbers as text."""

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from adversary import Family, Kinks, Tower, play
 from adversary.families.built_in.tower import MAX_ACTIONS as LARGEST_TOWER
-from adversary.games.floors import query_floor
+from adversary.families.floors import Floors
 from adversary.seeds import derive
 from adversary.typed_values import as_epsilon
 from experiments.algorithms import reward_anchored, reward_walk, scan
@@ -103,7 +103,9 @@ class Setting(NamedTuple):
 
     def floors(self) -> Iterator[Point]:
         for series, kinds in ((FLOOR, []), (SUPPLY_FLOOR, ["supply"])):
-            if (floor := query_floor(self.family, self.epsilon, kinds)) is not None:
+            if (
+                floor := Floors.of(self.family, self.epsilon).allowing(kinds).queries()
+            ) is not None:
                 yield self.point(series, FORMULA, floor)
 
 

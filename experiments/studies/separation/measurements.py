@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, duel, play
 from adversary.families.family import Family
-from adversary.games.floors import failure_floor, identification_floor, query_floor
+from adversary.families.floors import Floors
 from adversary.result import Result
 from adversary.seeds import derive
 from adversary.typed_values import as_epsilon
@@ -90,14 +90,14 @@ def _ladder(n: int, seed: int) -> Iterator[Measurement]:
     family = Ladder(n, COARSE)
     for algorithm in (reward_anchored, pruned):
         yield _most_queries(algorithm, family, COARSE, _games(algorithm, family, COARSE, seed, 5))
-    floor = query_floor(family, family.epsilon)
+    floor = Floors.of(family, family.epsilon).queries()
     yield _formula("most queries", family, "floor", COARSE, floor)
 
 
 def _high_accuracy(n: int, seed: int) -> Iterator[Measurement]:
     family = EqualRevenue(n)
     for name, kinds in _FLOORS.items():
-        floor = query_floor(family, family.gamma, kinds)
+        floor = Floors.of(family, family.gamma).allowing(kinds).queries()
         yield _formula("most queries", family, name, "gamma", floor)
     attacks = ((scan, "gamma"), (scan, "exact"), (supply_scan, "gamma"), (breakpoints, "exact"))
     for algorithm, epsilon in attacks:
@@ -147,7 +147,7 @@ def _identification(budget: int, seed: int) -> Iterator[Measurement]:
         yield Measurement(
             measure, family.name, "scan", family.n, COARSE, "certified", low, low, high, budget
         )
-    floor = identification_floor(family, as_epsilon(COARSE), budget)
+    floor = Floors.of(family, as_epsilon(COARSE)).identification(budget)
     yield _formula(quantity, family, "floor", COARSE, floor, budget)
 
 
@@ -188,7 +188,7 @@ def _certified(
 
 def _failure_floors(quantity: str, family: EqualRevenue, budget: int) -> Iterator[Measurement]:
     for name, kinds in _FLOORS.items():
-        floor = failure_floor(family, family.gamma, budget, kinds)
+        floor = Floors.of(family, family.gamma).allowing(kinds).failure(budget)
         yield _formula(quantity, family, name, "gamma", floor, budget)
 
 

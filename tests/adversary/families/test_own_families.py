@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Family, FiniteFamily, Limits, duel, play
-from adversary.games.floors import failure_floor, identification_floor, query_floor
+from adversary.families.floors import Floors
 from experiments.algorithms import guess, probe, scan
 from oracles import InputError, Instance, exact
 from oracles.queries import answer_of
@@ -152,7 +152,7 @@ def test_a_subclass_with_other_members_inherits_no_shortcut_and_no_floor():
     family = HidesAReward(4)
     verdict = duel(asks_for_rewards, family, epsilon=0, exhaustive=True)
     assert (verdict.failure_high, verdict.exposed, verdict.queries.charged) == (0, 8, 8)
-    assert (failure_floor(family, exact(0), 0), family.name) == (None, "custom")
+    assert (Floors.of(family, exact(0)).failure(0), family.name) == (None, "custom")
 
 
 def test_reward_queries_are_charged_only_where_rewards_are_hidden():
@@ -198,10 +198,16 @@ def test_floors_follow_from_the_best_limits_that_cover_the_queries():
             ]
 
     family, epsilon = Stating(), exact(0)
-    floors = [failure_floor(family, epsilon, 4, kinds) for kinds in ([], ["supply"], ["demand"])]
+    floors = [
+        Floors.of(family, epsilon).allowing(kinds).failure(4)
+        for kinds in ([], ["supply"], ["demand"])
+    ]
     assert floors == [Fraction(91, 100), Fraction(19, 100), None]
-    assert identification_floor(family, epsilon, 4) == Fraction(89, 100)
-    assert (query_floor(family, epsilon), query_floor(family, epsilon, ["supply"])) == (50, 8)
+    assert Floors.of(family, epsilon).identification(4) == Fraction(89, 100)
+    assert (
+        Floors.of(family, epsilon).queries(),
+        Floors.of(family, epsilon).allowing(["supply"]).queries(),
+    ) == (50, 8)
 
 
 def plain(**parts):

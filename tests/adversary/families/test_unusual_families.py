@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from adversary import EqualRevenue, Family, Limits, check_family, duel, play
-from adversary.games.floors import failure_floor
+from adversary.families.floors import Floors
 from experiments import Plan, sweep
 from experiments.plugins.fingerprint import fingerprint
 from oracles import InputError, Instance, exact
@@ -137,6 +137,6 @@ def test_no_floor_counts_other_things_than_candidates(among, tmp_path):
     stated = Limits({"reward": 0, "cost": 1, "best_response": 1}, wins=1, among=among)
     family = own(limits=lambda self, epsilon: [stated])
     with pytest.raises(InputError, match="limits are malformed: among"):
-        failure_floor(family, exact(0), 1)
+        Floors.of(family, exact(0)).failure(1)
     with pytest.raises(InputError, match="limits are malformed: among"):
         sweep(Plan("scan", family=family, epsilon=0, trials=1), tmp_path)

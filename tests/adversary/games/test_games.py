@@ -12,8 +12,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Ladder, duel, play
+from adversary.families.floors import Floors
 from adversary.games.candidate_set import CandidateSet
-from adversary.games.floors import failure_floor, query_floor
 from adversary.result import Forfeit, Outcome
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.sample_instances import hard_prices
@@ -171,17 +171,17 @@ def test_a_time_out_is_certified_only_if_the_algorithm_stalled():
 @pytest.mark.parametrize("algorithm", [scan, probe])
 def test_the_searches_meet_the_ceiling(algorithm, family):
     epsilon = getattr(family, "gamma", exact("0.1"))
-    floor = query_floor(family, epsilon)
+    floor = Floors.of(family, epsilon).queries()
     for budget in (0, 1, 5, floor - 1, floor):
         verdict = duel(algorithm, family, epsilon=epsilon, budget=budget, exhaustive=True)
-        ceiling = 1 - failure_floor(family, epsilon, budget)
+        ceiling = 1 - Floors.of(family, epsilon).failure(budget)
         assert 1 - verdict.failure_low == Fraction(budget + 1, family.size) == ceiling
     assert ceiling == 1
 
 
 def test_no_ceiling_is_claimed_where_none_is_proved():
-    assert failure_floor(FAMILY, exact("0.1"), 0) is None
-    assert failure_floor(Ladder(9, "0.1"), exact("0.1"), 0, ["supply"]) is None
+    assert Floors.of(FAMILY, exact("0.1")).failure(0) is None
+    assert Floors.of(Ladder(9, "0.1"), exact("0.1")).allowing(["supply"]).failure(0) is None
 
 
 def proposes_then_overspends(oracle):

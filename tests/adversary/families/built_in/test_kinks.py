@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from adversary import EqualRevenue, Kinks, duel, play
 from adversary.families.built_in.kinks import blocks as kinks_blocks
 from adversary.families.built_in.kinks.supply import KinkedSupply, best_between
-from adversary.games.floors import failure_floor, identification_floor, query_floor
+from adversary.families.floors import Floors
 from experiments import check
 from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply, scan
 from experiments.verification.sample_instances import hard_prices as cell_prices
@@ -198,7 +198,7 @@ def test_every_oracle_answers_at_n_1024():
 def test_the_number_of_blocks(n, epsilon, size, plain):
     family = Kinks(n, epsilon)
     assert (family.size, len(family.plain)) == (size, plain)
-    assert query_floor(family, family.epsilon) == size - 1
+    assert Floors.of(family, family.epsilon).queries() == size - 1
     assert kinks_blocks._fewest_blocks(n, family.epsilon) <= size
 
 
@@ -218,23 +218,23 @@ def test_the_walk_wins_on_the_extreme_members_at_a_finer_accuracy():
 
 def test_floors_hold_only_where_they_are_proved():
     family = Kinks(64, "0.01")
-    assert failure_floor(family, family.epsilon, 952) == Fraction(1000, 1953)
-    assert identification_floor(family, mpq(1, 2), 952) == Fraction(1000, 1953)
-    assert query_floor(family, family.epsilon, ["supply"]) == -(-725 // 24)
+    assert Floors.of(family, family.epsilon).failure(952) == Fraction(1000, 1953)
+    assert Floors.of(family, mpq(1, 2)).identification(952) == Fraction(1000, 1953)
+    assert Floors.of(family, family.epsilon).allowing(["supply"]).queries() == -(-725 // 24)
     # At a coarser accuracy, earning 1 wins on all but the first few blocks.
     hard = sum(family.instance(k).optimum().utility * mpq(49, 50) > 1 for k in family.candidates)
-    assert 1 < hard == query_floor(family, mpq(1, 50)) + 1 < 50
-    assert query_floor(family, mpq(1, 50), ["supply"]) is None
-    assert query_floor(family, mpq(1, 2)) is None
-    assert query_floor(Kinks(64, "0.11"), mpq(1, 10), ["supply"]) is None
+    assert 1 < hard == Floors.of(family, mpq(1, 50)).queries() + 1 < 50
+    assert Floors.of(family, mpq(1, 50)).allowing(["supply"]).queries() is None
+    assert Floors.of(family, mpq(1, 2)).queries() is None
+    assert Floors.of(Kinks(64, "0.11"), mpq(1, 10)).allowing(["supply"]).queries() is None
 
 
 @pytest.mark.parametrize(("algorithm", "budget"), [(scan, 9), (probe, 9), (guess, 0)])
 def test_searches_meet_the_floor(algorithm, budget):
     family = Kinks(16, "0.1")
     verdict = duel(algorithm, family, epsilon="0.1", budget=budget, exhaustive=True)
-    assert verdict.failure_low == failure_floor(family, family.epsilon, budget)
-    assert verdict.misidentified_low == identification_floor(family, family.epsilon, budget)
+    assert verdict.failure_low == Floors.of(family, family.epsilon).failure(budget)
+    assert verdict.misidentified_low == Floors.of(family, family.epsilon).identification(budget)
 
 
 def test_gamma_is_the_paper_s():

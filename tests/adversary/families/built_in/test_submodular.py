@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import Submodular, duel, play, replay
-from adversary.games.floors import failure_floor, query_floor
+from adversary.families.floors import Floors
 from experiments.algorithms import best_first, guess, probe, robust, scan
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
@@ -85,18 +85,18 @@ def test_duels_agree_with_brute_force(algorithm, family, epsilon, tau, tau_oracl
 @pytest.mark.parametrize(("algorithm", "kind"), [(scan, "reward"), (probe, "best_response")])
 def test_the_searches_meet_the_floor(algorithm, kind):
     family = Submodular(5)
-    assert query_floor(family, family.gamma) == 15
-    assert query_floor(family, family.gamma, ["demand", "supply"]) == 3
+    assert Floors.of(family, family.gamma).queries() == 15
+    assert Floors.of(family, family.gamma).allowing(["demand", "supply"]).queries() == 3
     for budget in (0, 4, 15):
         verdict = duel(algorithm, family, epsilon="gamma", budget=budget, exhaustive=True)
-        assert verdict.failure_low == failure_floor(family, family.gamma, budget)
+        assert verdict.failure_low == Floors.of(family, family.gamma).failure(budget)
         assert verdict.failure_low == Fraction(15 - budget, 16)
         assert verdict.queries.charged == getattr(verdict.queries, kind) == budget
 
 
 def test_there_is_no_floor_where_earning_one_is_enough():
     assert duel(guess, Submodular(5), epsilon="0.1").failure_high == 0
-    assert failure_floor(Submodular(5), exact("0.1"), 0) is None
+    assert Floors.of(Submodular(5), exact("0.1")).failure(0) is None
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from adversary import Tower, duel, play, simulate_supply
 from adversary.families.catalog import from_data, make_family, to_data
-from adversary.games.floors import failure_floor, query_floor
+from adversary.families.floors import Floors
 from experiments.algorithms import best_first, guess, probe, reward_walk, scan
 from oracles import Budget, InputError, Instance, Oracle, exact, harmonic
 from tests import brute
@@ -188,13 +188,13 @@ def test_duels_agree_with_brute_force(algorithm, family, epsilon, tau, tau_oracl
 @pytest.mark.parametrize("epsilon", [0, "1/2", "699/1000"])
 def test_the_searches_meet_the_ceiling(algorithm, epsilon):
     family, epsilon = Tower(7, 2), exact(epsilon)
-    assert query_floor(family, epsilon) == family.size - 1 == 9
-    assert query_floor(family, epsilon, ["supply"]) == 2
+    assert Floors.of(family, epsilon).queries() == family.size - 1 == 9
+    assert Floors.of(family, epsilon).allowing(["supply"]).queries() == 2
     for budget in (0, 4, 9):
         verdict = duel(algorithm, family, epsilon=epsilon, budget=budget, exhaustive=True)
         assert (
             verdict.failure_low
-            == failure_floor(family, epsilon, budget)
+            == Floors.of(family, epsilon).failure(budget)
             == Fraction(9 - budget, 10)
         )
 
@@ -202,7 +202,10 @@ def test_the_searches_meet_the_ceiling(algorithm, epsilon):
 def test_there_is_no_floor_where_earning_one_is_enough():
     family, epsilon = Tower(7, 2), exact("7/10")
     assert duel(guess, family, epsilon=epsilon).failure_high == 0
-    assert (failure_floor(family, epsilon, 0), query_floor(family, epsilon)) == (None, None)
+    assert (Floors.of(family, epsilon).failure(0), Floors.of(family, epsilon).queries()) == (
+        None,
+        None,
+    )
 
 
 @pytest.mark.parametrize("hidden", Tower(6, 1).candidates)
