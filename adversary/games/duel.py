@@ -5,13 +5,12 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from adversary.families.candidate_set import CandidateSet
 from adversary.families.family import Family
 from adversary.families.validation import as_family
-from adversary.games.candidate_set import CandidateSet
 from adversary.games.exposure import Exposure
-from adversary.games.floors import any_contract_wins
 from adversary.games.repetition import Dialogue, QueryLog
-from adversary.games.settling import Score, settle_unexposed
+from adversary.games.settling import Score, any_contract_wins, settle_unexposed
 from adversary.games.verdict import Verdict
 from adversary.isolation import isolated_if_asked
 from adversary.referee import Run, run

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from adversary.families.candidate_set import CandidateSet
 from adversary.families.family import Family
-from adversary.games.candidate_set import CandidateSet
 from adversary.referee import answering
 from adversary.result import RefereeError
 from adversary.rules import Rules

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gmpy2 import mpq
+
+from adversary.families.candidate_set import CandidateSet
 from adversary.families.family import Family
-from adversary.games.candidate_set import CandidateSet
 from adversary.games.exposure import WITHOUT_SHORTCUTS, ask_shortcut, exposed_by
 from adversary.referee import Run
+from adversary.rules import Rules
 from oracles.instances.instance import Instance
 from oracles.numbers.symbolic import Exact
 
@@ -64,3 +67,14 @@ def _by_shortcuts(run: Run, alpha: Exact, family: Family, exposed: CandidateSet)
     for hidden in sorted(touched):
         score.add(run, family.member(hidden))
     return score
+
+
+def any_contract_wins(family: Family, rules: Rules) -> bool:
+    """Tell whether tau is so large that no member's target is above zero."""
+    if not rules.tau:
+        return False
+    met = ask_shortcut(family.with_optimum_at_most, rules.optimum_met_by(mpq(0)))
+    if met is not None:
+        return CandidateSet(family).count_others(met) == family.size
+    members = map(family.member, family.enumerated("a game with tau, without shortcuts,"))
+    return all(rules.target(member.optimum().utility) <= 0 for member in members)

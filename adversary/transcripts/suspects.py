@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from adversary.families.candidate_set import CandidateSet
 from adversary.families.catalog import is_listed
 from adversary.families.discounted import DiscountedFamily
 from adversary.families.family import Family
-from adversary.games.candidate_set import CandidateSet
 from adversary.games.exposure import exposed_by
 from adversary.transcripts.header import StoredFamily
 from oracles.instances.instance import Instance

@@ -14,7 +14,7 @@ from adversary.families.floors import PROVEN as PROVEN
 from adversary.families.floors import Basis
 from adversary.families.floors import Floors as FamilyFloors
 from adversary.families.limits import Limits
-from adversary.games.floors import any_contract_wins
+from adversary.games.settling import any_contract_wins
 from adversary.rules import make_rules
 from experiments.sweeps.cell import Cell
 from oracles import Budget

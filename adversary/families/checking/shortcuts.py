@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from adversary.families.candidate_set import CandidateSet
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.own_oracles import inexact_query
 from adversary.families.checking.price_sample import PriceSample
@@ -26,7 +27,6 @@ from adversary.families.checking.testing import (
     written,
 )
 from adversary.families.family import Family
-from adversary.games.candidate_set import CandidateSet
 from oracles.errors import brief
 
 #: The most calls of one shortcut, and the most members in all the right answers to them.

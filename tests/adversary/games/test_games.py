@@ -12,8 +12,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Ladder, duel, play
+from adversary.families.candidate_set import CandidateSet
 from adversary.families.floors import Floors
-from adversary.games.candidate_set import CandidateSet
 from adversary.result import Forfeit, Outcome
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
 from experiments.verification.sample_instances import hard_prices

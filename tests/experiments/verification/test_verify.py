@@ -7,7 +7,7 @@ from adversary.families.built_in.kinks import blocks as kinks_blocks
 from adversary.families.built_in.kinks import family as kinks
 from adversary.families.built_in.kinks import supply as kinks_supply
 from adversary.families.built_in.sparse_supply import SparseSupply
-from adversary.games.candidate_set import CandidateSet
+from adversary.families.candidate_set import CandidateSet
 from experiments import verify
 from experiments.algorithms import anchored, pruning, supply_attack, walk
 from experiments.algorithms.share_intervals import Partition
