@@ -1,8 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
+OLD_GMPY2 := .venv/gmpy2-2.2
+# The tests in which the version of gmpy2 can matter.
+NUMERIC := oracles tests/oracles/numbers tests/oracles/test_oracle.py tests/adversary/games \
+	tests/experiments/output/test_printing.py tests/experiments/algorithms/test_cells.py \
+	tests/experiments/plugins/test_revisions.py tests/test_pickles.py
 
-.PHONY: run test test-lowest lint docs bench tools
+.PHONY: run test test-old-gmpy2 test-lowest lint docs bench tools
 
 run: .venv/.core
 	$(BIN)/contract-games separation
@@ -10,7 +15,10 @@ run: .venv/.core
 test: .venv/.test
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
-# The same tests, with every dependency at the lowest version that pyproject.toml allows.
+test-old-gmpy2: .venv/.test $(OLD_GMPY2)
+	PYTHONPATH="$(CURDIR)/$(OLD_GMPY2)" $(BIN)/pytest -q -n 2 --dist worksteal $(NUMERIC)
+
+# All the tests, with every dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/.test
 	$(LOWEST)/bin/pytest -q -n 2 --dist worksteal $(TESTS)
 
@@ -29,18 +37,21 @@ bench: .venv/.bench
 # All that lint, docs and test need, in one pass, which is quicker than one after another.
 tools:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --editable ".[test,lint,docs]"
+	$(BIN)/pip install --quiet --no-compile --upgrade gmpy2 --editable ".[test,lint,docs]"
 	touch .venv/.core
 	touch .venv/.test .venv/.lint .venv/.docs
 
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --upgrade gmpy2 --editable .
 	touch $@
 
 .venv/.test .venv/.lint .venv/.docs .venv/.bench: .venv/.%: .venv/.core
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@
+
+$(OLD_GMPY2): | .venv/.core
+	$(BIN)/pip install --quiet --no-deps --target $@ "gmpy2==2.2.*"
 
 $(LOWEST)/.test: pyproject.toml
 	$(PYTHON) -m venv --clear $(LOWEST)

@@ -6,6 +6,7 @@ from typing import Any, Self, SupportsIndex, TypeAlias, overload
 _Whole: TypeAlias = int | mpz
 _Rational: TypeAlias = int | mpz | mpq
 
+__version__: str
 RoundDown: int
 RoundUp: int
 RoundToNearest: int

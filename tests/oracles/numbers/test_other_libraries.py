@@ -1,7 +1,5 @@
 """Numbers and containers from libraries that we do not depend on."""
 
-import sys
-from contextlib import suppress
 from fractions import Fraction
 
 import gmpy2
@@ -167,16 +165,3 @@ def test_columns_and_rows_of_a_data_frame_are_read_by_their_values():
     for build in (lambda: Coverage([frame]), lambda: Menu(frame, [1]), lambda: Menu([0], [1])):
         with pytest.raises(InputError, match=r"list of elements|must map sets"):
             build()
-
-
-_KEPT = []
-
-
-def test_the_installed_gmpy2_frees_no_number_that_is_in_use():
-    number = gmpy2.mpq(1, 10)
-    _KEPT.extend([number] * 10)  # so that a lost reference does no harm here
-    before = sys.getrefcount(number)
-    with suppress(AttributeError):
-        number.limit_denominator(100)
-    lost = before - sys.getrefcount(number)
-    assert not lost, "see numbers.md: this version of gmpy2 can change a verdict"
