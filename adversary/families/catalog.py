@@ -12,7 +12,7 @@ from adversary.families.built_in.ladder import Ladder
 from adversary.families.built_in.submodular import Submodular
 from adversary.families.built_in.tower import Tower
 from adversary.families.family import Family
-from adversary.families.member import Member
+from adversary.families.member import Member, is_ours
 from adversary.typed_values import typed_name, typed_whole
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
@@ -68,7 +68,7 @@ def to_data(instance: Instance) -> dict[str, Any]:
 
 def data_if_any(instance: Instance) -> dict[str, Any] | None:
     """Return plain data for an instance, or None if only a user's code can answer for it."""
-    if is_listed(instance.family):
+    if is_ours(instance) and is_listed(instance.family):
         family = write_family(instance.family)
         if instance.hidden is not None:
             family["hidden"] = full(instance.hidden)

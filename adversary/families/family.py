@@ -11,7 +11,8 @@ from typing import Any, ClassVar
 from gmpy2 import mpq
 
 from adversary.families.limits import Limits
-from adversary.families.member import Member, differences
+from adversary.families.member import Member, differences, is_ours
+from adversary.families.ownership import FAMILY_PARTS, class_keeps, is_same
 from adversary.faults import cause_of
 from adversary.result import RefereeError
 from oracles.errors import InputError, brief
@@ -24,7 +25,7 @@ MAX_ACTIONS = 1024
 #: The most members that the referee goes through one by one.
 MAX_ENUMERATED = 2**20
 
-#: What a family says about its members. A subclass with other members inherits none of it.
+#: What a family says about its members. None of it carries over to other members.
 STATEMENTS = (
     *("name", "hides_rewards", "own_cost_tells", "contract", "limits"),
     *(
@@ -43,7 +44,8 @@ class Family(ABC):
     A subclass sets `n`, `base` and `candidates`, and defines `instance`. With only these, a duel
     compares answers member by member, which is slow and always right. The other methods are
     shortcuts and proven limits that a family may state; `check_family` tests them. None is ever
-    assumed, and a subclass that redefines `instance` inherits none.
+    assumed, and none is inherited or borrowed by a family that replaces `instance`, `base` or
+    `candidates`.
 
     Attributes
     ----------
@@ -79,17 +81,22 @@ class Family(ABC):
     default_epsilon: ClassVar[str] = "0.1"
     resolution: mpq | None = None
     own_cost_tells: ClassVar[bool] = False
+    #: Whether a part was assigned a second time, after which no statement counts.
+    _is_altered = False
 
     def __init_subclass__(cls) -> None:
         if cls.__module__ == "abc":  # made by `type(...)`, and would pass for a library's class
             cls.__module__ = "__main__"
-
-        def depth(name: str) -> int:
-            return next(i for i, owner in enumerate(cls.__mro__) if name in vars(owner))
-
         for name in STATEMENTS:
-            if depth("instance") < depth(name) < cls.__mro__.index(Family):
+            if getattr(cls, name) is not getattr(Family, name) and not class_keeps(
+                cls, name, FAMILY_PARTS
+            ):
                 setattr(cls, name, vars(Family)[name])
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in FAMILY_PARTS and not is_same(vars(self).get(name, value), value):
+            vars(self)["_is_altered"] = True
+        super().__setattr__(name, value)
 
     @abstractmethod
     def instance(self, hidden: int) -> Instance:
@@ -172,8 +179,7 @@ class Family(ABC):
             has = f"has n = {found.n}" if isinstance(found, Instance) else f"is {brief(found)}"
             raise InputError(f"a family needs instances with n = {self.n}, but {which} {has}")
         # A user's class may set these two attributes, but cannot answer `first_deviation`.
-        is_ours = type(found).__module__.startswith("adversary.families.")
-        if is_ours and found.family is self and found.hidden == hidden:
+        if is_ours(found) and found.family is self and found.hidden == hidden:
             return found
         return Member(self, hidden, found)
 

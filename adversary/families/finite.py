@@ -85,7 +85,7 @@ class FiniteFamily(SealedFamily):
         perturbed = {
             k: member
             for k, member in changed.items()
-            if isinstance(member, Perturbed) and member.as_perturbation().original is original
+            if type(member) is Perturbed and member.as_perturbation().original is original
         }
         return _Index(original, perturbed) if len(perturbed) == len(changed) else None
 

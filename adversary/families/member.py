@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from gmpy2 import mpq
 
+from adversary.families.ownership import object_keeps
 from adversary.faults import cause_of
 from adversary.result import RefereeError
 from oracles.arguments import position_of
@@ -27,6 +28,11 @@ class Differences(NamedTuple):
 
     rewards: Sequence[int]
     costs: Sequence[int]
+
+
+def is_ours(thing: object) -> bool:
+    """Tell whether a family or an instance is of one of our own classes, and of no subclass."""
+    return type(thing).__module__.partition(".")[0] in ("adversary", "oracles")
 
 
 def differences(first: Instance, second: Instance) -> Differences:
@@ -128,7 +134,10 @@ class Member(Instance):
         return self.instance.unmet_assumptions()
 
     def as_perturbation(self) -> Perturbation:
-        return self.instance.as_perturbation()
+        inner = self.instance
+        if is_ours(inner) or object_keeps(inner, "as_perturbation", ("cost_of", "reward_of")):
+            return inner.as_perturbation()
+        return Perturbation(inner, {}, {})
 
     @cached_property
     def actions(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Taking any object that follows the protocol as a family, and refusing a malformed one early."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -8,6 +9,8 @@ from gmpy2 import mpq
 
 from adversary.families.family import MAX_ACTIONS, STATEMENTS, Family
 from adversary.families.limits import Limits
+from adversary.families.member import is_ours
+from adversary.families.ownership import FAMILY_PARTS, object_keeps
 from adversary.families.sealed import SealedFamily
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Instance
@@ -20,15 +23,16 @@ _RESERVED = ("member", "enumerated", "rank")
 
 
 def as_family(given: Any) -> Family:
-    if isinstance(given, Family):
+    if is_whole := isinstance(given, Family):
         _check_names(given)
-    if isinstance(given, SealedFamily):
+        is_whole = is_ours(given) or not _void_statements(given)
+    if is_whole and isinstance(given, SealedFamily):
         return given
     if isinstance(given, type) or not (isinstance(given, Family) or hasattr(given, "candidates")):
         raise InputError(f"expected a family, such as FiniteFamily(members), not {brief(given)}")
     if missing := [name for name in _NEEDED if not hasattr(given, name)]:
         raise InputError(f"a family needs {', '.join(_NEEDED)}; this one has no {missing[0]}")
-    family = given if isinstance(given, Family) else _PlainFamily(given)
+    family = given if is_whole else _PlainFamily(given)
     as_whole(family.n, "a family's n", 1, MAX_ACTIONS)
     _check_candidates(family.candidates)
     if family.size != size_of(family.candidates):
@@ -79,14 +83,12 @@ def _check_candidates(candidates: Any) -> None:
 
 
 class _PlainFamily(Family):
-    """An object with the four needed things, and perhaps more, that is no subclass of `Family`."""
+    """An object with the four needed things, and with those of its statements that count."""
 
     def __init__(self, given: Any) -> None:
         self.given = given
-        stated = [name for name in dir(Family) if name[0] != "_" and hasattr(given, name)]
-        # As for a subclass of `Family`: what was said of other members does not carry over.
-        stale = {name for name in STATEMENTS if _depth(given, name) > _depth(given, "instance")}
-        for name in {"n", "base", "candidates", *stated} - _DERIVED - stale:
+        shared = (name for name in dir(Family) if name[0] != "_" and states(given, name))
+        for name in {"n", "base", "candidates", *shared} - _DERIVED - _void_statements(given):
             setattr(self, name, getattr(given, name))
 
     def instance(self, hidden: int) -> Instance:
@@ -102,12 +104,20 @@ class _PlainFamily(Family):
         return f"{type(self.given).__name__}({self.n})"
 
 
-def _depth(given: Any, name: str) -> int:
-    """Return how far up an attribute is inherited from. What `__getattr__` gives is farthest."""
-    if name in getattr(given, "__dict__", ()):
-        return 0
-    owners = type(given).__mro__
-    return next((i for i, owner in enumerate(owners) if name in vars(owner)), len(owners))
+def states(family: Any, name: str) -> bool:
+    """Tell whether a family has something of this name, other than the protocol's default."""
+    default = getattr(Family, name, None)
+    if isinstance(default, cached_property) and getattr(type(family), name, None) is default:
+        return name in vars(family)  # without computing it
+    found = getattr(family, name, default)
+    return getattr(found, "__func__", found) is not default
+
+
+def _void_statements(given: Any) -> set[str]:
+    stated = {name for name in STATEMENTS if states(given, name)}
+    if getattr(given, "_is_altered", False):
+        return stated
+    return {name for name in stated if not object_keeps(given, name, FAMILY_PARTS)}
 
 
 _DERIVED = {"name", "size", "parameters", "for_game", *_RESERVED}

@@ -26,7 +26,7 @@ from adversary.families.checking.testing import (
     some,
     written,
 )
-from adversary.families.family import Family
+from adversary.families.validation import states
 from oracles.errors import brief
 
 #: The most calls of one shortcut, and the most members in all the right answers to them.
@@ -195,12 +195,6 @@ class Shortcuts:
             shown = ", ".join(map(written, arguments))
             raise Refuted(f"at ({shown}) it returns {brief(found)}, not candidates") from None
         return listed
-
-
-def states(family: Family, name: str) -> bool:
-    """Tell whether a family has a method of this name, other than the protocol's default."""
-    method = getattr(family, name, None)
-    return getattr(method, "__func__", method) is not getattr(Family, name, None)
 
 
 def _changed_in(batch: Any, changing: Mapping[int, object]) -> list[int]:

@@ -7,7 +7,6 @@ from gmpy2 import mpq
 
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.price_sample import PriceSample
-from adversary.families.checking.shortcuts import states
 from adversary.families.checking.survey import Profile, Survey
 from adversary.families.checking.testing import (
     Check,
@@ -19,7 +18,7 @@ from adversary.families.checking.testing import (
     written,
 )
 from adversary.families.limits import Limits
-from adversary.families.validation import fault_in_limits
+from adversary.families.validation import fault_in_limits, states
 from oracles.arguments import Arguments
 from oracles.errors import IllegalQuery, brief
 from oracles.numbers.symbolic import Exact
