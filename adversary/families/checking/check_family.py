@@ -2,14 +2,12 @@
 
 from random import Random
 
-from adversary.families.checking.aimed_prices import VALUE_BEHIND
 from adversary.families.checking.classes import shared_classes
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.facts import FamilyFacts
 from adversary.families.checking.own_oracles import OwnOracles
-from adversary.families.checking.price_sample import PriceSample
-from adversary.families.checking.shortcuts import Shortcuts
-from adversary.families.checking.statements import Statements
+from adversary.families.checking.prices import VALUE_BEHIND, PriceSample
+from adversary.families.checking.statements import Shortcuts, Statements
 from adversary.families.checking.survey import Survey, TooLarge
 from adversary.families.family import Family
 from adversary.families.floors import COMPUTED, Floors

@@ -11,8 +11,7 @@ from itertools import accumulate, combinations, pairwise
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.checking.solved import MAX_SOLVED_ACTIONS
-from adversary.families.checking.survey import Survey
+from adversary.families.checking.survey import MAX_SOLVED_ACTIONS, Survey
 from oracles.errors import InputError
 from oracles.functions.properties import (
     is_monotone,

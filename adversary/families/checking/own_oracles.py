@@ -7,9 +7,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.checking.price_sample import PriceSample
-from adversary.families.checking.solved import MAX_SOLVED_ACTIONS, Solved
-from adversary.families.checking.survey import PAST_ONE, Profile, Survey
+from adversary.families.checking.prices import PriceSample
+from adversary.families.checking.survey import MAX_SOLVED_ACTIONS, PAST_ONE, Profile, Solved, Survey
 from adversary.families.checking.testing import (
     Check,
     Extent,

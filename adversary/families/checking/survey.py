@@ -1,7 +1,8 @@
 """Every member of a family, written down as its differences from the base."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from heapq import merge
 from itertools import chain, pairwise
 from operator import attrgetter, itemgetter
@@ -9,17 +10,21 @@ from typing import Any, NamedTuple, NoReturn
 
 from gmpy2 import mpq
 
-from adversary.families.checking.solved import MAX_SOLVED_ACTIONS, Solved
 from adversary.families.checking.testing import Item
 from adversary.families.family import Family
 from adversary.families.member import differences
 from oracles.errors import InputError, brief
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.envelope import Curve, envelope_of_lines
 from oracles.instances.instance import Instance, Optimum
 from oracles.instances.listed_curve import MAX_PIECES
 from oracles.instances.perturbed import Patch, Perturbed
+from oracles.instances.prices import best_supplied
 from oracles.numbers.symbolic import Exact
 from oracles.progress import if_long
+
+#: The most actions at which an instance is solved anew. Past that, its own oracles are believed.
+MAX_SOLVED_ACTIONS = 16
 
 #: Work is counted in steps. A step reads one set's values, in a few microseconds.
 MAX_STEPS = 2**24
@@ -28,6 +33,34 @@ _STEPS_A_MEMBER, _STEPS_A_CHANGE, _BITS_A_STEP = 30, 10, 256
 _FORETELLING = 8
 #: Where the last piece of a response curve stops, since it includes the contract 1.
 PAST_ONE = mpq(2)
+
+
+class Solved(Instance):
+    """Has the rewards and costs of `instance`. Unlike a table, it takes symbolic costs."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.n, self._sets = instance.n, range(1 << instance.n)
+        self.rewards = list(map(instance.reward_of, self._sets))
+        self.costs = list(map(instance.cost_of, self._sets))
+
+    def reward_of(self, s: int) -> mpq:
+        return self.rewards[s]
+
+    def cost_of(self, s: int) -> Exact:
+        return self.costs[s]
+
+    def respond(self, alpha: Exact) -> int:
+        return self._curve[bisect_right(self._curve, alpha, key=itemgetter(0)) - 1][1]
+
+    def supply_at(self, prices: Sequence[Exact]) -> int:
+        return best_supplied(prices, self.cost_of, self.enumeration.near_supply(prices, mpq(0)))
+
+    def response_curve(self) -> Iterator[tuple[Exact, int]]:
+        return iter(self._curve)
+
+    @cached_property
+    def _curve(self) -> Curve:
+        return envelope_of_lines(zip(self.rewards, self.costs, self._sets, strict=True))
 
 
 class TooLarge(InputError):
