@@ -1,4 +1,4 @@
-"""Cells: n + 1 sets that tie for the supply under the equal-revenue cost (docs/proofs.md).
+"""Cells: n + 1 sets that tie for the supply on equal revenue (docs/proofs/equal-revenue.md).
 
 Fix bits from the top, and let one node split at each level. Nodes before it take the bit, and
 nodes after it do not. Any choice of splits gives a cell.

@@ -1,4 +1,4 @@
-"""Best-first search over the intervals between queried shares (docs/proofs.md)."""
+"""Best-first search over the intervals between queried shares (docs/proofs/best-first.md)."""
 
 from gmpy2 import mpq
 

@@ -1,4 +1,4 @@
-"""Algorithm 1's guarantee from a single walk that skips what cannot win (docs/proofs.md)."""
+"""Algorithm 1's guarantee from a single walk that skips what cannot win (docs/proofs/pruned.md)."""
 
 from gmpy2 import mpq
 

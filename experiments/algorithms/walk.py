@@ -1,4 +1,4 @@
-"""The reward walk: Algorithm 1's guarantee in O(n/epsilon) queries (docs/proofs.md)."""
+"""The reward walk: Algorithm 1's guarantee in O(n/epsilon) queries (docs/proofs/reward-walk.md)."""
 
 from collections.abc import Callable
 

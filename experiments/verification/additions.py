@@ -1,4 +1,4 @@
-"""The statements that this project adds. docs/proofs.md proves them."""
+"""The statements that this project adds. The pages in docs/proofs/ prove them."""
 
 from collections.abc import Iterator
 from itertools import pairwise, product

@@ -1,4 +1,4 @@
-"""What docs/proofs.md proves about the reward walk and best-first search."""
+"""What docs/proofs/reward-walk.md and docs/proofs/best-first.md prove."""
 
 import random
 from collections.abc import Iterator

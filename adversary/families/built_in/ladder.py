@@ -1,4 +1,4 @@
-"""A hidden family on which ordinary approximation is costly. The proofs are in docs/proofs.md."""
+"""A hidden family on which ordinary approximation is costly (docs/proofs/ladder.md)."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
