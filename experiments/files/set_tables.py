@@ -1,6 +1,9 @@
 """A table of sets, rewards and costs, as a spreadsheet or a script saves it."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from gmpy2 import mpq
@@ -15,16 +18,12 @@ from experiments.files.grids import (
     split_line,
     split_rows,
 )
-from experiments.files.set_columns import (
-    SetColumns,
-    bitmask_sets,
-    has_only_marks,
-    indicator_sets,
-    named_sets,
-)
 from experiments.files.text import counted, fault, listed, read_text, suffix_of
 from oracles import InputError, Instance, Table
-from oracles.sets import set_label
+from oracles.errors import brief
+from oracles.formats.set_notation import actions_of_table, split_set
+from oracles.functions.tabulation import check_table_size
+from oracles.sets import mask_of, set_label
 
 #: The titles that a column may have, the preferred one first.
 _TITLES = {
@@ -39,6 +38,21 @@ _NO_HEADER = (
 )
 _HEADER_WITHIN = 200
 _CLOSING = {"{": "}", "[": "]", "(": ")"}
+
+_TAKEN = frozenset({"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "✓"})
+_MARKS = _TAKEN | {"0", "0.0", "0,0", "false", "f", "no", "n", "-", ""}
+_BITMASK = re.compile(r"0b[01]{1,64}|0x[0-9a-f]{1,16}|([0-9]{1,64})(?:[.,]0+)?")
+
+
+@dataclass(frozen=True)
+class _SetColumns:
+    """The columns that hold the sets, the actions, and how a row's cells give its bitmask."""
+
+    columns: list[int]
+    actions: list[str]
+    read: Callable[[list[str]], int]
+    #: How the sets were read, in words.
+    source: str
 
 
 def read_table(path: Path) -> tuple[Instance, str]:
@@ -160,21 +174,21 @@ def _fit_to_header(path: Path, titles: list[str], rows: list[Row], last_used: in
         cells += [""] * (width - len(cells))
 
 
-def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> SetColumns:
-    for role, read in (("set", named_sets), ("bitmask", bitmask_sets)):
+def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> _SetColumns:
+    for role, read in (("set", _named_sets), ("bitmask", _bitmask_sets)):
         # An action may itself be called mask, or S. Its 0 and 1 cannot tell three rows apart.
-        if role in columns and (len(rows) < 3 or not has_only_marks(columns[role], rows)):
+        if role in columns and (len(rows) < 3 or not _has_only_marks(columns[role], rows)):
             return read(columns[role], rows)
     values = columns["reward"], columns["cost"]
     titles = {i: title for i, title in enumerate(header.cells) if title and i not in values}
     try:
-        return indicator_sets(titles, rows)
+        return _indicator_sets(titles, rows)
     except InputError as error:
         raise fault(path, header.line, error) from None
 
 
 def _tabulate(
-    path: Path, rows: list[Row], sets: SetColumns, values: tuple[int, int], numbers: Numbers
+    path: Path, rows: list[Row], sets: _SetColumns, values: tuple[int, int], numbers: Numbers
 ) -> tuple[list[mpq], list[mpq]]:
     found: dict[int, tuple[int, mpq, mpq]] = {}
     for line, cells in rows:
@@ -199,3 +213,72 @@ def _tabulate(
             cause = f"the action {sets.actions[newest]} first appears here, and {cause}"
         raise fault(path, first or rows[-1].line, cause)
     return [found[s][1] for s in every_set], [found[s][2] for s in every_set]
+
+
+def _named_sets(column: int, rows: list[Row]) -> _SetColumns:
+    actions = actions_of_table([row.cells[column] for row in rows])
+    numbers = {name: number for number, name in enumerate(actions)}
+
+    def read(cells: list[str]) -> int:
+        names = split_set(cells[column], numbers)
+        if strangers := [name for name in names if name not in numbers]:
+            raise InputError(f"{brief(strangers[0])} is not among the actions {listed(actions)}")
+        s = mask_of(numbers[name] for name in names)
+        check_table_size(s.bit_length())
+        return s
+
+    return _SetColumns([column], actions, read, "by name")
+
+
+def _bitmask_sets(column: int, rows: list[Row]) -> _SetColumns:
+    # Two actions need the masks 2 and 3, so a column of only ones and zeros is written in binary.
+    binary = len(rows) > 2 and all(set(row.cells[column]) <= {"0", "1"} for row in rows)
+
+    def read(cells: list[str]) -> int:
+        match = _BITMASK.fullmatch(cells[column].lower())
+        if not match:
+            raise InputError(f"a bitmask is written 5, 0b101 or 0x5, not {brief(cells[column])}")
+        s = int(match[1], 2 if binary else 10) if match[1] else int(match[0], 0)
+        check_table_size(s.bit_length())
+        return s
+
+    n = 0
+    for row in rows:
+        with suppress(InputError):  # the caller meets it again, and adds the line
+            n = max(n, read(row.cells).bit_length())
+    source = "by bitmask, whose lowest bit is action 0"
+    return _SetColumns([column], list(map(str, range(n))), read, source)
+
+
+def _indicator_sets(titles: dict[int, str], rows: list[Row]) -> _SetColumns:
+    """Take as actions those of the titled columns that mostly hold 0 and 1."""
+    columns = [column for column in titles if _is_indicator([row.cells[column] for row in rows])]
+    flawless = [column for column in columns if _has_only_marks(column, rows)]
+    if 2 ** len(flawless) in (len(rows), len(rows) + 1):  # the others are not needed
+        columns = flawless or columns
+    actions = [titles[column] for column in columns]
+    if not actions:
+        raise InputError("found no column set, no column bitmask, and no columns of 0 and 1")
+    if len(set(actions)) < len(actions):
+        raise InputError(f"an action has two columns among {listed(actions)}")
+    check_table_size(len(actions))
+
+    def read(cells: list[str]) -> int:
+        marks = [cells[column].lower() for column in columns]
+        for action, mark in zip(actions, marks, strict=True):
+            if mark not in _MARKS:
+                raise InputError(f"the column {brief(action)} takes 0 or 1, not {brief(mark)}")
+        return mask_of(action for action, mark in enumerate(marks) if mark in _TAKEN)
+
+    return _SetColumns(columns, actions, read, "by columns of 0 and 1")
+
+
+def _has_only_marks(column: int, rows: list[Row]) -> bool:
+    return all(row.cells[column].lower() in _MARKS for row in rows)
+
+
+def _is_indicator(cells: list[str]) -> bool:
+    taken = sum(cell.lower() in _TAKEN for cell in cells)
+    strange = sum(cell.lower() not in _MARKS for cell in cells)
+    # An action is in half of the sets. The slack lets a slip be reported, and not hide the column.
+    return 3 * taken >= len(cells) >= 4 * strange

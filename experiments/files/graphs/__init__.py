@@ -1,21 +1,18 @@
 """Graphs that an instance file names.
 
 A reader turns a file into a `Graph` of plain text and decides nothing that formats share. Then
-`naming` picks the nodes' names, `weights` the weights, `merging` leaves one edge for each pair of
-nodes, and `ordering` puts the actions in order. Each step notes what it did, for the user to see.
+`nodes` names and orders the actions, and `weights` leaves one weighted edge for each pair of nodes.
+Each step notes what it did, for the user to see.
 """
 
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from experiments.files.graphs.choices import Choices, take_choices
 from experiments.files.graphs.formats import read_graph
-from experiments.files.graphs.graph import Graph
-from experiments.files.graphs.merging import simple_edges
-from experiments.files.graphs.naming import name_nodes
-from experiments.files.graphs.ordering import check_nodes, order_actions
-from experiments.files.graphs.weights import read_weights
+from experiments.files.graphs.graph import Choices, Graph, take_choices
+from experiments.files.graphs.nodes import check_nodes, name_nodes, order_actions
+from experiments.files.graphs.weights import read_weights, simple_edges
 from experiments.files.text import counted
 from oracles import InputError, Instance
 from oracles.formats.reader import DescriptionError, at, outline, read_instance

@@ -2,9 +2,8 @@
 
 from collections import Counter
 
-from experiments.files.graphs.choices import Choices
-from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.graphs.titles import (
+from experiments.files.graphs.graph import Choices, Edge, Graph
+from experiments.files.graphs.headers import (
     CATEGORY,
     LIKELY_WEIGHT,
     NO_WEIGHT,

@@ -4,19 +4,20 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.files.graphs.choices import Choices
-from experiments.files.graphs.columns import add_titled_edges, add_untitled_edges
-from experiments.files.graphs.comments import Lines, check_no_edge_is_a_comment, sort_lines
-from experiments.files.graphs.counts import take_counts
-from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.graphs.headers import is_header
-from experiments.files.graphs.matrices import (
+from experiments.files.graphs.adjacency import (
     add_matrix,
     has_names_on_both_sides,
     refuse_bare_matrix,
 )
-from experiments.files.graphs.separators import split_edge_list
-from experiments.files.graphs.titles import NO_WEIGHT, sure_header
+from experiments.files.graphs.columns import add_titled_edges, add_untitled_edges
+from experiments.files.graphs.graph import Choices, Edge, Graph
+from experiments.files.graphs.headers import NO_WEIGHT, is_header, sure_header, take_counts
+from experiments.files.graphs.lines import (
+    Lines,
+    check_no_edge_is_a_comment,
+    sort_lines,
+    split_edge_list,
+)
 from experiments.files.grids import (
     FAILED_FORMULA,
     Row,

@@ -8,13 +8,11 @@ import re
 from pathlib import Path
 
 from experiments.files.graphs.adjacency import read_adjacency_list
-from experiments.files.graphs.choices import FORMATS, Choices
 from experiments.files.graphs.edge_lists import read_edge_list, read_workbook
 from experiments.files.graphs.gml import read_gml
-from experiments.files.graphs.graph import Graph
+from experiments.files.graphs.graph import FORMATS, Choices, Graph
 from experiments.files.graphs.graphml import read_graphml
-from experiments.files.graphs.numbered import read_dimacs, read_matrix_market
-from experiments.files.graphs.pajek import read_pajek
+from experiments.files.graphs.numbered import read_dimacs, read_matrix_market, read_pajek
 from experiments.files.grids import WORKBOOKS
 from experiments.files.text import read_text, suffix_of
 from oracles import InputError

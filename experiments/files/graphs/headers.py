@@ -1,22 +1,73 @@
-"""Whether the first row of an edge list is a header or an edge."""
+"""Whether an edge list starts with titles, with counts or with an edge, and what titles mean."""
 
 import re
+from itertools import combinations
 
-from experiments.files.graphs.choices import Choices
-from experiments.files.graphs.graph import Graph
-from experiments.files.graphs.titles import (
-    LIKELY_WEIGHT,
-    NO_WEIGHT,
-    is_sort_of_node,
-    possible_header,
-    sure_header,
-)
-from experiments.files.grids import Row, is_number
+from experiments.files.graphs.graph import Choices, Graph
+from experiments.files.grids import Row, is_number, is_whole
 from experiments.files.text import fault, listed
 from oracles import InputError
 
+#: Names of numbers that are no weights, of likely weights, and of numbers that may be either.
+NO_WEIGHT = re.compile(
+    r"(e|edge|link|row)?[ _.]?(id|idx|key|index|no|number)|.*[ _.]id|(?-i:.*[a-z]I[dD])|unnamed.*"
+    r"|timeset|timestamp|ts|unix_?(ts|time)|date|datetime|year|",
+    re.IGNORECASE,
+)
+LIKELY_WEIGHT = re.compile(r"(?=.*weight).*|w|wt|value|cost|capacity|strength", re.IGNORECASE)
+CATEGORY = re.compile(r"label|name|type|kind|class|group|category|layer|colou?r", re.IGNORECASE)
+
+_SURE = [("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest"), ("src", "tgt")]
+_SURE += [("source", "destination"), ("origin", "destination")]
+#: These may just as well be the names of two nodes.
+_POSSIBLE = [("u", "v"), ("i", "j"), ("start", "end"), ("head", "tail"), ("parent", "child")]
+_POSSIBLE += [("sender", "receiver"), ("ego", "alter"), ("row", "col"), ("row", "column")]
+#: Words for a sort of node, which seldom name a single one.
+_SORT = re.compile(
+    r"((node|vertex|name|id|label|col|column|var|source|target|from|to|origin|destination|user|item"
+    r"|person|friend|follower|followee|member|group|actor|movie|character|author|paper|gene|protein"
+    r"|airport|city|country|station|word|action|task|quelle|ziel|von|nach|origen|origem|destino"
+    r"|origine|cible)[ _.]?){1,3}",
+    re.IGNORECASE,
+)
+_FILLER = re.compile(r"node|vertex|name|id|[\W_]")
+_TWIN = re.compile(r"(.*[^\W\d].*?)(?:[ _.]?([012])|[ _.]([abxyABXY])|(?<=[a-z])([AB]))")
+_LONGEST_TITLE = 100
+
 #: Where a weight should be, these are faulty numbers and not titles.
 _NO_NUMBER = ("na", "nan", "inf", "none", "null")
+
+
+def sure_header(cells: list[str]) -> tuple[int, int] | None:
+    """Return the columns with titles such as source and target, or FromNodeId and ToNodeId."""
+    return _pair(cells, _SURE)
+
+
+def possible_header(cells: list[str]) -> tuple[int, int] | None:
+    """Return the columns with titles such as u and v, or node1 and node2."""
+    if found := _pair(cells, _POSSIBLE):
+        return found
+    short = (cell if len(cell) <= _LONGEST_TITLE else "" for cell in cells[:50])
+    twins = [(i, match) for i, cell in enumerate(short) if (match := _TWIN.fullmatch(cell))]
+    for (i, first), (j, second) in combinations(twins, 2):
+        endings = (first[0][-1] + second[0][-1]).lower()
+        if first[1] == second[1] and endings in ("01", "12", "ab", "xy"):
+            return i, j
+    return None
+
+
+def is_sort_of_node(title: str) -> bool:
+    """Tell whether a title is made of words such as person, or airport."""
+    return bool(_SORT.fullmatch(title))
+
+
+def _pair(cells: list[str], pairs: list[tuple[str, str]]) -> tuple[int, int] | None:
+    exact = [cell.lower() for cell in cells]
+    for titles in (exact, [_FILLER.sub("", title) for title in exact]):
+        for first, second in pairs:
+            if first in titles and second in titles:
+                return titles.index(first), titles.index(second)
+    return None
 
 
 def is_header(graph: Graph, rows: list[Row], choices: Choices, spaced: bool) -> bool:
@@ -97,3 +148,83 @@ def _stem(name: str) -> str:
 def ask_about_header(graph: Graph, row: Row, meaning: str) -> InputError:
     remedy = "set header = true to skip it, or header = false to keep it as an edge"
     return fault(graph.path, row.line, f"{listed(row.cells)} may be {meaning}; {remedy}")
+
+
+def take_counts(graph: Graph, rows: list[Row], choices: Choices) -> bool:
+    """Tell whether the first row counts the nodes and edges. If so, declare the nodes."""
+    (line, first), rest = rows[0], [row.cells for row in rows[1:]]
+    if choices.header is False or not rest or not all(map(is_whole, first)):
+        return False
+    if len(first) > 3 or (len(first) == 3 and first[0] != first[1]):
+        narrower = all(len(cells) < len(first) for cells in rest)
+        is_edge = len(first) == 3 and choices.names.issuperset(first[:2])
+        counts_rest = str(len(rest)) in first and len(rest) > 2
+        if narrower and counts_rest and not is_edge and not choices.header:
+            raise ask_about_header(graph, rows[0], "counts")
+        return False
+    nodes = {cell for cells in rest for cell in cells[:2]}
+    n, m = int(first[0]), int(first[-1])
+    if len(first) == 1 and m == len(rest) and not _within(nodes, n):
+        graph.ignored.append(f"the count on line {line}")
+        return True
+    if not _within(nodes, n):
+        return False
+    if (n, m) == (len(rest), len(nodes)) and n > m + 1 and not choices.names.issuperset(first):
+        if choices.header is None:
+            raise ask_about_header(graph, rows[0], "the counts of edges and nodes")
+        return False
+    if not choices.header and not _are_counts(graph, rows, nodes, choices):
+        return False
+    graph.ignored.append(f"the counts on line {line}")
+    if "0" in nodes or str(n) in nodes:
+        graph.number_nodes(line, str(n), first=0 if "0" in nodes else 1)
+    elif len(nodes) < n and not choices.names:
+        cause = f"this counts {n} nodes, but edges name {len(nodes)}; list all in the key actions"
+        raise fault(graph.path, line, cause)
+    return True
+
+
+def _within(nodes: set[str], n: int) -> bool:
+    """Tell whether these may be some of n nodes: named, or numbered from 0 or from 1."""
+    if not all(map(is_whole, nodes)):
+        return len(nodes) <= n
+    return max(map(int, nodes)) <= (n - 1 if "0" in nodes else n)
+
+
+def _are_counts(graph: Graph, rows: list[Row], nodes: set[str], choices: Choices) -> bool:
+    """`3 2` above two edges may count them or be a third. Ask, unless something decides it."""
+    first, rest = rows[0].cells, [row.cells for row in rows[1:]]
+    n, m = int(first[0]), int(first[-1])
+    if len(first) == 1:  # no edge has one end
+        return True
+    if len(rest) == n and sum(map(len, rest)) == 2 * m and _lists_neighbours(rest):
+        cause = "this looks like METIS, which is not read; save it as an edge list"
+        raise fault(graph.path, rows[0].line, f"{cause}, or set header if it is one")
+    as_edge = nodes.union(first[:2])
+    if max(len(choices.names), choices.length) > n and not _within(as_edge, n):
+        return False  # the instance has more actions than this would count
+    if choices.names.issuperset(as_edge) and first[0] != first[1] and len(choices.names) != n:
+        return False  # it names both numbers as actions, and has another count
+    # As an edge, it would end at a node far beyond all the others.
+    stray = m > n + 1 and first[1] not in choices.names
+    arcs = {tuple(cells[:2]) for cells in rest}
+    both_ways = len(rest) == 2 * m and all(arc[::-1] in arcs for arc in arcs)
+    if len(rest) != m and not both_ways:
+        if len(first) == 3 or (stray and len(nodes) == n):
+            raise ask_about_header(graph, rows[0], f"counts (but {len(rest)} edges follow)")
+        return False
+    if stray or all(len(cells) != len(first) for cells in rest) or first[0] == first[1]:
+        return True
+    reversed_arcs = sum(arc[::-1] in arcs for arc in arcs)
+    if tuple(first) in arcs or ((first[1], first[0]) in arcs and not reversed_arcs):
+        return True  # as an edge, it would be the only one that is listed twice
+    if not any(map(is_whole, nodes)) and not choices.names.issuperset(first):
+        return True  # all the other nodes have words for names
+    if n in (len(choices.names), choices.length) and not _within(as_edge, n):
+        return True  # as an edge, it would add a node that has no value
+    raise ask_about_header(graph, rows[0], "the counts of nodes and edges")
+
+
+def _lists_neighbours(rows: list[list[str]]) -> bool:
+    arcs = {(str(node), other) for node, cells in enumerate(rows, 1) for other in cells}
+    return all(node != other and (other, node) in arcs for node, other in arcs)
