@@ -25,10 +25,13 @@ SPACES = " "
 #: What a spreadsheet writes for a formula that failed.
 FAILED_FORMULA = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 
+#: A program that computes no formulas stores 0 for each, and leaves one of these in the workbook.
+_NOT_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
 _MAX_BLANK_CELLS = 2 * 10**6
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*,[^()]*\)(?!\S)|\S+)')
-_NUMBER = re.compile(r"[+−-]?(?=[.,]?\d)[\d.,]+(?:[eE][+-]?\d+|\s*/\s*\d+)?")
-_ZERO = re.compile(r"[+-]?(?=[.,]?0)0*[.,]?0*(?:[eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+−-]?(?=[.,]?\d)[\d.,]+(?:[eE][+-]?\d+|\s*/\s*\d+|\s?%)?")
+_ZERO = re.compile(r"[+-]?(?=[.,]?0)0*[.,]?0*(?:[eE][+-]?\d+|\s?%)?")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([.,]\d{2,3})*[.,]\d{3}[.,]\d+")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -70,13 +73,18 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
     """Return the rows of each sheet that has any, with every cell as text."""
     sheets: dict[str, list[Row]] = {}
     try:
+        data = read_bytes(path)
+        archive = ZipFile(BytesIO(data))
+        size = sum(part.file_size for part in archive.infolist())
+        check_unpacked_size(path, size, "if you trust it, save it as CSV")
+        books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+        computed = not any(_NOT_COMPUTED.search(archive.read(name)) for name in books)
         with warnings.catch_warnings(action="ignore"):  # about styles and other looks
-            results, formulas = (_workbook_rows(path, computed) for computed in (True, False))
-            for (title, number, values), (_, _, typed) in zip(results, formulas, strict=True):
-                if any(value is not None for value in typed):
-                    cells = list(map(_cell_text, values, typed))
-                    if any(cells):
-                        sheets.setdefault(title, []).append(Row(number, cells))
+            results, formulas = (_workbook_rows(path, data, size, only) for only in (True, False))
+            for (title, number, stored), (_, _, typed) in zip(results, formulas, strict=True):
+                cells = [_cell_text(*cell, computed) for cell in zip(stored, typed, strict=True)]
+                if any(cells):
+                    sheets.setdefault(title, []).append(Row(number, cells))
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
@@ -85,28 +93,33 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
     return sheets
 
 
-def _workbook_rows(path: Path, computed: bool) -> Iterator[tuple[str, int, Sequence[object]]]:
+def _workbook_rows(
+    path: Path, data: bytes, size: int, results_only: bool
+) -> Iterator[tuple[str, int, Sequence[Any]]]:
     from openpyxl import load_workbook
 
-    data = BytesIO(read_bytes(path))
-    size = sum(part.file_size for part in ZipFile(data).infolist())
-    check_unpacked_size(path, size, "if you trust it, save it as CSV")
     # Blank cells take no room in the file, so a far address could cost any time and memory.
     cells_left = _MAX_BLANK_CELLS + size
     sheet: Any
-    for sheet in load_workbook(data, read_only=True, data_only=computed).worksheets:
+    for sheet in load_workbook(BytesIO(data), read_only=True, data_only=results_only).worksheets:
         sheet.reset_dimensions()  # some programs state them wrongly, which would cut rows off
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            cells_left -= len(values) + 1
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            cells_left -= len(cells) + 1
             if cells_left < 0:
                 cause = f"the sheet {brief(sheet.title)} spans millions of blank cells"
                 raise InputError(f"{path}: {cause}; copy its data to a new workbook")
-            yield sheet.title, number, values
+            yield sheet.title, number, cells
 
 
-def _cell_text(value: object, typed: object) -> str:
-    if value is None:  # a formula that was never computed must not pass for a blank
-        return "" if typed is None else str(typed)
+def _cell_text(stored: Any, typed: Any, computed: bool) -> str:
+    """Return a cell's value. A formula that was never computed stays a formula, to be refused."""
+    value = stored.value
+    if typed.data_type == "f":
+        lacks_result = value is None and stored.data_type != "str"  # "str" marks the result ""
+        if lacks_result or (value == 0 and not computed):
+            return "=" + str(getattr(typed.value, "text", typed.value)).removeprefix("=")
+    if value is None:
+        return ""
     if isinstance(value, (date, time, timedelta)):
         return f"the date {value}"
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
@@ -115,9 +128,23 @@ def _cell_text(value: object, typed: object) -> str:
     return unicodedata.normalize("NFC", str(value)).strip()
 
 
+def check_computed(text: str, what: str) -> None:
+    if text.startswith("="):
+        raise InputError(
+            f"{what} {brief(text)} is a formula that was never computed; write its value, or make "
+            "a spreadsheet recalculate every formula (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in "
+            "LibreOffice) and save"
+        )
+
+
 def is_number(text: str) -> bool:
     """Tell whether a cell looks like a number, with either decimal mark."""
     return bool(_NUMBER.fullmatch(text))
+
+
+def may_be_number(text: str) -> bool:
+    """Count a formula that failed or was never computed too, so that it is reported."""
+    return is_number(text) or text.startswith("=") or bool(FAILED_FORMULA.fullmatch(text))
 
 
 def is_whole(text: str) -> bool:
@@ -132,7 +159,7 @@ class Numbers:
     """Reads numbers by the decimal mark that the file's unambiguous numbers use."""
 
     def __init__(self, cells: Iterable[str], separator: str) -> None:
-        clear = [cell for cell in cells if not _MAYBE_THOUSANDS.fullmatch(cell)]
+        clear = [cell for cell in cells if not _MAYBE_THOUSANDS.fullmatch(cell.rstrip(" %"))]
         marks = {mark for mark in ".," if any(mark in cell for cell in clear)}
         if separator == ",":
             self._sure = "" if "," in marks else "."
@@ -144,9 +171,10 @@ class Numbers:
     def read(self, text: str, what: str) -> mpq:
         if not text:
             raise InputError(f"{what} is empty")
-        if text.startswith("="):
-            raise InputError(f"{what} is a formula with no stored result; save its value instead")
-        if text.count(",") + text.count(".") > 1 and is_number(text):
+        check_computed(text, what)
+        if text.endswith("%") and is_number(text):
+            return self.read(text[:-1].rstrip(), what) / 100
+        if _GROUPED.fullmatch(text):
             raise InputError(f"{what} {brief(text)} has thousands separators; leave them out")
         if _MAYBE_THOUSANDS.fullmatch(text) and text[-4] != self._sure:
             whole, fraction = text[:-4], text[-3:]

@@ -1,9 +1,11 @@
 """A table of sets, rewards and costs, as a spreadsheet or a script saves it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from gmpy2 import mpq
@@ -13,7 +15,10 @@ from experiments.files.grids import (
     WORKBOOKS,
     Numbers,
     Row,
+    check_computed,
+    is_number,
     is_whole,
+    may_be_number,
     read_sheets,
     split_line,
     split_rows,
@@ -35,6 +40,11 @@ _TITLES = {
 _NO_HEADER = (
     "found no header with the columns set, reward and cost; a column bitmask, or a column of 0 and "
     "1 for each action, may stand in for set"
+)
+_FOOTER = re.compile(r"#|((grand )?totals?|sum|mean|average|source|notes?)\b", re.IGNORECASE)
+#: What a spreadsheet makes of a set such as 1,2 or 1,2,3, in a workbook or in its CSV.
+_DECIMAL_OR_DATE = re.compile(
+    r"the date .*|\d+([./-]\d+){1,2}( [\d:]+)?|\d+[.-] ?[^\W\d]{3}([. -]+\d+)?|[^\W\d]{3}-\d\d"
 )
 _HEADER_WITHIN = 200
 _CLOSING = {"{": "}", "[": "]", "(": ")"}
@@ -58,21 +68,41 @@ class _SetColumns:
 def read_table(path: Path) -> tuple[Instance, str]:
     """Return the instance, and a line that says what was read."""
     ignored: list[str] = []
-    if suffix_of(path) in WORKBOOKS:
-        separator, (header, *rows) = ",", _sheet_rows(path, ignored)
-    else:
-        separator, (header, *rows) = _text_rows(path)
-    if not rows:
-        raise fault(path, header.line, "no set follows the header")
+    workbook = suffix_of(path) in WORKBOOKS
+    separator, (header, *rows) = (",", _sheet_rows(path, ignored)) if workbook else _text_rows(path)
     try:
         columns = _columns(header.cells)
     except InputError as error:
         raise fault(path, header.line, error) from None
-    _fit_to_header(path, header.cells, rows, max(columns.values()))
-    sets = _sets(path, header, rows, columns)
     values = columns["reward"], columns["cost"]
-    numbers = Numbers((row.cells[column] for row in rows for column in values), separator)
-    rewards, costs = _tabulate(path, rows, sets, values, numbers)
+    width = max(position for position, title in enumerate(header.cells) if title) + 1
+    if notes := [str(line) for line, cells in rows if any(cells[width:])]:
+        ignored.append(f"{counted(len(notes), 'side note')} (line {listed(notes)})")
+    rows = [row for row in rows if any(row.cells[:width])]
+    if not rows:
+        raise fault(path, header.line, "no set follows the header")
+
+    def read(rows: list[Row]) -> tuple[_SetColumns, Instance]:
+        if not workbook:
+            _check_no_cell_is_split(path, header.cells, rows, width, max(values))
+        for row in rows:
+            row.cells.extend([""] * (width - len(row.cells)))
+        sets = _sets(path, header, rows, columns)
+        numbers = Numbers((row.cells[column] for row in rows for column in values), separator)
+        rewards, costs = _tabulate(path, rows, sets, values, numbers)
+        return sets, Instance.from_functions(Table(rewards), Table(costs), actions=sets.actions)
+
+    try:
+        sets, instance = read(rows)
+    except InputError:
+        if not (footer := _footer(rows, values)):
+            raise
+        rows = rows[: -len(footer)]
+        ignored.append(f"a footer (line {listed(str(row.line) for row in footer)})")
+        try:
+            sets, instance = read(rows)
+        except InputError as error:
+            raise InputError(f"{error} (line {footer[0].line} was taken for a footer)") from None
 
     used = {*values, *sets.columns}
     if unused := [title for i, title in enumerate(header.cells) if title and i not in used]:
@@ -83,7 +113,6 @@ def read_table(path: Path) -> tuple[Instance, str]:
     ]
     if ignored:
         parts.append(f"ignored {', '.join(ignored)}")
-    instance = Instance.from_functions(Table(rewards), Table(costs), actions=sets.actions)
     return instance, "; ".join(parts)
 
 
@@ -162,29 +191,77 @@ def _columns(header: list[str]) -> dict[str, int]:
     return columns
 
 
-def _fit_to_header(path: Path, titles: list[str], rows: list[Row], last_used: int) -> None:
-    width = max(position for position, title in enumerate(titles) if title) + 1
+def _check_no_cell_is_split(
+    path: Path, titles: list[str], rows: list[Row], width: int, last_value: int
+) -> None:
+    """A row may end in a side note. But a split cell pushes a number past the reward and cost."""
     for line, cells in rows:
-        spilled = len(cells) > len(titles) and any(cells[last_used + 1 :])
-        if spilled or any(cells[width:]):
+        too_long = len(cells) > len(titles) or any(cells[width : width + 1])
+        if too_long and any(cells[last_value + 1 :]) and is_number(cells[last_value + 1]):
             cause = (
                 "more cells than the header has; a comma inside a number, as in 1,234, splits it"
             )
             raise fault(path, line, cause)
-        cells += [""] * (width - len(cells))
+
+
+def _footer(rows: list[Row], values: tuple[int, int]) -> list[Row]:
+    """Return the last rows that have no reward and no cost, or that start like `Total`."""
+
+    def is_note(row: Row) -> bool:
+        numbers = (cell for column, cell in enumerate(row.cells) if column in values)
+        filled = any(map(may_be_number, numbers))
+        return not filled or bool(_FOOTER.match(next(filter(None, row.cells))))
+
+    footer = list(takewhile(is_note, reversed(rows)))[::-1]
+    # An action is in half of the sets, so this keeps one whose rows are not filled in yet.
+    return footer if 2 * len(footer) < len(rows) else []
 
 
 def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> _SetColumns:
     for role, read in (("set", _named_sets), ("bitmask", _bitmask_sets)):
         # An action may itself be called mask, or S. Its 0 and 1 cannot tell three rows apart.
         if role in columns and (len(rows) < 3 or not _has_only_marks(columns[role], rows)):
-            return read(columns[role], rows)
+            _check_no_formula(path, rows, [columns[role]])
+            sets = read(columns[role], rows)
+            if role == "set" and 1 << len(sets.actions) not in (len(rows), len(rows) + 1):
+                _check_no_set_was_converted(path, columns[role], rows)
+            return sets
     values = columns["reward"], columns["cost"]
     titles = {i: title for i, title in enumerate(header.cells) if title and i not in values}
     try:
-        return _indicator_sets(titles, rows)
+        sets = _indicator_sets(titles, rows)
     except InputError as error:
+        _check_no_formula(path, rows, titles)
         raise fault(path, header.line, error) from None
+    if 1 << len(sets.actions) < len(rows):  # a column of formulas did not pass for an action
+        _check_no_formula(path, rows, titles)
+    return sets
+
+
+def _check_no_formula(path: Path, rows: list[Row], columns: Iterable[int]) -> None:
+    for column in columns:
+        for line, cells in rows:
+            if cells[column].startswith("="):
+                check_computed(cells[column], f"{path}, line {line}: the cell")
+
+
+def _check_no_set_was_converted(path: Path, column: int, rows: list[Row]) -> None:
+    """In an incomplete table, find a set such as 1,2 that has become 1.2, 12 or a date."""
+    from openpyxl.utils import get_column_letter
+
+    texts = [row.cells[column] for row in rows]
+    uses = Counter(name for text in texts for name in re.split(r"[^\w.-]+", text))
+    shortest = min((len(text) for text in texts if is_whole(text) and text != "0"), default=0)
+    if not shortest:  # with words for names, no set looks like a number
+        return
+    for row, text in zip(rows, texts, strict=True):
+        joined = is_whole(text) and len(text) > shortest and int(text) > len(rows)
+        if (joined or _DECIMAL_OR_DATE.fullmatch(text)) and uses[text] < 2:
+            cause = (
+                f"the cell {get_column_letter(column + 1)}{row.line} holds {brief(text)}, which "
+                "a spreadsheet may have made of a set; type the set in braces, as in {1, 2}"
+            )
+            raise fault(path, row.line, cause)
 
 
 def _tabulate(

@@ -103,10 +103,16 @@ def _name(value: Any) -> str:
     return str(value).strip()
 
 
-def _mentioned_actions(part: Any) -> Iterator[str]:
+def kind_of(part: Any) -> str:
+    """Return the kind of a reward or a cost, which may be typed in any letter case."""
     kind = expect(part, Mapping).get("kind")
-    if not isinstance(kind, str) or kind not in _KEYS:
+    if not isinstance(kind, str) or kind.strip().lower() not in _KEYS:
         raise DescriptionError(f"expected one of {', '.join(_KEYS)}, not {brief(kind)}", ("kind",))
+    return kind.strip().lower()
+
+
+def _mentioned_actions(part: Any) -> Iterator[str]:
+    kind = kind_of(part)
     check_keys(part, {"kind", *_KEYS[kind]})
     with at("clauses"):
         clauses = expect(part.get("clauses", []), list)
@@ -126,13 +132,15 @@ def _implied_length(part: Mapping[str, Any]) -> int:
     listed = (part.get(key) for key in ("values", "covers", "otherwise"))
     for values in (*listed, *part.get("clauses", [])):
         if isinstance(values, list):
-            return len(values).bit_length() - 1 if part["kind"] == "table" else len(values)
+            return len(values).bit_length() - 1 if kind_of(part) == "table" else len(values)
     return 0
 
 
 def read_number(value: Any) -> mpq:
     if isinstance(value, str) and "," in value:
         raise InputError(f"{brief(value)} is ambiguous; write it with a decimal point and no comma")
+    if isinstance(value, str) and value.endswith("%"):
+        return as_nonnegative(value[:-1].rstrip(), "the percentage") / 100
     return as_nonnegative(value, "the number")
 
 
@@ -156,7 +164,7 @@ class _Builder:
             with at(key):
                 return read(part.get(key, default))
 
-        match part["kind"]:
+        match kind_of(part):
             case "additive":
                 return Additive(field("values", self._values))
             case "xos":
@@ -171,7 +179,7 @@ class _Builder:
                 source = ("covers", self._covers) if "covers" in part else ("edges", self._around)
                 covers = field(*source)
                 return Coverage(covers, field("weights", lambda w: _weights(w, covers), {}))
-        cost = Cut if part["kind"] == "cut" else Pairwise
+        cost = Cut if kind_of(part) == "cut" else Pairwise
         return cost(field("values", self._values, 0), field("edges", self._edges))
 
     def _action(self, name: Any) -> int:

@@ -6,12 +6,10 @@ from contextlib import suppress
 
 from oracles.errors import InputError, brief
 
-#: What may stand between two names, the likeliest first. Only the first rules out spaces in a name.
-_SEPARATORS = (r",\s", ",", ";", "+", "|")
-_NAME = {
-    marks: re.compile(rf"""\s*("[^"]*"|'[^']*'|[^{marks}]+)\s*(?=[{marks}]|$)""")
-    for marks in _SEPARATORS
-}
+#: The text of a name under each separator, the likeliest first. Only the first rules out spaces.
+#: In `C++ + b`, only the plus sign that a name follows is a separator.
+_NAME_TEXTS = (r"[^,\s]", "[^,]", "[^;]", r"(?:[^+]|\+(?!\s*[^\s+]))", "[^+]", "[^|]")
+_NAMES = [re.compile(rf"""\s*("[^"]*"|'[^']*'|{text}+)\s*(?!{text})""") for text in _NAME_TEXTS]
 _CONTAINER = re.compile(
     r"(?:frozenset|set|tuple|list|array)\(([\[{(].*[]})])?(?:,\s*dtype=[^)]*)?\)"
     r"""|c(\((?:[^()]*[,"][^()]*)?\))|(?:character|integer|numeric)\(0\)""",
@@ -38,8 +36,8 @@ def split_set(text: str, actions: Collection[str]) -> list[str]:
     """
     inside = _inside(text)
     readings = []
-    for marks in _SEPARATORS:
-        readings.append(names := _split(inside, marks))
+    for pattern in _NAMES:
+        readings.append(names := _split(inside, pattern))
         if all(name in actions for name in names):
             break
     else:
@@ -61,30 +59,30 @@ def actions_of_table(sets: Sequence[str]) -> list[str]:
         with suppress(InputError):  # `split_set` reports it, where the line is known
             insides.append(_inside(text))
     readings: list[list[str]] = []
-    for marks in _SEPARATORS:
+    for pattern in _NAMES:
         if readings and len(sets) == 1 and insides == [sets[0].strip()]:
             break  # a lone `a b` is rather a table with sets missing
-        names, filled = _mentioned(insides, marks)
+        names, filled = _mentioned(insides, pattern)
         if filled + 1 == 1 << len(names):
             return names
         readings.append(names)
     return min(readings, key=len)
 
 
-def _mentioned(insides: list[str], marks: str) -> tuple[list[str], int]:
+def _mentioned(insides: list[str], pattern: re.Pattern[str]) -> tuple[list[str], int]:
     """Return the names under one separator, and how many of the sets are not empty."""
     names: dict[str, None] = {}
     filled = 0
     for inside in insides:
-        found = _split(inside, marks)
+        found = _split(inside, pattern)
         names.update(dict.fromkeys(found))
         filled += bool(found)
     if filled + 1 == 1 << len(names):
         return list(names), filled
     words = list(filter(_EMPTY_WORD.fullmatch, insides))
     others = [inside for inside in insides if not _EMPTY_WORD.fullmatch(inside)]
-    used = {name for inside in others for name in _split(inside, marks)}
-    empty = [_split(word, marks) for word in words if _is_empty(word, used)]
+    used = {name for inside in others for name in _split(inside, pattern)}
+    empty = [_split(word, pattern) for word in words if _is_empty(word, used)]
     dropped = {name for found in empty for name in found} - used
     return [name for name in names if name not in dropped], filled - len(empty)
 
@@ -111,10 +109,10 @@ def _inside(text: str) -> str:
     return "" if inside == "∅" else inside
 
 
-def _split(inside: str, marks: str) -> list[str]:
-    if marks == _SEPARATORS[0] and _PLAIN.fullmatch(inside):  # a table may have millions of these
+def _split(inside: str, pattern: re.Pattern[str]) -> list[str]:
+    if pattern is _NAMES[0] and _PLAIN.fullmatch(inside):  # a table may have millions of these
         return inside.replace(",", " ").split()
-    names = (_unquoted(name.strip()) for name in _NAME[marks].findall(inside))
+    names = (_unquoted(name.strip()) for name in pattern.findall(inside))
     return [name for name in names if name]
 
 

@@ -15,7 +15,7 @@ from experiments.files.graphs.nodes import check_nodes, name_nodes, order_action
 from experiments.files.graphs.weights import read_weights, simple_edges
 from experiments.files.text import counted
 from oracles import InputError, Instance
-from oracles.formats.reader import DescriptionError, at, outline, read_instance
+from oracles.formats.reader import DescriptionError, at, kind_of, outline, read_instance
 
 _ROLES = ("reward", "cost")
 _KINDS = ("coverage", "cut", "pairwise")
@@ -37,7 +37,7 @@ def build_with_graphs(data: dict[str, Any], folder: Path) -> tuple[Instance, str
         with at(role, "graph"):
             graphs[role] = graph = read_graph(folder / name, choices)
             name_nodes(graph, choices)
-            weights = read_weights(graph, choices, needed=part["kind"] != "coverage")
+            weights = read_weights(graph, choices, needed=kind_of(part) != "coverage")
             part["edges"] = simple_edges(graph, weights, choices.repeated_edges)
     try:
         data["actions"], order = order_actions(data, list(graphs.values()))
@@ -61,9 +61,10 @@ def _take_graph(data: dict[str, Any], role: str) -> tuple[str, Choices]:
     with at(role, "graph"):
         if "edges" in part or not isinstance(part["graph"], str):
             raise InputError("expected a file's name, and no edges beside it")
-        if part.get("kind") not in _KINDS:
-            raise InputError(f"a graph needs one of the kinds {', '.join(_KINDS)}")
     with at(role):
+        if kind_of(part) not in _KINDS:
+            cause = f"a graph needs one of the kinds {', '.join(_KINDS)}"
+            raise DescriptionError(cause, ("graph",))
         return part.pop("graph"), take_choices(part)
 
 

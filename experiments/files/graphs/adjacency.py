@@ -4,15 +4,28 @@ import re
 from itertools import chain
 from pathlib import Path
 
-from experiments.files.graphs.graph import Edge, Graph
-from experiments.files.graphs.headers import LIKELY_WEIGHT, sure_header
-from experiments.files.grids import SPACES, Row, is_number, split_rows
-from experiments.files.text import fault, listed
+from experiments.files.graphs.graph import Choices, Edge, Graph
+from experiments.files.graphs.headers import (
+    LIKELY_WEIGHT,
+    is_sort_of_node,
+    may_hold_nodes,
+    possible_header,
+    sure_header,
+    titles_name_ends,
+)
+from experiments.files.grids import SPACES, Row, is_number, split_line, split_rows
+from experiments.files.text import fault, listed, suffix_of
 from oracles import InputError
+from oracles.errors import brief
 
-_COMMENT = re.compile(r"(^|\s)#.*")
-_NODE_AND_COLON = re.compile(r"^(\s*[^\s,;:]+) ?:(?=\s|$)")
+_SAVE_EDGES = "save the graph with one edge a line, under the titles source and target"
+ARROW = re.compile(r"<?[-=]+>|<[-=]+|-+|[→↔]")
+_SIF_RELATIONS = frozenset({"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"})
+_MARK = re.compile(r"true|false|yes|no|[xyn✓-]|na|", re.IGNORECASE)
+_COMMENT = re.compile(r"(^|\s)(#|%\s|//\s).*|^\s*(%|//).*")
+_AFTER_THE_NODE = re.compile(r"^([^,;:|>→]+?)(?: ?:(?=\s|$)|\s?(?:-{1,9}>|→)| (?:--|\|) )")
 _QUOTED_OR_BRACKETED = re.compile(r'"[^"]*"|\([^()]*\)')
+_NEIGHBOURS = re.compile(r"(neighbou?r|adjacen|connect|friend|target|follow|link|edge).*", re.I)
 
 
 def has_names_on_both_sides(rows: list[Row]) -> bool:
@@ -26,8 +39,10 @@ def has_names_on_both_sides(rows: list[Row]) -> bool:
         return False
     # With a filled corner, a short edge list such as `a b c / b 1 2 / c 3 4` could look the same.
     corner_is_clear = names == top or not top[0] or not any(map(is_number, top))
-    entries = (cell for row in rows[1:] for cell in row.cells[1:] if cell)
+    entries = [cell for row in rows[1:] for cell in row.cells[1:] if cell]
     wide = names != top or all(len(row.cells) == len(top) + 1 for row in rows[1:])
+    if top[0] and not entries:
+        return False  # a star's adjacency list
     return corner_is_clear and wide and all(map(is_number, entries))
 
 
@@ -67,6 +82,30 @@ def refuse_bare_matrix(graph: Graph, rows: list[Row]) -> None:
         raise refusal
 
 
+def refuse_cross_table(graph: Graph, rows: list[Row], names: frozenset[str]) -> None:
+    """Refuse a table of people against clubs, whose entries would pass for an edge's nodes."""
+    top, body = rows[0].cells, [row.cells for row in rows[1:]]
+    if all(len(cells) == len(top) + 1 for cells in body) and not any(map(_is_entry, top)):
+        top = ["", *top]  # R gives the rows' names no cell in the header
+    titles, firsts = top[1:], [cells[0] for cells in body]
+    entries = {cell for cells in body for cell in cells[1:]}
+    if len(titles) < 2 or len(body) < 2 or not entries or names & entries or titles_name_ends(top):
+        return
+    named = not any(map(is_number, firsts)) and len(set(firsts)) == len(firsts)
+    if top[0] or not named:  # then the first row may be an edge, or tell what its columns hold
+        untitled = any(map(_is_entry, titles)) and (top[0] or titles[:2] == ["0", "1"])
+        if untitled or not all(map(may_hold_nodes, titles)) or 0 in (possible_header(top) or ()):
+            return
+    binary = all(_MARK.fullmatch(cell) or cell in ("0", "1", "0.0", "1.0") for cell in entries)
+    if binary or (named and all(map(_is_entry, entries))):
+        cause = f"this looks like a table of {listed(firsts, 4)} against {listed(titles, 4)}"
+        raise fault(graph.path, rows[0].line, f"{cause}, which is not read; {_SAVE_EDGES}")
+
+
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or bool(_MARK.fullmatch(cell))
+
+
 def add_matrix(graph: Graph, rows: list[Row]) -> None:
     if has_names_on_both_sides(rows):
         graph.nodes = [row.cells[0] for row in rows[1:]]
@@ -81,7 +120,7 @@ def add_matrix(graph: Graph, rows: list[Row]) -> None:
     nodes = graph.nodes or []
     if len(set(nodes)) < len(nodes):
         raise InputError(f"{graph.path}: two rows of the matrix have the same name")
-    graph.noun, graph.weight, graph.directed = "field", "value", True
+    graph.noun, graph.weight, graph.directed, graph.mirrored = "field", "value", True, True
     for source, (line, cells) in zip(nodes, rows, strict=True):
         if len(cells) != len(nodes):
             cause = f"a matrix of {len(nodes)} rows needs as many columns, not {len(cells)}"
@@ -101,26 +140,118 @@ def _in_the_order_of_the_columns(graph: Graph, nodes: list[str], rows: list[Row]
         rows = sorted(rows, key=lambda row: places[row.cells[0]])
     elif names not in numberings:
         cause = f"the rows ({listed(names)}) and the columns ({listed(nodes)}) name other nodes"
-        raise InputError(f"{graph.path}: {cause}; name them alike, or save an edge list")
+        raise InputError(f"{graph.path}: {cause}; {_SAVE_EDGES}")
     return [Row(line, cells[1:]) for line, cells in rows]
 
 
-def read_adjacency_list(path: Path, text: str, separator: str | None) -> Graph:
-    lines = [_COMMENT.sub("", line) for line in text.split("\n")]
-    if separator is None:
-        bare = _QUOTED_OR_BRACKETED.sub("", "\n".join(lines))
-        separator = next((mark for mark in ";," if mark in bare), SPACES)
-    lines = [_NODE_AND_COLON.sub(lambda found: found[1] + separator, line) for line in lines]
+def read_adjacency_list(path: Path, text: str, choices: Choices) -> Graph:
+    def unless_a_name(comment: re.Match[str]) -> str:
+        return comment[0] if re.split(r"[\s,;]", comment[0].strip())[0] in choices.names else ""
+
+    def as_separator(mark: re.Match[str]) -> str:
+        return mark[1] + separator if len(split_line(mark[1], separator)) == 1 else mark[0]
+
+    lines = [_COMMENT.sub(unless_a_name, line) for line in text.split("\n")]
+    separator = choices.separator or _separator(path, lines)
+    lines = [_AFTER_THE_NODE.sub(as_separator, line) for line in lines]
     graph = Graph(path)
-    nodes = []
-    for line, (source, *targets) in split_rows(path, lines, separator):
-        if any(cell.startswith(("{", "[")) for cell in (source, *targets)):
-            raise fault(path, line, "an adjacency list has only names; save it as an edge list")
-        if not source:
-            raise fault(path, line, "the line's first cell names no node")
-        nodes.append(source)
-        graph.edges += [Edge(line, source, target) for target in targets if target]
-    if not nodes:
-        raise InputError(f"{path} lists no node")
-    graph.nodes = list(dict.fromkeys([*nodes, *graph.every_node()]))
+    add_adjacency_list(graph, list(split_rows(path, lines, separator)), choices)
     return graph
+
+
+def _separator(path: Path, lines: list[str]) -> str:
+    bare = [_QUOTED_OR_BRACKETED.sub("x", line).strip().replace(" | ", " ", 1) for line in lines]
+    if mark := next((mark for mark in ";,|" if any(mark in line for line in bare)), None):
+        return mark
+    # A tab may only part the node from a list with spaces, as in `a<tab>b c`.
+    tabbed = [line.split("\t") for line in bare if "\t" in line]
+    spaced = {cell for cells in tabbed for cell in cells if " " in cell.strip()}
+    starts = (line.partition("\t")[0] for line in bare)
+    if spaced and (any(len(cells) > 2 for cells in tabbed) or not spaced.isdisjoint(starts)):
+        cause = 'both tabs and spaces could separate the names; set separator = "\\t" or " "'
+        raise InputError(f"{path}: {cause}")
+    return SPACES
+
+
+def add_adjacency_list(graph: Graph, rows: list[Row], choices: Choices) -> None:
+    rows = [Row(line, [cells[0], *filter(None, cells[1:])]) for line, cells in rows]
+    if rows and _starts_with_header(graph, rows, choices):
+        graph.notes.append(f"header on line {rows.pop(0).line}")
+    if not rows:
+        raise InputError(f"{graph.path} lists no node")
+    table = [row.cells for row in rows]
+    if is_sif(graph.path, table, choices.names) or _has_weights(table, choices.names):
+        raise InputError(f"{graph.path} has relations or weights among its names; {_SAVE_EDGES}")
+    graph.nodes, graph.mirrored = list(dict.fromkeys(cells[0] for cells in table)), True
+    listed_nodes = set(graph.nodes)
+    for line, cells in rows:
+        for cell in cells:
+            if cell not in choices.names and _is_notation(cell, listed_nodes):
+                cause = f"an adjacency list has only names, not {brief(cell)}; {_SAVE_EDGES}"
+                raise fault(graph.path, line, cause)
+        graph.edges += [Edge(line, cells[0], target) for target in cells[1:]]
+    graph.nodes = graph.every_node()
+
+
+def _starts_with_header(graph: Graph, rows: list[Row], choices: Choices) -> bool:
+    if choices.header is not None:
+        return choices.header
+    first, rest = rows[0].cells, [row.cells for row in rows[1:]]
+    nodes = choices.names.union(*rest)
+    if rest and nodes.isdisjoint(first) and not any(map(is_number, first)):
+        titled = sure_header(first) or all(map(is_sort_of_node, first))
+        titled = titled or any(map(_NEIGHBOURS.fullmatch, first[1:]))
+        if choices.names or (titled and all(map(is_number, nodes))):
+            return bool(titled)
+        doubtful = bool(titled) or all(map(is_number, nodes))
+        if not doubtful:
+            graph.notes.append(f"line {rows[0].line} ({listed(first)}) read as nodes (see header)")
+    else:
+        pairs = {frozenset((cells[0], other)) for cells in rest for other in cells[1:]}
+        counts = [str(len(set(chain(*rest)))), str(len(pairs))]
+        is_node = first[0] in choices.names.difference(*rest) or suffix_of(graph.path) == ".adjlist"
+        doubtful = bool(pairs) and first in (counts, counts[:1]) and not is_node
+    if doubtful:
+        remedy = "set header = true to skip it, or header = false to keep it as nodes"
+        raise fault(graph.path, rows[0].line, f"{listed(first)} may be titles or counts; {remedy}")
+    return False
+
+
+def _is_notation(cell: str, nodes: set[str]) -> bool:
+    """Tell whether a cell is blank, an arrow, a list, or a node with more, as in b:4 and b(4)."""
+    pieces = re.split(r"[:(=]", cell)
+    joined = len(pieces) > 1 and not nodes.isdisjoint(pieces)
+    return joined or not cell or bool(ARROW.fullmatch(cell) or re.search(r"^[{[]|->|→|:$", cell))
+
+
+def _has_weights(table: list[list[str]], names: frozenset[str]) -> bool:
+    """In `a b 4 c 5`, every other neighbour is a number, and only those."""
+    firsts = [cells[0] for cells in table]
+    others = [cell for cells in table for cell in cells[1::2]]
+    weights = [cell for cells in table for cell in cells[2::2]]
+    paired = len(weights) == len(others) > 0 and names.isdisjoint(weights)
+    return paired and all(map(is_number, weights)) and not any(map(is_number, firsts + others))
+
+
+def is_sif(path: Path, table: list[list[str]], names: frozenset[str]) -> bool:
+    """Tell whether each row's second cell is a relation, as in Cytoscape's `a pd b` or `a -> b`."""
+    rows = [cells for cells in table if len(cells) > 1]
+    if not rows or any(len(cells) == 2 for cells in rows):
+        return False
+    relations = {cells[1] for cells in rows}
+    usual = relations <= _SIF_RELATIONS or all(map(ARROW.fullmatch, relations))
+    nodes = names.union(cells[0] for cells in table)
+    return (usual or suffix_of(path) == ".sif") and relations.isdisjoint(nodes)
+
+
+def lists_neighbours(table: list[list[str]]) -> bool:
+    """Tell whether every name starts one line, in rows that would make a poor edge list."""
+    lists = {node: others for node, *others in table}
+    if len(lists) < len(table) or any(len(set(cells)) < len(cells) for cells in table):
+        return False
+    if not all(other in lists for others in lists.values() for other in others):
+        return False
+    if any(len(cells) not in (2, 3) or not all(map(is_number, cells[2:])) for cells in table):
+        return True
+    mutual = all(node in lists[other] for node, others in lists.items() for other in others)
+    return mutual and any(len(cells) == 3 for cells in table)

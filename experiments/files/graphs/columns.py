@@ -2,20 +2,19 @@
 
 from collections import Counter
 
+from experiments.files.graphs.adjacency import is_sif, lists_neighbours
 from experiments.files.graphs.graph import Choices, Edge, Graph
 from experiments.files.graphs.headers import (
     CATEGORY,
-    LIKELY_WEIGHT,
     NO_WEIGHT,
+    may_hold_nodes,
     possible_header,
     sure_header,
 )
-from experiments.files.grids import Row, is_number
+from experiments.files.grids import Row, is_number, is_whole, may_be_number
 from experiments.files.text import counted, fault, listed
 from oracles import InputError
 from oracles.errors import brief
-
-_QUOTE_NAMES = "put a name with spaces in double quotes"
 
 
 def add_titled_edges(
@@ -23,12 +22,6 @@ def add_titled_edges(
 ) -> None:
     titles = header.cells + [""] * (2 - len(header.cells))
     rows = _without_repeated_headers(graph, header, rows, choices)
-    if [title.lower() for title in titles] in (
-        ["id", "label"],
-        ["id", "name"],
-    ) and not choices.ends:
-        cause = "this looks like a table of nodes; give the file of edges, or set ends = [1, 2]"
-        raise fault(graph.path, header.line, cause)
     plain = [title.lower() for title in titles[:2]] == ["source", "target"]
     if _has_row_names(rows, header, indexed):
         titles.insert(0, "")
@@ -54,7 +47,7 @@ def add_titled_edges(
     # Under source and target, a lone third column is the weight unless its title speaks against it.
     if plain and len(titles) == 3:
         third = graph.columns[2]
-        numeric = any(is_number(cell) for row in rows for cell in row.cells[2:])
+        numeric = any(may_be_number(cell) for row in rows for cell in row.cells[2:])
         if numeric and not CATEGORY.fullmatch(third) and not NO_WEIGHT.fullmatch(third):
             graph.weight = third
     row_names = not titles[0] and 0 not in ends
@@ -87,42 +80,77 @@ def _has_row_names(rows: list[Row], header: Row, indexed: bool) -> bool:
 def add_untitled_edges(graph: Graph, rows: list[Row], choices: Choices) -> None:
     width = max(len(row.cells) for row in rows)
     graph.columns = [str(number) for number in range(1, width + 1)]
-    if choices.edge_weight is None and graph.weight is None:
+    ends = _chosen_ends(graph, choices)
+    _check_relations(graph, rows, ends, choices)
+    if ends is None and choices.edge_weight is None and graph.weight is None:
         _check_plain(graph, rows, choices)
-        graph.weight = "3" if choices.ends is None else None
-    _add_edges(graph, rows, _chosen_ends(graph, choices) or (0, 1))
+        graph.weight = "3"
+    _add_edges(graph, rows, ends or (0, 1))
 
 
 def _check_plain(graph: Graph, rows: list[Row], choices: Choices) -> None:
-    """Without titles or keys, only two names and a number are beyond doubt."""
-    if choices.ends is not None:
+    """Without titles or keys, only two names and a number are beyond doubt.
+
+    A key is offered only where it fits every row. Otherwise it would hide the fault.
+    """
+    table = [row.cells for row in rows]
+    odd = [row for row in rows if len(row.cells) > 3 or not all(map(is_number, row.cells[2:]))]
+    colons = all(cells[0].endswith(":") for cells in table)
+    if not choices.format and (colons or lists_neighbours(table)):
+        cause = 'each line looks like a node and its neighbours; if so, set format = "adjacency"'
+        raise fault(graph.path, rows[0].line, cause)
+    if not odd:
         return
-    colons = not choices.format and all(row.cells[0].endswith(":") for row in rows)
-    for line, cells in rows:
-        if colons:
-            raise fault(
-                graph.path, line, 'this looks like a node\'s neighbours; set format = "adjacency"'
-            )
-        if len(cells) > 3:
-            cause = (
-                f"{len(cells)} columns have no header; set edge_weight to a column's number or to "
-                f'false, or format = "adjacency" if a line lists neighbours, or {_QUOTE_NAMES}'
-            )
-            raise fault(graph.path, line, cause)
-        if len(cells) == 3 and not is_number(cells[2]):
-            cause = (
-                f"the weight {brief(cells[2])} is not a number; {_QUOTE_NAMES}, or set header = "
-                "true, or edge_weight = false, or ends to the columns of the two nodes"
-            )
-            if _has_relations(rows):
-                cause = "the nodes seem to be in the columns 1 and 3; set ends = [1, 3], or [1, 2]"
-            raise fault(graph.path, line, cause)
+    line, cells = odd[0]
+    cause = f"{len(cells)} columns have no header"
+    if len(cells) == 3:
+        cause = f"the weight {brief(cells[2])} is not a number"
+    remedy = "write one edge a line, below titles such as source and target"
+    if _has_relations(table) and len(graph.columns) == 3:
+        cause, remedy = "the nodes seem to be in the columns 1 and 3", "if so, set ends = [1, 3]"
+    elif len(odd) == len(rows) and _may_be_one_edge_each(table):
+        remedy = (
+            "if a line is one edge, set ends to the numbers of its nodes' two columns, and "
+            "edge_weight to its weight's or to false"
+        )
+    elif odd == rows[:1] != rows and len(cells) == len(table[1]):
+        remedy = "correct it, or set header = true if this line has the columns' titles"
+    raise fault(graph.path, line, f"{cause}; {remedy}; put a name with spaces in double quotes")
 
 
-def _has_relations(rows: list[Row]) -> bool:
+def _may_be_one_edge_each(table: list[list[str]]) -> bool:
+    """Rows of many lengths or of many names are rather lists, and rows of 0 and 1 a matrix."""
+    binary = len(table) > 1 and all(cell in ("0", "1") for cells in table for cell in cells[1:])
+    few_names = sum(not is_number(cell) for cell in table[0]) <= 3
+    return len(set(map(len, table))) == 1 and few_names and not binary
+
+
+def _check_relations(
+    graph: Graph, rows: list[Row], ends: tuple[int, int] | None, choices: Choices
+) -> None:
+    """In `a pd b` and `a -> b`, the second cell is no node. In `a pd b c`, both b and c are."""
+    table = [row.cells for row in rows]
+    marked = is_sif(graph.path, table, choices.names)
+    first_and_third = set(ends) == {0, 2} if ends else marked or _has_relations(table)
+    if first_and_third and not choices.edge_weight:
+        nodes = {cell for cells in table for cell in cells[:3:2]}
+        numbered = all(map(is_whole, nodes))
+        ragged = len({len(cells) for cells in table if len(cells) > 1}) > 1
+        for line, cells in rows:
+            more = {cell for cell in cells[3:] if not is_number(cell) or (marked and numbered)}
+            if more and (marked or ragged or more & nodes):
+                cause = f"this looks like several edges from {brief(cells[0])}"
+                raise fault(graph.path, line, f"{cause}; write one edge a line")
+    if marked and ends is None:
+        line, cells = next(row for row in rows if len(row.cells) > 1)
+        raise fault(graph.path, line, f"{cells[1]} is no node; set ends = [1, 3]")
+
+
+def _has_relations(rows: list[list[str]]) -> bool:
     """In `a likes b` above `b likes c`, it is the third column that shares names with the first."""
-    first, second, third = ({c for row in rows for c in row.cells[i : i + 1]} for i in range(3))
-    return first.isdisjoint(second) and not first.isdisjoint(third)
+    first, second, third = ({cell for row in rows for cell in row[i : i + 1]} for i in range(3))
+    worded = not any(map(is_number, second)) and not all(map(is_number, third))
+    return worded and second.isdisjoint(first | third) and not first.isdisjoint(third)
 
 
 def _chosen_ends(graph: Graph, choices: Choices) -> tuple[int, int] | None:
@@ -143,22 +171,19 @@ def _chosen_ends(graph: Graph, choices: Choices) -> tuple[int, int] | None:
 def _titled_ends(graph: Graph, line: int, titles: list[str], rows: list[Row]) -> tuple[int, int]:
     if found := sure_header(titles) or possible_header(titles):
         return found
-    open_columns = [
-        column
-        for column, title in enumerate(titles)
-        if not any(kind.fullmatch(title) for kind in (NO_WEIGHT, LIKELY_WEIGHT, CATEGORY))
-    ]
-    if len(titles) == 2:
+    of_nodes = [title.lower() for title in titles[:2]] in (["id", "label"], ["id", "name"])
+    open_columns = [column for column, title in enumerate(titles) if may_hold_nodes(title)]
+    if len(titles) == 2 and not of_nodes:
         return 0, 1
     if len(open_columns) == 2 or [titles[i] for i in open_columns] == ["0", "1", "2"]:
         return open_columns[0], open_columns[1]
     with_words = {i for row in rows for i, cell in enumerate(row.cells) if not is_number(cell)}
     if len(named := sorted(with_words.intersection(open_columns))) == 2:
         return named[0], named[1]
+    if of_nodes:
+        raise fault(graph.path, line, "this looks like a table of nodes; give the file of edges")
     cause = f"cannot tell which of the columns {listed(graph.columns, 12)} hold an edge's nodes"
-    raise fault(
-        graph.path, line, f"{cause}; set ends to two titles or numbers, as in ends = [1, 2]"
-    )
+    raise fault(graph.path, line, f"{cause}; set ends to their two titles or numbers")
 
 
 def _add_edges(graph: Graph, rows: list[Row], ends: tuple[int, int], first_column: int = 0) -> None:
@@ -168,8 +193,8 @@ def _add_edges(graph: Graph, rows: list[Row], ends: tuple[int, int], first_colum
         source, target = (cells[end] for end in ends)
         if not source or not target:
             cause = (
-                "an edge is two names and, if wanted, a weight; set separator if it was mistaken, "
-                "and list a node without edges in the key actions"
+                "an edge is two names and, if wanted, a weight; take out a note, move a node "
+                "without edges to the key actions, or set separator if it was mistaken"
             )
             raise fault(graph.path, line, cause)
         data = {graph.columns[i]: cells[i] for i in others if cells[i]}

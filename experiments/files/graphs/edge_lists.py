@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from experiments.files.graphs.adjacency import (
+    ARROW,
+    add_adjacency_list,
     add_matrix,
     has_names_on_both_sides,
     refuse_bare_matrix,
+    refuse_cross_table,
 )
 from experiments.files.graphs.columns import add_titled_edges, add_untitled_edges
 from experiments.files.graphs.graph import Choices, Edge, Graph
@@ -21,6 +24,7 @@ from experiments.files.graphs.lines import (
 from experiments.files.grids import (
     FAILED_FORMULA,
     Row,
+    check_computed,
     is_number,
     is_whole,
     read_sheets,
@@ -29,7 +33,6 @@ from experiments.files.text import counted, fault, listed
 from oracles import InputError
 
 _KONECT = re.compile(r"%\s*(sym|asym|bip)(\s+\w+)*")
-_ARROW = re.compile(r"<?[-=]+>|<[-=]+|--+|[→↔]")
 _SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*(\d{1,20})")
 _KONECT_COUNTS = re.compile(r"%\s*\d+\s+(\d{1,99})(\s+\d+)+")
 
@@ -81,8 +84,22 @@ def read_workbook(path: Path, choices: Choices) -> Graph:
     if above and choices.header is not False:
         rows = rows[above:]
         graph.ignored.append(f"{counted(above, 'row')} above row {rows[0].line}")
-    _add_rows(graph, _without_padding(rows, tabs=False), choices)
+    add = add_adjacency_list if choices.format == "adjacency" else _add_rows
+    formulas = [(line, cell) for line, cells in rows for cell in cells if cell.startswith("=")]
+    try:
+        add(graph, _without_padding(rows, tabs=False), choices)
+    except InputError:
+        _refuse_formulas(path, formulas)  # they are the likely cause
+        raise
+    # A weight is checked when it is read, and a column that is ignored may hold anything.
+    nodes = set(graph.every_node())
+    _refuse_formulas(path, [(line, cell) for line, cell in formulas if cell in nodes])
     return graph
+
+
+def _refuse_formulas(path: Path, formulas: list[tuple[int, str]]) -> None:
+    for line, formula in formulas:
+        check_computed(formula, f"{path}, line {line}: the cell")
 
 
 def _add_rows(
@@ -95,6 +112,8 @@ def _add_rows(
         return
     if not choices.format and not konect and choices.edge_weight is None:
         refuse_bare_matrix(graph, rows)
+    if choices.ends is None and choices.header is not False:
+        refuse_cross_table(graph, rows, choices.names)
     if not konect and take_counts(graph, rows, choices):
         add_untitled_edges(graph, rows[1:], choices)
     elif not is_header(graph, rows, choices, spaced):
@@ -124,8 +143,8 @@ def _check_names(graph: Graph, choices: Choices) -> None:
             continue
         if failed := FAILED_FORMULA.fullmatch(source) or FAILED_FORMULA.fullmatch(target):
             cause = f"{failed[0]} is a formula that failed, not a node"
-        elif _ARROW.fullmatch(target):
-            cause = f"{target} is no node; set ends to the nodes' columns, as in ends = [1, 3]"
+        elif ARROW.fullmatch(target) or re.search("->|→", f"{source} {target}"):
+            cause = f"{listed([source, target])} hold an arrow; write an edge as a,b,4"
         elif _is_cut_in_two(source, target) or (target.endswith(":") and edge.data):
             cause = f"{listed([source, target])} look like pieces of names; write an edge as a,b,4"
         else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from experiments.files.grids import is_number, is_whole, is_zero
+from experiments.files.grids import check_computed, is_number, is_whole, is_zero
 from experiments.files.text import fault
 from oracles.errors import brief
 from oracles.formats.reader import DescriptionError
@@ -40,6 +40,8 @@ class Graph:
     #: Nodes that hold a nested graph.
     groups: set[str] = field(default_factory=set)
     directed: bool = False
+    #: Whether the format lists an undirected edge at both of its ends, as a matrix does.
+    mirrored: bool = False
 
     #: What the format calls an edge's attribute.
     noun: str = "attribute"
@@ -70,6 +72,7 @@ class Graph:
     def add_entry(self, line: int, row: str, column: str, value: str) -> None:
         """Add a matrix's entry, in which a zero or a blank means no edge."""
         if value and not is_number(value):
+            check_computed(value, f"{self.path}, line {line}: the entry")
             raise fault(self.path, line, f"{brief(value)} is not a finite number")
         if value and not is_zero(value):
             self.edges.append(Edge(line, row, column, {"value": value}, not self.directed))

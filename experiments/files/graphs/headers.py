@@ -56,6 +56,17 @@ def possible_header(cells: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def titles_name_ends(cells: list[str]) -> bool:
+    """Tell whether two titles are words for an edge's ends. E1 and E2 may be two events."""
+    twins = possible_header(cells)
+    sorts = twins is not None and is_sort_of_node(_stem(cells[twins[0]]))
+    return sorts or bool(_pair(cells, _SURE + _POSSIBLE))
+
+
+def may_hold_nodes(title: str) -> bool:
+    return not any(kind.fullmatch(title) for kind in (NO_WEIGHT, LIKELY_WEIGHT, CATEGORY))
+
+
 def is_sort_of_node(title: str) -> bool:
     """Tell whether a title is made of words such as person, or airport."""
     return bool(_SORT.fullmatch(title))
@@ -197,9 +208,6 @@ def _are_counts(graph: Graph, rows: list[Row], nodes: set[str], choices: Choices
     n, m = int(first[0]), int(first[-1])
     if len(first) == 1:  # no edge has one end
         return True
-    if len(rest) == n and sum(map(len, rest)) == 2 * m and _lists_neighbours(rest):
-        cause = "this looks like METIS, which is not read; save it as an edge list"
-        raise fault(graph.path, rows[0].line, f"{cause}, or set header if it is one")
     as_edge = nodes.union(first[:2])
     if max(len(choices.names), choices.length) > n and not _within(as_edge, n):
         return False  # the instance has more actions than this would count
@@ -223,8 +231,3 @@ def _are_counts(graph: Graph, rows: list[Row], nodes: set[str], choices: Choices
     if n in (len(choices.names), choices.length) and not _within(as_edge, n):
         return True  # as an edge, it would add a node that has no value
     raise ask_about_header(graph, rows[0], "the counts of nodes and edges")
-
-
-def _lists_neighbours(rows: list[list[str]]) -> bool:
-    arcs = {(str(node), other) for node, cells in enumerate(rows, 1) for other in cells}
-    return all(node != other and (other, node) in arcs for node, other in arcs)

@@ -127,7 +127,13 @@ def _is_comment(
     after_space, following = text[at - 1].isspace(), text[at + 1 : at + 2]
     if len(before) < 2 or FAILED_FORMULA.match(text, at):
         return False
-    if after_space and (separator == SPACES or not following.strip()):
+    if after_space and not following.strip():
+        return True
+    if after_space and separator == SPACES:
+        # After a row's number, as in `0 ann #chess`, a hashtag may be the second node.
+        numbered = len(before) == 2 and before[0].isdigit() and before[0] not in names
+        if numbered and (not is_number(before[1]) or text[at:].split()[0] in names):
+            raise _doubt_about_hash(text[at:].split()[0])
         return True
     if len(before) > 2 or text[:at].rstrip(" ").endswith(separator):
         # Further right, a # is text, such as a colour, unless it follows a plain edge.
@@ -146,7 +152,11 @@ def _is_comment(
         return False
     if after_space and not following.isdigit():  # unlike Room #5
         return True
-    raise InputError(
+    raise _doubt_about_hash(name)
+
+
+def _doubt_about_hash(name: str) -> InputError:
+    return InputError(
         f"the # in {brief(name)} may start a comment; put the name in double quotes, or spaces "
         "around a comment's #"
     )

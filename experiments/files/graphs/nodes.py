@@ -124,8 +124,8 @@ def _by_number(nodes: list[str], length: int) -> list[str]:
         example = example[:-1] + ", ...]"
     raise DescriptionError(
         f"a list gives {counted(length, 'value')}, but the edge list's {len(nodes)} nodes are not "
-        f"numbered to match, so their order is open; give values by name, or put the order at the "
-        f"top of this file, as in actions = {example}"
+        f"numbered to match, so their order is open; give values by name, or put actions = "
+        f"{example} at the top of this file, reordered to match the values"
     )
 
 
@@ -136,7 +136,8 @@ def check_nodes(graph: Graph, actions: list[str]) -> None:
         for end in (edge.source, edge.target):
             if end not in known and edge.source != edge.target:
                 cause = f"the node {brief(end)} is not among the actions ({listed(actions)})"
-                raise fault(graph.path, edge.line, f"{cause}; list them all in the key actions")
+                remedy = "correct its name, or add it to the key actions"
+                raise fault(graph.path, edge.line, f"{cause}; {remedy}")
     nodes = graph.every_node()
     if left_out := [node for node in nodes if node not in known]:
         graph.ignored.append(f"{counted(len(left_out), 'node')} without edges ({listed(left_out)})")

@@ -28,7 +28,7 @@ def read_matrix_market(path: Path, text: str) -> Graph:
     (line, (height, width, *count)), *entries = rows
     if height != width:
         raise fault(path, line, f"a graph's matrix is square, and this is {height} by {width}")
-    graph = Graph(path, noun="field", weight="value", directed=not symmetric)
+    graph = Graph(path, noun="field", weight="value", directed=not symmetric, mirrored=True)
     graph.number_nodes(line, height)
     if dense:
         entries = _with_positions(graph, line, entries, symmetric)
@@ -112,6 +112,7 @@ def read_pajek(path: Path, text: str) -> Graph:
         elif kind in ("*edges", "*arcs"):
             graph.edges += [_edge(path, row, undirected=kind == "*edges") for row in rows]
         elif kind in ("*edgeslist", "*arcslist"):
+            graph.mirrored |= kind == "*edgeslist"
             for line, (source, *targets) in rows:
                 graph.edges += [Edge(line, source, target) for target in targets]
         elif kind == "*matrix":
@@ -163,7 +164,7 @@ def _edge(path: Path, row: Row, undirected: bool) -> Edge:
 
 
 def _add_matrix(graph: Graph, heading: Row, rows: list[Row], first_mode: int) -> None:
-    nodes = graph.nodes or []
+    nodes, graph.mirrored = graph.nodes or [], True
     sources, targets = (nodes[:first_mode], nodes[first_mode:]) if first_mode else (nodes, nodes)
     entries = [(line, cell) for line, cells in rows for cell in cells]
     if len(entries) != len(sources) * len(targets):

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from itertools import filterfalse
 from typing import Any
 
 from gmpy2 import mpq
 
 from experiments.files.graphs.graph import Choices, Edge, Graph
 from experiments.files.graphs.headers import LIKELY_WEIGHT, NO_WEIGHT
-from experiments.files.grids import Numbers, is_number
+from experiments.files.grids import Numbers, is_number, may_be_number
 from experiments.files.text import counted, fault, listed
 from oracles import InputError
 from oracles.errors import brief
@@ -16,6 +17,8 @@ from oracles.errors import brief
 #: Seconds since 1970, in the years 2001 to 2033. A round number is rather a large weight.
 _UNIX_TIME = re.compile(r"1\d{9}(?<!0000)")
 
+#: The edges between one pair of nodes, each with its weight.
+_Copies = list[tuple[Edge, mpq]]
 _MERGE: dict[str, Callable[[list[mpq]], mpq]] = {
     "sum": lambda weights: sum(weights, mpq(0)),
     "max": max,
@@ -49,7 +52,10 @@ def read_weights(graph: Graph, choices: Choices, needed: bool) -> list[mpq] | No
         try:
             weights.append(numbers.read(cell or "1", "the weight"))
         except InputError as error:
-            remedy = "correct it, or set edge_weight to another source or to false"
+            remedy = "correct it"
+            # One word among numbers is a slip, or a piece of a name. It is no reason to drop them.
+            if is_number(cell or "") or not any(map(is_number, filter(None, cells))):
+                remedy += ", or set edge_weight to another source or to false"
             cause = str(error) if ";" in str(error) else f"{error}; {remedy}"
             raise fault(graph.path, edge.line, cause) from None
     return weights
@@ -76,10 +82,9 @@ def _choose(graph: Graph, choices: Choices, attributes: list[str]) -> str | None
         return likely[0]
     if not candidates:
         return None
-    example = candidates[0] if candidates[0].isdigit() else f'"{(likely or candidates)[0]}"'
     raise InputError(
-        f"{graph.path}: the weight may be the {graph.noun} {listed(candidates, 12)}; say which, "
-        f"as in edge_weight = {example}, or set edge_weight = false to weigh every edge 1"
+        f"{graph.path}: the weight may be the {graph.noun} {listed(candidates, 12)}; set "
+        "edge_weight to the one that is, or to false to weigh every edge 1"
     )
 
 
@@ -97,7 +102,7 @@ def _numeric(graph: Graph, attributes: list[str]) -> list[str]:
         if not NO_WEIGHT.fullmatch(name)
         and (
             LIKELY_WEIGHT.fullmatch(name)
-            or any(is_number(edge.data.get(name, "")) for edge in graph.edges)
+            or any(may_be_number(edge.data.get(name, "")) for edge in graph.edges)
         )
     ]
 
@@ -119,19 +124,26 @@ def _find(graph: Graph, wanted: str | int, attributes: list[str]) -> str:
 
 def simple_edges(graph: Graph, weights: list[mpq] | None, merge: str | None) -> list[list[Any]]:
     """Return one edge for each joined pair of nodes. Without weights, repeats change nothing."""
-    pairs: dict[frozenset[str], list[tuple[Edge, mpq]]] = {}
+    pairs: dict[frozenset[str], _Copies] = {}
     loops = 0
     for edge, weight in zip(graph.edges, weights or [mpq(1)] * len(graph.edges), strict=True):
         if edge.source == edge.target:
             loops += 1
         else:
             pairs.setdefault(frozenset((edge.source, edge.target)), []).append((edge, weight))
+    if graph.mirrored and pairs and all(map(_one_direction, pairs.values())):
+        pairs = {pair: _one_direction(copies) for pair, copies in pairs.items()}
+        graph.notes.append(f"merged the two directions of {counted(len(pairs), 'edge')}")
+        graph.directed = False
     repeated = [copies for copies in pairs.values() if len(copies) > 1]
+    both_ways = sum(map(_goes_both_ways, repeated))
     if repeated and merge and weights is not None:
         graph.notes.append(f"took the {merge} for {counted(len(repeated), 'repeated edge')}")
+        if merge == "sum" and both_ways:
+            graph.notes.append(f"doubled {counted(both_ways, 'edge')} listed in both directions")
     elif not all(map(_is_there_and_back, repeated)):
         if weights is not None:
-            raise _ambiguity(graph, next(c for c in repeated if not _is_there_and_back(c)))
+            raise _ambiguity(graph, next(filterfalse(_is_there_and_back, repeated)), both_ways)
         graph.notes.append(f"counted {counted(len(repeated), 'repeated edge')} once")
     elif repeated:
         graph.notes.append(f"merged the two directions of {counted(len(repeated), 'edge')}")
@@ -146,16 +158,30 @@ def simple_edges(graph: Graph, weights: list[mpq] | None, merge: str | None) -> 
     ]
 
 
-def _is_there_and_back(copies: list[tuple[Edge, mpq]]) -> bool:
-    (there, weight), (back, other_weight), *more = copies
-    directed = not (there.undirected or back.undirected)
-    return directed and there.source == back.target and weight == other_weight and not more
+def _one_direction(copies: _Copies) -> _Copies:
+    """Return the copies that go one way, if those that go back have the same weights."""
+    start = copies[0][0].source
+    there = [(edge, weight) for edge, weight in copies if edge.source == start]
+    back = [weight for edge, weight in copies if edge.source != start]
+    return there if sorted(weight for _, weight in there) == sorted(back) else []
 
 
-def _ambiguity(graph: Graph, copies: list[tuple[Edge, mpq]]) -> InputError:
+def _goes_both_ways(copies: _Copies) -> bool:
+    return not any(edge.undirected for edge, _ in copies) and bool(_one_direction(copies))
+
+
+def _is_there_and_back(copies: _Copies) -> bool:
+    return len(copies) == 2 and _goes_both_ways(copies)
+
+
+def _ambiguity(graph: Graph, copies: _Copies, both_ways: int) -> InputError:
     first, last = copies[0][0], copies[-1][0]
     cause = f"the edge {listed([first.source, first.target])} repeats line {first.line}"
     if len({weight for _, weight in copies}) > 1:
         cause += f", and the weights differ ({listed(str(weight) for _, weight in copies)})"
-    remedy = 'set repeated_edges = "sum" to add them up, or "max", "min" or "mean" to keep one'
+    remedy = 'correct it, or set repeated_edges = "max", "min" or "mean" to keep one weight'
+    if both_ways:
+        remedy += f" (a sum would double {counted(both_ways, 'edge')} listed in both directions)"
+    else:
+        remedy += ', or "sum" to add them up'
     return fault(graph.path, last.line, f"{cause}; {remedy}")

@@ -74,6 +74,12 @@ def test_tables_as_people_save_them(load, text):
     assert_is_the_clean_instance(load("table.csv", text))
 
 
+def test_a_kind_in_any_letter_case_and_a_percentage(load):
+    typed = TOML.replace("table", "Table").replace("pairwise", "PAIRWISE").replace("0.1", '"10%"')
+    assert_is_the_clean_instance(load("a.toml", typed))
+    assert_is_the_clean_instance(load("a.json", JSON.replace("table", "TABLE")))
+
+
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [

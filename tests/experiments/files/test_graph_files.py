@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import json
+import re
 from fractions import Fraction
 
 import networkx as nx
@@ -22,6 +23,7 @@ from tests.brute import Brute
 PATH = {"a b": 1, "b c": 1}
 WEIGHTED = {"a b": 4, "b c": Fraction(1, 10)}
 NUMBERED = {"1 2": 4, "2 3": Fraction(1, 10)}
+ADJACENCY = {"format": "adjacency"}
 NODES = '<node id="a"/><node id="b"/><node id="c"/>'
 
 
@@ -156,6 +158,12 @@ def short(value):
         ("V1,V2\ns1,s2", {"s1 s2": 1}, "header"),
         ("Gene A\tGene B\na\tb\nb\tc", PATH, "header"),
         ("source,target\nsource,a\nsource,target", {"a source": 1, "source target": 1}, ""),
+        ("a,b,400%\nb,c,10 %", WEIGHTED, "column 3"),
+        ("id,node1,node2\ne1,1,2\ne2,2,3", {"1 2": 1, "2 3": 1}, ""),
+        ("user,item,weight\na,1,1\nb,0,1", {"1 a": 1, "0 b": 1}, ""),
+        ("# train\n1 2\n# test\n2 3", {"1 2": 1, "2 3": 1}, ""),
+        ("# 1\n1 2\n# 2\n2 3", {"1 2": 1, "2 3": 1}, ""),
+        ('source target\n0 a "#x"\n1 b "#x"', {"#x a": 1, "#x b": 1}, "row names"),
         ("a,b,4  # first; heavy", {"a b": 4}, ""),
         ("C#;a\na;b #note", {"C# a": 1, "a b": 1}, ""),
         ("3 2\n1 2\n2 3", {"1 2": 1, "2 3": 1}, "the counts on line 1"),
@@ -279,7 +287,15 @@ def test_ordinary_graphs_are_read_as_meant(load, text, edges, said):
         ("as,who,whom,weight\nx,a,b,4\nx,b,c,0.1", "which", {"ends": ["who", "whom"]}, WEIGHTED),
         ("0,1 0,2", "could separate", {"separator": " "}, {"0,1 0,2": 1}),
         ("0 1 0\n1 0 1\n0 1 0", "matrix", {"format": "matrix"}, {"0 1": 1, "1 2": 1}),
-        ("b a c d", "neighbours", {"format": "adjacency"}, {"a b": 1, "b c": 1, "b d": 1}),
+        ("b a c d\na\nc\nd", "neighbours", ADJACENCY, {"a b": 1, "b c": 1, "b d": 1}),
+        ("1 2\n2 1 3\n3 2", "neighbours", ADJACENCY, {"1 2": 1, "2 3": 1}),
+        ("0 1 2\n1 2\n2", "neighbours", ADJACENCY, {"0 1": 1, "0 2": 1, "1 2": 1}),
+        ("% note\nb|a|c\na\nc", "neighbours", ADJACENCY, PATH),
+        ("a likes b\nb likes c", r"ends = \[1, 3\]", {"ends": [1, 3]}, PATH),
+        ("a -> b\nb -> c", r"ends = \[1, 3\]", {"ends": [1, 3]}, PATH),
+        ("1 pp 2\n2 pd 3\n", r"ends = \[1, 3\]", {"ends": [1, 3]}, {"1 2": 1, "2 3": 1}),
+        ("1 - 2\n2 - 3", r"ends = \[1, 3\]", {"ends": [1, 3]}, {"1 2": 1, "2 3": 1}),
+        ("0 1 2 4\n1 2 3 0.1", "4 columns", {"ends": [2, 3], "edge_weight": 4}, NUMBERED),
     ],
     ids=short,
 )
@@ -294,9 +310,12 @@ def test_a_choice_is_asked_for_by_its_key(load, text, message, remedy, edges):
     ("text", "keys", "message"),
     [
         ("a -> b\nb -> c", {"edge_weight": False}, r"line 1: -> is no node; .*\[1, 3\]"),
+        ("a->b 4\nb->c 5", {}, "line 1: .*an arrow"),
+        ("source target\n0 a #x\n1 b #y", {}, "line 2: the # in '#x' may start a comment"),
         ("(1,2),4\n(2,3),5", {}, "line 1: .*pieces of names"),
         ("a b: 4\nb c: 5", {}, "line 1: .*pieces of names"),
         ("Id,Label\n1,a\n2,b", {"header": True}, "a table of nodes"),
+        ("New York: Boston\nBoston: New York", ADJACENCY, "only names, not 'York:'"),
         ("a: [b, c]", {"format": "adjacency"}, "only names"),
         (",a,b\nx,0,1\ny,1,1", {"format": "matrix"}, "name other nodes"),
         ("", {"format": "adjacency"}, "lists no node"),
@@ -361,6 +380,116 @@ def test_a_faulty_graph_is_refused(load, text, keys, message):
         load(text, **keys)
 
 
+#: Every key that a message offers to settle how lines are read.
+REMEDIES = [
+    *({"format": name} for name in ("adjacency", "matrix", "edges")),
+    *({key: False} for key in ("edge_weight", "header")),
+    {"header": True},
+    {"ends": [1, 3]},
+    {"repeated_edges": "sum"},
+]
+
+
+def refusals(load, text, keys):
+    """Set each key that a message offers, in turn and to the end. None may give a graph."""
+    with pytest.raises(InputError) as refusal:
+        load(text, **keys)
+    said = [str(refusal.value).split("graph.txt")[-1]]
+    for remedy in REMEDIES:
+        ((key, value),) = remedy.items()
+        offered = f'"{value}"' if isinstance(value, str) else f"{key} (=|to)"
+        if key not in keys and re.search(offered, said[0]):
+            said += refusals(load, text, keys | remedy)
+    return said
+
+
+CLUBS = "\nAnn,1,0\nBob,0,1\nCy,1,1"
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "keys_in_vain"),
+    [
+        *[
+            (table, "against .*which is not read", {"header": True})
+            for table in (
+                ",chess,golf" + CLUBS,
+                "name,chess,golf" + CLUBS,
+                "person,E1,E2" + CLUBS,
+                ",2025,2026" + CLUBS,
+                ",Ann,Bob" + CLUBS,
+                ("chess,golf" + CLUBS).replace(",", " "),
+                ",chess,golf" + CLUBS.replace("1", "TRUE").replace("0", "FALSE"),
+                ",chess,golf" + CLUBS.replace("1", "x").replace("0", ""),
+                ",chess,golf,year\nAnn,3,0,2020\nBob,0,2,2021",
+                ",chess,golf\n0,1,0\n1,0,1\n2,1,1",
+            )
+        ],
+        (",chess,golf\nAnn,1,0\nBob,0,1", "against", {"format": "matrix"}),
+        ("0 1 0 1\n1 0 1 1\n0 1 1 0", "one edge a line", {}),
+        *[
+            (metis, "METIS", ADJACENCY)
+            for metis in (
+                "3 2 1\n2 5\n1 5 3 7\n2 7",
+                "% note\n5 3\n2 3 5\n1\n1\n\n1\n",
+                "4 2\n2\n1 3\n2",
+                "3 2 011\n9 2 5\n8 1 5 3 7\n7 2 7",
+                "3 2 10 2\n9 9 2\n8 8 1 3\n7 7 2",
+            )
+        ],
+        ("3 9 1\n2 5\n1 5 3 7\n2 7", "one edge a line", {}),
+        ("a pd c d", "several edges", {"ends": [1, 3]}),
+        ("a pd c d", "several edges", ADJACENCY),
+        ("a\tpp\tb\nb\tpd\tc\td\ne", "line 2: .*several edges", {"ends": [1, 3]}),
+        ("1 pp 2 3\n2 pp 3", "several edges", {"ends": [1, 3]}),
+        ("a binds b\nb binds c d", "line 2: .*several edges", {"ends": [1, 3]}),
+        ("a binds b\na binds c d", "one edge a line", {"ends": [1, 3]}),
+        ("a binds c d", "one edge a line", {}),
+        ("a -> b -> c", "several edges", ADJACENCY),
+        ("a b 4 c 5\nb c 2", "one edge a line", ADJACENCY),
+        ("a: b:4 c:5\nb: c:2", "neighbours", {}),
+        ("# a\nc 4\n# b\nc 4", "LGL", {"repeated_edges": "sum"}),
+        ("# 1\n2 4\n3 5\n# 2\n3 1", "LGL", ADJACENCY),
+        ("a 2\nb 4\nc 5\nb 1\nc 2\nc 0", "multi-line", {"repeated_edges": "sum"}),
+        ("#networkx\n0 2\n1 {}\n2 {}\n1 0\n2 0", "multi-line", ADJACENCY),
+        ("[[1, 2], [2, 3]]", "JSON", {}),
+        ("Id,Label,Age\n1,a,30\n2,b,40", "a table of nodes", {}),
+        ("from to weight\na New Town\nb c 4", "line 2: .*correct it$", {}),
+    ],
+    ids=short,
+)
+def test_no_remedy_turns_another_format_into_a_graph(load, text, message, keys_in_vain):
+    assert re.search(message, refusals(load, text, {})[0])
+    refusals(load, text, keys_in_vain)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        (",a,b,c\na,0,4,0\nb,4,9,0.1\nc,0,0.1,0", {}),
+        (PAJEK + "*Matrix\n0 4 0\n4 0 0.1\n0 0.1 0", {}),
+        (MARKET.replace("symmetric", "general").replace("3 3 2", "3 3 4\n1 2 4\n2 3 .1"), {}),
+        (MARKET.replace("3 3 2", "3 3 4\n1 2 4\n2 3 .1"), {}),
+        ("a b\nb a c\nc b", ADJACENCY),
+    ],
+    ids=short,
+)
+def test_a_symmetric_matrix_or_adjacency_list_repeats_no_edge(load, text, keys):
+    loaded = load(text, repeated_edges="sum", **keys)
+    assert loaded.edges == (PATH if keys else NUMBERED if "Market" in text else WEIGHTED)
+    assert "merged the two directions of 2 edges" in loaded.line
+
+
+def test_a_sum_is_not_offered_where_it_would_double_edges(load):
+    flows = ",a,b,c\na,0,4,0\nb,4,0,1\nc,0,2,0"
+    with pytest.raises(InputError, match="a sum would double 1 edge") as refusal:
+        load(flows)
+    assert '"sum"' not in str(refusal.value)
+    assert load(flows, repeated_edges="max").edges == {"a b": 4, "b c": 2}
+    summed = load(flows, repeated_edges="sum")
+    assert summed.edges == {"a b": 8, "b c": 3}
+    assert "doubled 1 edge listed in both directions" in summed.line
+
+
 @pytest.mark.parametrize(
     ("text", "keys", "actions", "said"),
     [
@@ -394,6 +523,10 @@ def test_nodes_go_by_the_names_that_the_instance_uses(load):
     with pytest.raises(InputError, match="node_names"):
         load(swapped, values={"1": 1, "2": 1, "3": 1})
     assert load(swapped, values={"1": 1, "2": 1, "3": 1}, node_names="label").edges == {"2 3": 1}
+
+
+def test_a_graph_s_kind_in_any_letter_case(load):
+    assert load("a b 4\nb c 0.1", kind="Cut").edges == WEIGHTED
 
 
 def test_a_node_with_only_a_self_loop_is_an_action(load):
@@ -489,14 +622,69 @@ def test_networkx_s_adjacency_list(tmp_path):
     assert (loaded.actions, loaded.edges) == (list("bacz"), PATH)
 
 
-@pytest.mark.parametrize("text", ["b;a;c\nz;;", "b, a, c\nz", "b: a, c\nz:", "b\ta c # x, y\nz"])
-def test_an_adjacency_list_s_separators(load, text):
-    loaded = load(text, format="adjacency")
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("b;a;c\nz;;", "b, a, c\nz", "b: a, c\nz:", "b\ta c # x, y\nz", "b|a|c\nz", "b | a c\nz"),
+        *("% my graph\nb a c % two\n//z a\nz", "b -> a c\nz ->", "b->a, c\nz", "b → a c\nz"),
+    ],
+)
+def test_an_adjacency_list_s_separators_and_comments(load, text):
+    loaded = load(text, **ADJACENCY)
     assert (loaded.actions, loaded.edges) == (list("bzac"), PATH)
+
+
+@pytest.mark.parametrize(
+    ("text", "remedy", "edges"),
+    [
+        ("node neighbours\nb a c", {"header": True}, PATH),
+        ("person,friend1,friend2\nb,a,c", {"header": True}, PATH),
+        ("3 2\nb a c", {"header": True}, PATH),
+        ("user item\nb c", {"header": False}, {"item user": 1, "b c": 1}),
+        ("a\tNew Town\tc", {"separator": "\t"}, {"New Town a": 1, "a c": 1}),
+        ("a\tNew Town\nNew Town", {"separator": "\t"}, {"New Town a": 1}),
+    ],
+    ids=short,
+)
+def test_an_adjacency_list_asks_for_a_choice(load, text, remedy, edges):
+    with pytest.raises(InputError, match=f"set {next(iter(remedy))}"):
+        load(text, **ADJACENCY)
+    assert load(text, **ADJACENCY, **remedy).edges == edges
+
+
+def test_an_adjacency_list_in_a_workbook(tmp_path):
+    file = tmp_path / "graph.xlsx"
+    pd.DataFrame([["b", "a", "c"], ["a", "", ""], ["c", "", ""]]).to_excel(
+        file, header=False, index=False
+    )
+    with pytest.raises(InputError, match='format = "adjacency"'):
+        Loaded(file)
+    assert Loaded(file, **ADJACENCY).edges == PATH
+
+
+@pytest.mark.parametrize("engine", ["xlsxwriter", "openpyxl"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["source", "target", "weight"], ["a", "b", "=2+2"]],
+        [["source", "target", "km"], ["a", "b", "=2+2"]],
+        [["source", "target"], ["a", "b"], ["=B2", "c"]],
+        [["", "a", "b", "c"], ["a", 0, 4, 1], ["b", "=2+2", 0, 1], ["c", 1, 1, 0]],
+    ],
+    ids=["weight", "other title", "node", "matrix"],
+)
+def test_a_formula_that_was_never_computed_is_no_part_of_a_graph(tmp_path, engine, rows):
+    file = tmp_path / "graph.xlsx"
+    pd.DataFrame(rows).to_excel(file, header=False, index=False, engine=engine)
+    with pytest.raises(InputError, match="never computed"):
+        Loaded(file)
 
 
 def test_the_instance_s_names_settle_a_header(load):
     assert load("person,friend\na,b\nb,c", values=dict.fromkeys("abc", 1)).edges == PATH
+    named = {"values": dict.fromkeys("abc", 1), **ADJACENCY}
+    assert load("node neighbours\nb a c", **named).edges == PATH
+    assert load("node neighbours\n2 1 3", **ADJACENCY).edges == {"1 2": 1, "2 3": 1}
     assert load("user item", values={"user": 1, "item": 1}).edges == {"item user": 1}
 
 

@@ -60,7 +60,7 @@ def test_sets_as_python_writes_them(load, container, names):
         (["character(0)", "a", "b", 'c("a", "b")'], ["a", "b"]),
         (["", "none", "0", "0 none"], ["none", "0"]),
         (["", "c(1)", "a'", "c(1) a'"], ["c(1)", "a'"]),
-        (["", "C++", "b", "C++ b"], ["C++", "b"]),
+        *[(["", "C++", "b", both], ["C++", "b"]) for both in ("C++ b", "C++ + b", "b+C++")],
         *[
             ([empty, "a", "b", "a b"], ["a", "b"])
             for empty in ("∅", "Ø", "{ }", "()", "Empty", "empty set", "(none)", "-", "NA", "0")
@@ -127,6 +127,15 @@ def test_other_columns_for_the_set_in_text_and_in_a_workbook(load, tmp_path, col
         ("bitmask,reward,cost\n1,4,1\n3,6,2", r"\{1\} is missing"),
         ("bitmask,reward,cost\n1,4,1\n99999999999,6,2", "line 3: .*tables stop"),
         ("a,b,reward,cost\n0,0,0,0\n1,0,4,1\n2,1,6,2\n1,1,9,4", "line 4: the column 'a' takes 0"),
+        ("set,reward,cost\n1,4,1\n2,6,2\n1,2,9,4", "line 4: more cells"),
+        ("set,reward,cost,note\na,1,234,5,hello", "line 2: more cells"),
+        ("set,reward,cost,\na,1,234,5", "line 2: more cells"),
+        ("set,reward,cost\na,4,1\nb,,\na b,,", "line 3: the reward is empty"),
+        ("set,reward,cost\na,4,1\nb,6,2\na b,,", "missing .*line 4 was taken for a footer"),
+        ("set,reward,cost\na,4,1\nb,6,x\na b,9,4\nTotal,19,5", "line 3: the cost"),
+        ("set;reward;cost\na;1,234%;1", "ambiguous"),
+        ("set;reward;cost\na;1.234,5;1", "thousands separators"),
+        ("set;reward;cost\na;01.03.2026;1", "not a finite number"),
         ("name,reward,cost\na,4,1", "no column set"),
     ],
     ids=lambda value: value[-20:],
@@ -156,6 +165,84 @@ def test_a_workbook_s_sheets_formulas_and_dates(tmp_path):
         load_instance(file)
 
 
+TABLE = "set,reward,cost\n{},0,0\na,4,0.1\nb,6,1.234\na b,9.5,2.5"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (TABLE.replace("0.1", "0.1,,ask Ann"), "1 side note (line 3)"),
+        (TABLE.replace("0.1", "0.1,ask Ann\n,,,or Bob"), "2 side notes (line 3, 4)"),
+        (TABLE + "\n\nFrom the survey of 2026", "a footer (line 7)"),
+        (TABLE + "\nTotal,19.5,3.834\nSource: survey, 2026", "a footer (line 6, 7)"),
+        (TABLE + "\nTotal,=SUM(B2:B5),=SUM(C2:C5)", "a footer (line 6)"),
+        (TABLE.replace(",4,0.1", ",400%,10 %"), ""),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_side_notes_footers_and_percentages(tmp_path, text, said):
+    (tmp_path / "table.csv").write_text(text)
+    book = Workbook()
+    for line in text.split("\n"):
+        book.active.append(line.split(","))
+    book.save(tmp_path / "table.xlsx")
+    for name in ("table.csv", "table.xlsx"):
+        lines = []
+        assert_is_the_table(load_instance(tmp_path / name, report=lines.append), ["a", "b"])
+        assert said in lines[0]
+
+
+def test_a_footer_below_other_columns_and_an_action_called_total(load):
+    for columns in ({"bitmask": range(4)}, {"0": [0, 1, 0, 1], "1": [0, 0, 1, 1]}):
+        assert_is_the_table(load(frame(**columns).to_csv(index=False) + "By Ann"), ["0", "1"])
+    assert_is_the_table(load(frame(set=["", "a", "total", "total a"]).to_csv()), ["a", "total"])
+
+
+@pytest.mark.parametrize(
+    "converted", [1.2, 12, 46024, date(2026, 1, 2), "01.02.2026", "1/2/2026", "2-Jan", "01. Feb"]
+)
+def test_a_set_that_a_spreadsheet_converted_is_named_by_its_cell(load, tmp_path, converted):
+    table = frame(set=["", 1, 2, converted])
+    table.to_excel(tmp_path / "table.xlsx")
+    with pytest.raises(InputError, match=r"the cell B5 .*in braces, as in \{1, 2\}"):
+        load_instance(tmp_path / "table.xlsx")
+    with pytest.raises(InputError, match="the cell B5"):
+        load(table.to_csv())
+    assert_is_the_table(load(frame(set=["", 1, 2, "{1, 2}"]).to_csv()), ["1", "2"])
+
+
+@pytest.mark.parametrize("mode", ["auto", "manual"])
+@pytest.mark.parametrize(
+    ("columns", "cell", "formula"),
+    [
+        ({"set": ["", "a", "b", "a b"]}, "B5", "=B3+B4-0.5"),
+        ({"set": ["", "a", "b", "a b"]}, "C5", "{=SUM(C3:C4)}"),
+        ({"set": ["", "a", "b", "a b"]}, "A5", '=A3&" "&A4'),
+        ({"bitmask": range(4)}, "A5", "=A3+A4"),
+        ({"a": [0, 1, 0, 1], "b": [0, 0, 1, 1]}, "A5", "=A3"),
+    ],
+    ids=str,
+)
+def test_the_zero_that_xlsxwriter_stores_for_a_formula(tmp_path, mode, columns, cell, formula):
+    with pd.ExcelWriter(tmp_path / "table.xlsx", engine="xlsxwriter") as writer:
+        frame(**columns).to_excel(writer, index=False)
+        writer.book.set_calc_mode(mode)
+        writer.sheets["Sheet1"].write(cell, formula)
+    with pytest.raises(InputError, match=r"line 5: .*never computed"):
+        load_instance(tmp_path / "table.xlsx")
+
+
+def test_formulas_that_were_computed(tmp_path):
+    with pd.ExcelWriter(tmp_path / "plain.xlsx", engine="xlsxwriter") as writer:
+        frame(a=["", "x", "", "x"], b=["", "", "x", "x"]).to_excel(writer, index=False)
+        writer.sheets["Sheet1"].write_formula("C5", "=C3+C4-0.5", value=9.5)
+        writer.book.calc_on_load = False  # as a spreadsheet saves it
+        writer.sheets["Sheet1"].write_formula("C2", "=1-1", value=0)
+        writer.sheets["Sheet1"].write_formula("A4", '=IF(0,"x","")', value="BLANK")
+    file = edited_workbook(tmp_path, "<v>BLANK</v>", "<v></v>")
+    assert_is_the_table(load_instance(file), ["a", "b"])
+
+
 def test_r_s_row_names(load):
     rows = zip(["", "a", "b", "a b"], REWARDS, COSTS, strict=True)
     lines = [f'"{i}" "{names}" {reward} {cost}' for i, (names, reward, cost) in enumerate(rows, 1)]
@@ -163,7 +250,8 @@ def test_r_s_row_names(load):
 
 
 def edited_workbook(folder, old, new):
-    frame(set=subsets("a", "b")).to_excel(folder / "plain.xlsx", index=False)
+    if not (folder / "plain.xlsx").exists():
+        frame(set=subsets("a", "b")).to_excel(folder / "plain.xlsx", index=False)
     file = folder / "edited.xlsx"
     with ZipFile(folder / "plain.xlsx") as plain, ZipFile(file, "w", ZIP_DEFLATED) as edited:
         assert old in plain.read("xl/worksheets/sheet1.xml").decode()
