@@ -56,7 +56,6 @@ def conclude(algorithm: Algorithm, oracle: Oracle, ledger: Ledger) -> Ending:
     except BaseException as error:
         if os.getpid() != process:
             _leave_fork(error)
-        ledger.close()  # a fork's signal may have come just before the first try
         ending = _after_error(error, ledger, oracle.family)
     if os.getpid() != process:
         _leave_fork(None)

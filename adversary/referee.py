@@ -73,7 +73,7 @@ def run(
         ledger=ledger,
     )
     ending = conclude(algorithm, oracle, ledger)
-    if ledger.fault and not ledger.was_used_by_a_fork:  # its signal may interrupt an answer
+    if ledger.fault:
         raise ledger.fault
     agent = source if isinstance(source, ApproximateAgent) else None
     return Run(rules, ending, ledger.queries, ledger.notes, agent)

@@ -2,15 +2,8 @@
 
 import mmap
 import os
-import signal
-import sys
-import threading
-import time
-import traceback
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
-from types import CodeType, FrameType
 from typing import NoReturn
 
 from oracles.arguments import Arguments
@@ -27,8 +20,6 @@ OTHER_PROCESS = (
     "ask them in the algorithm's own process (workers=1, or threads), and send other processes "
     "only the answers"
 )
-_QUIET, _RAISED, _HEARD = range(3)
-_RINGS = 10
 
 
 class Ledger:
@@ -55,11 +46,10 @@ class Ledger:
         self.on_game_over: Callable[[], None] | None = None
         self.is_closed = False
         self._refusals = self._charged_at_refusal = 0
-        #: The process that keeps this ledger, if we are a fork of it.
-        self._keeper: int | None = None
+        self._is_in_a_fork = False
         #: A byte that is shared with forks, and set when one of them uses the oracle.
-        self._alarm: mmap.mmap | None = None
-        _OPEN.add(self)
+        self._fork_flag: mmap.mmap | None = None
+        _LEDGERS.add(weakref.ref(self, _LEDGERS.discard))
 
     @property
     def queries(self) -> Queries:
@@ -68,7 +58,7 @@ class Ledger:
 
     @property
     def was_used_by_a_fork(self) -> bool:
-        return self._alarm is not None and self._alarm[0] != _QUIET
+        return self._fork_flag is not None and self._fork_flag[0] == 1
 
     def enter(self, kind: str) -> None:
         """Count a query, or refuse it."""
@@ -102,7 +92,7 @@ class Ledger:
 
     def keep(self, error: Exception) -> None:
         """Remember what went wrong while a query was being answered."""
-        if self.was_used_by_a_fork or isinstance(error, RecursionError):
+        if isinstance(error, RecursionError):
             return  # the algorithm's doing, wherever it strikes
         if isinstance(error, InputError | Undecided | MemoryError):
             self.fault = error
@@ -110,62 +100,37 @@ class Ledger:
             self.suspect = error
 
     def check_process(self) -> None:
-        if self._keeper is None:
-            return
-        if self._alarm is not None and self._alarm[0] == _QUIET:
-            self._alarm[0] = _RAISED
-            # The keeper may be waiting for our answer. One signal can get lost, so we ring on.
-            for _ in range(_RINGS):
-                with suppress(OSError):
-                    os.kill(self._keeper, signal.SIGURG)
-                time.sleep(0.2)
-                if self._alarm[0] == _HEARD:
-                    break
-        raise IllegalQuery(OTHER_PROCESS)
+        if self._is_in_a_fork:
+            if self._fork_flag is not None:
+                self._fork_flag[0] = 1
+            raise IllegalQuery(OTHER_PROCESS)
 
     def close(self) -> None:
         self.is_closed = True
         self.on_game_over = None
-        if self._alarm is not None and self.was_used_by_a_fork and self._keeper is None:
-            self._alarm[0] = _HEARD
 
 
 # Forks are dealt with as they happen, so that a query need not ask which process it runs in.
 
-_OPEN: weakref.WeakSet[Ledger] = weakref.WeakSet()
-#: The instructions that have called fork during a game.
-_FORKING_CALLS: set[tuple[CodeType, int]] = set()
+#: No WeakSet, as that cannot be listed while another thread starts a game.
+_LEDGERS: set[weakref.ref[Ledger]] = set()
+
+
+def _ledgers() -> list[Ledger]:
+    return [ledger for reference in list(_LEDGERS) if (ledger := reference())]
 
 
 def _before_fork() -> None:
-    refereed = [ledger for ledger in list(_OPEN) if ledger.on_game_over]
-    if refereed and (caller := sys._getframe().f_back):
-        _FORKING_CALLS.add((caller.f_code, caller.f_lasti))
-    for ledger in refereed:
-        ledger._alarm = ledger._alarm or mmap.mmap(-1, 1)
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    # This signal is ignored by default, so one that comes late does no harm.
-    if refereed and in_main_thread and signal.getsignal(signal.SIGURG) == signal.SIG_DFL:
-        signal.signal(signal.SIGURG, _interrupt)
+    for ledger in _ledgers():
+        if ledger.on_game_over:
+            flag = mmap.mmap(-1, 1)  # made first, as another thread may fork meanwhile
+            ledger._fork_flag = ledger._fork_flag or flag
 
 
 def _in_fork() -> None:
-    for ledger in list(_OPEN):
-        ledger._keeper = ledger._keeper or os.getppid()
+    for ledger in _ledgers():
+        ledger._is_in_a_fork = True
         ledger.room = 0  # sends the in-line queries to `refuse`
-
-
-def _is_in_a_fork_s_hook(frame: FrameType | None) -> bool:
-    """Libraries hold their locks across a fork, and an error there would leave them held."""
-    callers = traceback.walk_stack(frame.f_back) if frame and frame.f_back else ()
-    return any((caller.f_code, caller.f_lasti) in _FORKING_CALLS for caller, _ in callers)
-
-
-def _interrupt(_: int, frame: FrameType | None) -> None:
-    if _is_in_a_fork_s_hook(frame):
-        return  # the fork rings again
-    if any(ledger.on_game_over and ledger.was_used_by_a_fork for ledger in list(_OPEN)):
-        raise IllegalQuery(OTHER_PROCESS)
 
 
 if hasattr(os, "register_at_fork"):

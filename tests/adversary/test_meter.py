@@ -4,15 +4,15 @@ import copy
 import multiprocessing
 import os
 import pickle
-import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
 
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.algorithms import scan
-from oracles import Budget, BudgetExhausted, Oracle
+from oracles import Budget, BudgetExhausted, IllegalQuery, Oracle
 
 FAMILY = EqualRevenue(6)
 TERMS = {"epsilon": "gamma", "budget": 3, "hidden": 50}
@@ -25,14 +25,10 @@ def maps_over_a_pool(oracle):
     return oracle.family.contract(32 + costs.index(oracle.family.instance(50).cost(50)))
 
 
-def waits_for_a_fork(oracle):
-    found, cost = FORK.SimpleQueue(), oracle.cost
-    child = FORK.Process(target=lambda: found.put(str(cost(50))))
+def wins_beside_a_process(oracle):
+    child = FORK.Process(target=oracle.cost, args=[50])
     child.start()
-    try:
-        found.get()
-    finally:
-        child.join()
+    child.join()
     return oracle.family.contract(50)
 
 
@@ -41,8 +37,7 @@ def forks(query):
         if not (child := os.fork()):
             query(oracle)
             os._exit(0)
-        with suppress(Exception):
-            os.waitpid(child, 0)
+        os.waitpid(child, 0)
         return oracle.family.contract(50)
 
     return algorithm
@@ -65,7 +60,7 @@ def evolves_on_two_workers(oracle):
     [
         maps_over_a_pool,
         simulate_supply(lambda oracle: pickle.dumps(oracle)),
-        waits_for_a_fork,
+        wins_beside_a_process,
         forks(lambda oracle: oracle.best_response(0)),
         evolves_on_two_workers,
     ],
@@ -90,31 +85,30 @@ def test_a_fork_is_refused_every_query_even_without_a_budget(query):
     assert play(forks(query), FAMILY, epsilon=0, hidden=50).outcome == "illegal_query"
 
 
-SLOW_HOOK = """
-import os, threading, time
-from adversary import EqualRevenue, play
+def test_a_fork_gets_the_refusal_and_no_answer():
+    heard = FORK.SimpleQueue()
 
-lock = threading.Lock()
+    def tells(oracle):
+        try:
+            heard.put(str(oracle.cost(50)))
+        except IllegalQuery as error:
+            heard.put(str(error))
 
-def let_go():
-    time.sleep(0.1)  # the fork's first ring comes now
-    lock.release()
-
-os.register_at_fork(before=lock.acquire, after_in_parent=let_go)
-
-def waits_for_ever(oracle):
-    if not os.fork():
-        oracle.cost(1)
-    time.sleep(600)
-
-print(play(waits_for_ever, EqualRevenue(4), epsilon=0).outcome, lock.locked())
-"""
+    assert play(forks(tells), FAMILY, **TERMS).outcome == "illegal_query"
+    assert "cannot be used from another process" in heard.get()
 
 
-def test_a_fork_s_alarm_leaves_no_library_s_lock_held():
-    # In a process of its own, as a hook cannot be taken back.
-    done = subprocess.run([sys.executable, "-c", SLOW_HOOK], capture_output=True, timeout=60)
-    assert done.stdout.split() == [b"illegal_query", b"False"]
+def test_a_fork_s_query_leaves_a_game_in_another_thread_alone():
+    strays, guilty = forks(lambda oracle: oracle.cost(1)), []
+
+    def innocent(oracle):
+        forks(lambda _: None)(oracle)  # so this game has a flag for forks too
+        with ThreadPoolExecutor(1) as thread:
+            guilty.append(thread.submit(play, strays, FAMILY, **TERMS).result())
+        return oracle.family.contract(oracle.first_deviation([49, 50]))
+
+    assert play(innocent, FAMILY, **TERMS).won
+    assert guilty[0].outcome == "illegal_query"
 
 
 def test_a_fork_that_leaves_the_oracle_alone_is_no_fault():
