@@ -2,7 +2,6 @@
 
 import os
 import resource
-import select
 import sys
 import threading
 import warnings
@@ -15,7 +14,6 @@ from gmpy2 import mpq
 from adversary.ending import conclude
 from adversary.families.family import Family
 from adversary.isolation.packing import Packed
-from adversary.isolation.pipes import poll_eagerly
 from adversary.protocol import Message, from_line, read_budget, to_line, write_query
 from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.seeds import seed_global_generators
@@ -72,8 +70,6 @@ class _Referee(Source):
     def __init__(self, family: Family | None, replies: int, requests: int) -> None:
         self._replies, self._requests = os.fdopen(replies, "rb"), os.fdopen(requests, "wb")
         self._turn = threading.Lock()
-        self._incoming = select.poll()
-        self._incoming.register(replies, select.POLLIN)
         self.terms = from_line(self._replies.readline())
         self.n, self.tau = self.terms["n"], mpq(self.terms["tau"])
         self.family, self.resolution = family, None if family is None else family.resolution
@@ -89,7 +85,6 @@ class _Referee(Source):
     def _ask(self, op: str, argument: Any) -> Message:
         with self._turn:  # an algorithm's threads must not take each other's answers
             self.send(write_query(op, argument))
-            poll_eagerly(self._incoming)
             line = self._replies.readline()
         if not line:
             os._exit(1)  # the game is over

@@ -11,7 +11,6 @@ from adversary.result import Forfeit, Outcome
 MAX_OUTPUT = 16 * 2**20
 _KEPT_OUTPUT = 2**16
 _READ_SIZE = 2**16
-_EAGER_SECONDS = 200e-6
 
 
 class Pipes:
@@ -82,7 +81,7 @@ class Pipes:
             milliseconds = min(1000 * (self._deadline - time.monotonic()), 2**30)
             if milliseconds <= 0:
                 raise Forfeit(Outcome.TIMED_OUT, f"no answer within {self._timeout:g} seconds")
-        for pipe, _ in poll_eagerly(self._poll) or self._poll.poll(milliseconds):
+        for pipe, _ in self._poll.poll(milliseconds):
             if pipe == self._requests:
                 self._received += (data := os.read(pipe, _READ_SIZE))
                 if not data:
@@ -99,14 +98,6 @@ class Pipes:
             self.output = self.output[-200:]
             raise Forfeit(Outcome.CRASHED, f"a flood of output: more than {MAX_OUTPUT:,} bytes")
         return bool(data)
-
-
-def poll_eagerly(events: "select.poll") -> list[tuple[int, int]]:
-    """Look for a prompt reply without sleeping: waking an idle core takes longer than a query."""
-    deadline = time.monotonic() + _EAGER_SECONDS
-    while not (ready := events.poll(0)) and time.monotonic() < deadline:
-        os.sched_yield()  # the other side may need this very core
-    return ready
 
 
 def _open_pipes(count: int) -> list[int]:

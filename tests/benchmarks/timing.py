@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -34,6 +35,20 @@ def peer_calls(count):
 
     peer = ioh.get_problem("OneMax", 1, 64, ioh.ProblemClass.PBO)
     return calls(peer, [np.random.default_rng(0).integers(0, 2, 64)] * count)
+
+
+@contextmanager
+def round_trips(count):
+    """Yield a runner that sends lines over a pipe to another Python, and waits for each echo."""
+    echo = "import os\nwhile line := os.read(0, 4096): os.write(1, line)"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen([sys.executable, "-c", echo], **pipes) as child:
+
+        def round_trip(line):
+            child.stdin.write(line)
+            child.stdout.read(4096)
+
+        yield calls(round_trip, [b"x" * 40 + b"\n"] * count)
 
 
 def peak_megabytes(code):
