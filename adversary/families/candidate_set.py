@@ -38,9 +38,10 @@ class CandidateSet:
         """Return how many candidates of `among` are not in this set."""
         if (span := self._as_span(among)) is None:
             return sum(k in self._family and k not in self for k in set(among))
-        inside = sum(k in span for k in self._singles) if span else 0
+        low, high = span.start, span.stop  # `in` would divide each number by the step
+        inside = sum(low <= k < high for k in self._singles) if span else 0
         for start, stop in zip(self._starts, self._stops, strict=True):
-            inside += max(0, min(stop, span.stop) - max(start, span.start))
+            inside += max(0, min(stop, high) - max(start, low))
         return size_of(span) - inside
 
     def others(self, without: Sequence[int] = ()) -> Iterator[int]:

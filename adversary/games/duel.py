@@ -112,29 +112,25 @@ class _Games:
 
     def __init__(self, player: Algorithm, family: Family, rules: Rules, progress: bool) -> None:
         self._player, self._family, self._rules, self._progress = player, family, rules, progress
-        self._log, self._dialogue = QueryLog(), Dialogue()
+        self._digest, self._dialogue = b"", Dialogue()
 
     def play_base(self, in_full: bool) -> tuple[Run, CandidateSet]:
         exposure = Exposure(self._family, self._rules)
-        log_cost = self._log.entries.append
+        log = QueryLog(exposure)
 
-        def observe(kind: str, argument: Any, answer: object) -> None:
-            if kind == "cost":  # these come by the million, and are sorted out afterwards
-                log_cost(argument)
-            else:
-                self._log.observe(kind, argument, answer)
-                exposure.observe(kind, argument, answer)
-            if in_full:
-                self._dialogue.observe(kind, argument, answer)
+        def observe_in_full(kind: str, argument: Any, answer: object) -> None:
+            log.observe(kind, argument, answer)
+            self._dialogue.observe(kind, argument, answer)
 
-        base_run = self._logged_run(None, self._log, observe, "base run")
-        exposure.observe_costs(self._log.cost_queries())
+        observe = observe_in_full if in_full else log.observe
+        base_run = self._logged_run(None, log, observe, "base run")
+        self._digest = log.finish()
         return base_run, exposure.finish(self._progress)
 
     def repeats(self, base_run: Run, unexposed: int | None) -> bool:
         again = QueryLog()
         rerun = self._logged_run(unexposed, again, again.observe, "second run")
-        return again.entries == self._log.entries and _end_alike(base_run, rerun)
+        return again.finish() == self._digest and _end_alike(base_run, rerun)
 
     def play_exposed(self, base_run: Run, exposed: CandidateSet, score: Score) -> bool:
         """Add these games to the score. Return False if the algorithm does not repeat itself."""
@@ -159,7 +155,7 @@ class _Games:
         return True
 
     def _logged_run(self, hidden: int | None, log: QueryLog, observe: Observer, what: str) -> Run:
-        with watching(self._progress, log.entries.__len__, desc=what, unit=" calls"):
+        with watching(self._progress, log.count, desc=what, unit=" calls"):
             return run(self._player, self._family.member(hidden), self._rules, observe)
 
 

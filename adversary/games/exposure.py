@@ -69,7 +69,7 @@ class Exposure:
         self._unsettled.append((kind, kept, answer))
 
     def observe_costs(self, sets: list[int]) -> None:
-        """Take in a run's cost queries at once."""
+        """Take in many cost queries at once."""
         self.observe("first_deviation", sets, None)
 
     def finish(self, progress: bool = False) -> CandidateSet:

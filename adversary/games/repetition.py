@@ -1,34 +1,58 @@
 """Whether an algorithm asked the same queries again, as a duel's bounds assume."""
 
+import hashlib
+import pickle
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
+from adversary.games.exposure import Exposure
 from oracles.numbers.printing import as_key
 from oracles.sets import size_of
 
+_BATCH = 4096
+
 
 class QueryLog:
-    """A run's queries and proposals in order, in a few bytes each.
+    """A digest of a run's queries and proposals in order. It passes them on to an `Exposure`.
 
-    A cost query is kept as its set, and anything else as a negative hash.
+    Cost queries come by the million, so they are taken in batches, and none is kept for longer.
     """
 
-    def __init__(self) -> None:
-        self.entries: list[int] = []
+    def __init__(self, exposure: Exposure | None = None) -> None:
+        self._exposure = exposure
+        #: A cost query is entered as its set, and anything else as a negative hash.
+        self._batch: list[int] = []
+        self._digest = hashlib.blake2b()
+        self._digested = 0
 
     def observe(self, kind: str, argument: Any, answer: object) -> None:
         if kind == "cost":
-            self.entries.append(argument)
+            self._batch.append(argument)
         elif kind != "note":  # a note may well hold a time, and decides nothing
-            self.entries.append(-1 - abs(hash((kind, _spelled_out(argument)))))
+            self._batch.append(-1 - abs(hash((kind, _spelled_out(argument)))))
+            if self._exposure:
+                self._exposure.observe(kind, argument, answer)
+        if len(self._batch) >= _BATCH:
+            self._take_batch()
 
-    def cost_queries(self) -> list[int]:
-        if min(self.entries, default=0) >= 0:
-            return self.entries
-        return [entry for entry in self.entries if entry >= 0]
+    def count(self) -> int:
+        return self._digested + len(self._batch)
+
+    def finish(self) -> bytes:
+        """Return the digest. Only now has the exposure seen every query."""
+        self._take_batch()
+        return self._digest.digest()
+
+    def _take_batch(self) -> None:
+        batch = self._batch.copy()
+        if self._exposure:
+            self._exposure.observe_costs([entry for entry in batch if entry >= 0])
+        self._digest.update(pickle.dumps(batch))
+        self._digested += len(batch)
+        del self._batch[: len(batch)]  # last, so that an error above loses no query
 
 
 class Dialogue:

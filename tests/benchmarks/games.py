@@ -15,7 +15,7 @@ from experiments.algorithms import (
     supply_scan,
 )
 from oracles.numbers.harmonic_sums import scaled_harmonic
-from tests.benchmarks.timing import peak_megabytes, peer_calls, race
+from tests.benchmarks.timing import peak_megabytes, peer_calls, race, round_trips
 
 FIRST = 2**63
 
@@ -43,7 +43,7 @@ def games():
         return peak_megabytes(setup + call)
 
     yield "duel of a million queries, over play", best["duel"] / best["play"], "≤", 3
-    yield "that duel, megabytes", memory("duel", 10**6), "≤", 200
+    yield "that duel, megabytes", memory("duel", 10**6), "≤", 125
     yield "play, time for ten times the queries", 10 * best["play"] / best["tenths"], "≤", 11
     yield "play, memory for ten times", memory("play", 10**7) / memory("play", 10**6), "≤", 1.1
 
@@ -96,12 +96,14 @@ def kinks_blocks():
 
 
 def isolation():
-    family = EqualRevenue(64)
-    with Isolated(cost_loop) as long, Isolated(guess) as short:
+    family, count = EqualRevenue(64), 20_000
+    with Isolated(cost_loop) as long, Isolated(guess) as short, round_trips(count) as bare:
         best = race(
-            5,
-            queries=lambda: play(long, family, epsilon="gamma", budget=40_000),
+            7,
+            bare=bare,
+            queries=lambda: play(long, family, epsilon="gamma", budget=count),
             games=lambda: [play(short, family, epsilon="gamma") for _ in range(100)],
         )
-    yield "isolation, cost queries a second", 40_000 / best["queries"], "≥", 20_000
+    yield "isolation, a cost query over a bare round trip", best["queries"] / best["bare"], "≤", 10
+    yield "isolation, cost queries a second", count / best["queries"], None, None
     yield "isolation, short games a second", 100 / best["games"], None, None

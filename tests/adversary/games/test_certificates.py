@@ -2,6 +2,7 @@
 
 import random
 import re
+import tracemalloc
 from fractions import Fraction
 from itertools import count
 
@@ -14,6 +15,7 @@ from adversary import EqualRevenue, Ladder, duel
 from experiments.algorithms import guess, scan
 from oracles import InputError, Oracle, exact, harmonic
 from oracles.numbers.printing import interval
+from tests.adversary.games.test_games import assert_duel_is_sound, wanderer
 
 
 def shuffling(ask):
@@ -64,6 +66,44 @@ def test_other_queries_on_the_same_answers_get_no_certificate(algorithm):
         verdict = duel(algorithm, EqualRevenue(10), epsilon="gamma", budget=127, exhaustive=True)
     assert (verdict.repeatable, verdict.failure_low, verdict.failure_high) == (False, 0, 1)
     assert "nothing certified" in repr(verdict)
+
+
+@pytest.mark.parametrize("stray", [0, 3, 4, 9])
+def test_one_other_query_in_any_batch_gets_no_certificate(stray, monkeypatch):
+    monkeypatch.setattr("adversary.games.repetition._BATCH", 4)
+    games = count()
+
+    def algorithm(oracle):
+        shift = next(games) * (2**61 - 1)  # Python gives such sets the same hash
+        for s in range(10):
+            oracle.cost(s + shift * (s == stray))
+        return 0
+
+    with pytest.warns(UserWarning, match="certifies nothing"):
+        duel(algorithm, EqualRevenue(64), epsilon="gamma")
+
+
+@pytest.mark.parametrize("batch", [1, 2, 3])
+def test_batches_lose_no_exposure(batch, monkeypatch):
+    monkeypatch.setattr("adversary.games.repetition._BATCH", batch)
+    for seed, algorithm in enumerate([scan, *[wanderer] * 4]):
+        assert_duel_is_sound(algorithm, EqualRevenue(4), epsilon=0, budget=5, seed=seed)
+
+
+def test_a_duel_keeps_no_query_that_exposes_nothing():
+    def peak(queries):
+        tracemalloc.start()
+        try:
+            duel(asks_for_small_sets, EqualRevenue(64), epsilon="gamma", budget=queries)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    def asks_for_small_sets(oracle):
+        for s in range(oracle.remaining):
+            oracle.cost(2**40 + s)
+
+    assert peak(15_000) < 1.5 * peak(5_000)
 
 
 def test_a_shuffle_by_the_oracle_s_generator_gets_the_true_rate():
