@@ -1,4 +1,4 @@
-"""Progress bars, on standard error."""
+"""Progress bars. They go to standard error, and only if somebody is watching it."""
 
 import sys
 import threading
@@ -13,11 +13,16 @@ if TYPE_CHECKING:
 PATIENCE = 2
 
 
+def _is_watched() -> bool:
+    """Tell whether standard error is a terminal or a notebook's cell, and so no log."""
+    is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+    return is_terminal or hasattr(sys.stderr, "set_parent")  # a method of Jupyter's streams
+
+
 def progress_bar(shown: bool, items: Iterable[Any] | None = None, **options: Any) -> "tqdm[Any]":
     from tqdm import tqdm
 
-    interval = 0.1 if sys.stderr.isatty() else 5  # a log file needs few updates
-    return tqdm(items, disable=not shown, leave=False, mininterval=interval, **options)
+    return tqdm(items, disable=not (shown and _is_watched()), leave=False, **options)
 
 
 def if_long(shown: bool, items: Iterable[Any], **options: Any) -> Iterable[Any]:
@@ -28,7 +33,7 @@ def if_long(shown: bool, items: Iterable[Any], **options: Any) -> Iterable[Any]:
 @contextmanager
 def watching(shown: bool, count: Callable[[], int], **options: Any) -> Iterator[None]:
     """Show a count while a long block runs. A thread reads it, so the work pays nothing."""
-    if not shown:
+    if not (shown and _is_watched()):
         yield
         return
     done = threading.Event()

@@ -194,6 +194,7 @@ def test_vega_is_bundled_once_unless_its_copy_is_damaged_or_cannot_be_kept(tmp_p
 
 
 def test_a_long_report_shows_progress(cli, tmp_path, drawn, monkeypatch):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     monkeypatch.setattr("oracles.progress.PATIENCE", 0)
     with writing(tmp_path) as store:
         store.add_plan("", 5, Plan("scan", n=4).entries({"scan": ""}))

@@ -65,6 +65,7 @@ def test_a_supply_form_with_parameters_needs_an_additive_reward():
 
 
 def test_only_a_long_run_of_the_command_shows_progress(cli, monkeypatch):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     monkeypatch.setattr(solving, "_QUIET_SECONDS", 600)
     quick = cli("solve", EXAMPLES / "team.toml")
     monkeypatch.setattr(solving, "_QUIET_SECONDS", 0)
