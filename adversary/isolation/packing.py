@@ -22,6 +22,7 @@ from adversary.isolation.imports import (
     is_users,
     module_contents,
 )
+from adversary.isolation.pools import offer_copies
 from adversary.isolation.stand_ins import publish
 from oracles.errors import InputError
 from oracles.oracle import Oracle
@@ -48,6 +49,7 @@ class Packed:
         thing, definitions, modules = self.contents()
         publish(definitions)
         sys.modules.update(modules)
+        offer_copies([*definitions, *modules], self.unpack)
         return thing
 
     def contents(self) -> tuple[Any, dict[str, dict[str, object]], dict[str, ModuleType]]:

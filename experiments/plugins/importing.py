@@ -6,11 +6,13 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 
 from adversary.faults import cause_of
 from adversary.isolation.imports import OUR_PACKAGES, is_users
+from adversary.isolation.pools import offer_file
 from adversary.isolation.stand_ins import keep_by_value
 from oracles import InputError
 
@@ -25,6 +27,7 @@ def import_file(path: Path, prefix: str) -> ModuleType:
     name = f"_{prefix}_" + re.sub(r"\W", "_", path.stem)
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path.resolve())
+    offer_file(name, partial(import_file, path.resolve(), prefix))
     with importing(str(path), path.resolve().parent):
         # Compiled anew: cached bytecode can miss an edit made within the same second.
         exec(compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
