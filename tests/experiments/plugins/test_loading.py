@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from experiments import load_algorithm
+from experiments import Plan, load_algorithm, sweep
 from experiments.plugins.preparation import prepare
 from oracles import InputError
 from tests.support import COMMAND
@@ -52,19 +52,25 @@ def run(folder, *arguments):
     return json.loads(done.stdout)
 
 
+def wins(cli, *arguments):
+    status, out, errors = cli("sweep", *arguments, "--workers=1", "--out=out", "--json")
+    assert status == 0, errors
+    return [(row["won"], row["lost"]) for row in json.loads(out)["rows"]]
+
+
 @pytest.mark.parametrize("rival", ["experiments.py", "experiments/__init__.py"])
-def test_siblings_import_and_a_user_s_experiments_breaks_nothing(tmp_path, rival):
+def test_siblings_import_and_a_user_s_experiments_breaks_nothing(cli, tmp_path, rival):
     write(tmp_path, FILES | {rival: "raise RuntimeError('the wrong experiments')"})
-    for reference in (["mine.py:mine", "--param=offset=2"], ["mine:mine(offset=2)", "--isolate"]):
-        assert run(tmp_path, "play", *reference, "--n=4", "--hidden=13")["won"]
-    (row,) = run(tmp_path, "sweep", "mine.py:mine", "--n=2", "--trials=20", "--out=out")["rows"]
-    assert 0 < row["won"] == 20 - row["lost"]
+    game = ["--n=4", "--hidden=13"]
+    assert run(tmp_path, "play", "mine.py:mine", "--param=offset=2", *game)["won"]
+    assert json.loads(cli("play", "mine:mine(offset=2)", "--isolate", *game, "--json")[1])["won"]
+    ((won, lost),) = wins(cli, "mine.py:mine", "--n=2", "--trials=20")
+    assert 0 < won == 20 - lost
 
 
-def test_a_file_may_itself_be_named_experiments(tmp_path):
+def test_a_file_may_itself_be_named_experiments(cli, tmp_path):
     write(tmp_path, {"experiments.py": "from experiments.algorithms import scan as mine"})
-    (row,) = run(tmp_path, "sweep", "experiments.py:mine", "--n=4", "--out=out")["rows"]
-    assert row["won"] == 100
+    assert wins(cli, "experiments.py:mine", "--n=4") == [(100, 0)]
 
 
 def test_an_entry_point(cli, tmp_path, monkeypatch):
@@ -155,19 +161,16 @@ def test_an_installed_package_is_fingerprinted_by_its_code_or_version(cli, tmp_p
     assert seen[1][1] != seen[2][1]
 
 
-@pytest.mark.parametrize(
-    "source",
-    [
-        "import helper\ndef run(oracle): return helper.go(oracle)",
-        "def run(oracle):\n  import helper\n  return helper.go(oracle)",
-    ],
-)
-def test_each_algorithm_gets_its_own_neighbours(tmp_path, source):
+def test_each_algorithm_gets_its_own_neighbours(cli, tmp_path):
+    sources = {
+        "early.py": "import helper\ndef run(oracle): return helper.go(oracle)",
+        "late.py": "def run(oracle):\n  import helper\n  return helper.go(oracle)",
+    }
     helpers = {"good": "from experiments.algorithms import scan as go", "poor": "go = lambda _: 0"}
     for folder, helper in helpers.items():
-        write(tmp_path / folder, {"algo.py": source, "helper.py": helper})
-    found = run(tmp_path, "sweep", "good/algo.py:run", "poor/algo.py:run", "--n=4", "--out=out")
-    assert [row["won"] for row in found["rows"]] == [100, 0]
+        write(tmp_path / folder, sources | {"helper.py": helper})
+    references = [f"{folder}/{file}:run" for file in sources for folder in helpers]
+    assert wins(cli, *references, "--n=4") == [(100, 0)] * 2 + [(0, 100)] * 2
 
 
 IDIOMS = """
@@ -211,13 +214,18 @@ def threaded(oracle):
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(oracle.reward, list(range(16)) * 20)) == list(range(16)) * 20
     return scan(oracle)
+
+def in_parts(oracle):
+    (contract,) = {idiom(oracle) for idiom in (dispatched, pickled_by_name, threaded)}
+    return contract
 """
 
 
-@pytest.mark.parametrize("mode", ["--workers=1", "--timeout=60"])
-def test_ordinary_python_wins_in_other_processes_too(tmp_path, mode):
+@pytest.mark.parametrize("timeout", [None, 60])
+def test_ordinary_python_wins_in_other_processes_too(cli, tmp_path, timeout):
     write(tmp_path, {"a.py": IDIOMS})
-    names = ("dispatched", "by_name", "pooled", "pickled_by_name", "threaded")
-    references = [f"a.py:{name}" for name in names]
-    found = run(tmp_path, "sweep", *references, "--n=4", "--trials=3", mode, "--out=out")
-    assert [row["won"] for row in found["rows"]] == [3] * len(names)
+    found = load_algorithm("a.py:in_parts").__globals__
+    # Each of the last two takes its whole module along, which would hide a fault of the others.
+    idioms = [found[name] for name in ("in_parts", "by_name", "pooled")]
+    rows = sweep(Plan(idioms, n=4, trials=3, timeout=timeout), "out", workers=1).rows
+    assert [row["won"] for row in rows] == [3] * 3
