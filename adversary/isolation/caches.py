@@ -26,10 +26,12 @@ def as_if_unused(thing: Any, caches: list[str]) -> Any:
     """Return how to pickle an object without what these caches have computed."""
     reduced: tuple[Any, ...] = thing.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
     state = reduced[2] if len(reduced) > 2 else None
-    if type(state) is not dict:
+    has_slots = type(state) is tuple and len(state) == 2
+    held, slots = state if has_slots else (state, None)  # type: ignore[misc]
+    if type(held) is not dict:
         return NotImplemented
-    kept = {name: state[name] for name in state if name not in caches or _is_stated(thing, name)}
-    return *reduced[:2], kept, *reduced[3:]
+    kept = {name: held[name] for name in held if name not in caches or _is_stated(thing, name)}
+    return *reduced[:2], (kept, slots) if has_slots else kept, *reduced[3:]
 
 
 def _is_stated(thing: Any, name: str) -> bool:

@@ -1,28 +1,33 @@
 """A hash of what an algorithm or a family does, so that edited code never merges with old results.
 
 It covers the code, parameters, closure and the globals that the code names, through all of the
-user's modules, and the versions of the libraries it uses. Comments and line numbers do not count,
-nor do files that the algorithm opens while it runs. Of our own code it sees only public names,
-values and the revisions of built-ins, so that a new release keeps it.
+user's modules, and the versions of the libraries it uses. Comments and line numbers do not count.
+Of our own code it sees only public names, values and the revisions of built-ins, so that a new
+release keeps it. For the same reason, a part that few objects have is left out where it is empty.
 """
 
+import copy
 import copyreg
+import io
+import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+import weakref
+from collections.abc import Callable, ItemsView, Iterable, KeysView, Sequence, ValuesView
+from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from importlib.metadata import packages_distributions, version
 from itertools import pairwise
 from pathlib import Path
 from shutil import which
-from types import CellType, CodeType, FunctionType, MappingProxyType, ModuleType
-from typing import Any
+from types import CellType, CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq, mpz
 
 from adversary import Program
-from adversary.isolation.caches import our_caches
+from adversary.families.validation import _PlainFamily
 from adversary.isolation.imports import (
     code_objects,
     home_module,
@@ -31,22 +36,44 @@ from adversary.isolation.imports import (
     module_contents,
 )
 from adversary.isolation.packing import CACHED_FUNCTION, recipe_for
+from experiments.plugins.attributes import (
+    added_attributes,
+    filled_by_use,
+    names_used,
+    own_attributes,
+)
 from experiments.plugins.public_values import is_ours, public_value, without_caches, wrapped_value
 from experiments.plugins.revisions import REVISIONS, built_in_fingerprint, built_in_name
+from experiments.plugins.unseen import readings
 
 _INCIDENTAL = {"__doc__", "__file__", "__path__", "__dict__", "__weakref__", "_abc_impl"}
 _INCIDENTAL |= {"__firstlineno__", "__slotnames__", "__dataclass_fields__", "__module__"}
 _INCIDENTAL |= {"__abstractmethods__"}
 
 
-def fingerprint(thing: object, home: str | None = None) -> str:
-    """Return a hash of an algorithm or other object, or for a built-in its call and revision.
+class Examined(NamedTuple):
+    fingerprint: str
+    #: What may bear on a game, and is not covered.
+    unseen: tuple[str, ...] = ()
+
+
+def examine(thing: object, home: str | None = None, builder: object = None) -> Examined:
+    """Hash an algorithm or other object. A built-in is known by its call and revision instead.
 
     The code of the module `home` is read even if it is installed. By default that is the thing's.
+    `builder` is the function that has made the thing, if any.
     """
     if isinstance(thing, Program):
-        return _Hasher(None).digest([thing.command, _program_files(thing.command)])
-    return built_in_fingerprint(thing) or _Hasher(home or home_module(thing)).digest(thing)
+        return Examined(_Hasher(None).digest([thing.command, _program_files(thing.command)]))
+    if call := built_in_fingerprint(thing):
+        return Examined(call)
+    hasher = _Hasher(home or home_module(thing), builder)
+    digest = hasher.digest(thing)
+    return Examined(digest, (*hasher.opaque, *readings(thing, hasher.met, hasher.users_code)))
+
+
+def fingerprint(thing: object, home: str | None = None) -> str:
+    return examine(thing, home).fingerprint
 
 
 def _program_files(command: list[str]) -> list[bytes]:
@@ -72,10 +99,17 @@ def _is_file(path: Path) -> bool:
 
 
 class _Hasher:
-    def __init__(self, home: str | None) -> None:
+    def __init__(self, home: str | None, builder: object = None, *, as_used: bool = False) -> None:
         self._home = home and home.partition(".")[0]
+        self._filled_by_use: Callable[[type], list[str]] = cache(
+            lambda kind: [] if as_used else filled_by_use(kind, builder)
+        )
         self._open: list[int] = []
-        self._done: dict[int, tuple[object, str]] = {}
+        self._done: dict[int, str] = {}
+        #: Each object and its parts, by its id. Holding it keeps its id unique.
+        self.met: dict[int, tuple[object, Sequence[object]]] = {}
+        self.users_code: list[FunctionType] = []
+        self.opaque: list[str] = []
 
     def digest(self, thing: Any) -> str:
         if thing is None or type(thing) in (bool, float, complex, str, bytes):
@@ -90,10 +124,11 @@ class _Hasher:
             self._open.append(id(thing))
             is_plain = not (isinstance(thing, type) or is_ours(type(thing).__module__))
             kind = type(thing).__name__ if is_plain else ""
-            parts = [kind, *map(self.digest, self._parts(thing))]
+            self.met[id(thing)] = thing, (parts := list(self._parts(thing)))
+            digests = [kind, *map(self.digest, parts)]
             self._open.pop()
-            self._done[id(thing)] = thing, _hash(" ".join(parts))  # holding it keeps its id unique
-        return self._done[id(thing)][1]
+            self._done[id(thing)] = _hash(" ".join(digests))
+        return self._done[id(thing)]
 
     def _parts(self, thing: Any) -> Iterable[object]:
         if type(thing) in (list, tuple):
@@ -101,7 +136,9 @@ class _Hasher:
         if type(thing) in (dict, MappingProxyType):
             return list(thing.items())
         if isinstance(thing, (set, frozenset)):
-            return sorted(map(self.digest, thing))
+            is_subclass = self._is_read(type(thing).__module__)
+            own = [type(thing), object.__getstate__(thing)] if is_subclass else []
+            return [*sorted(map(self.digest, thing)), *own]
         if recipe := recipe_for(thing):
             return recipe[1:]
         if isinstance(thing, CodeType):
@@ -122,7 +159,8 @@ class _Hasher:
             return self._function_parts(thing)
         if isinstance(thing, type):
             if self._is_read(thing.__module__):
-                return [thing.__name__, thing.__bases__, _named(dict(vars(thing)))]
+                maker = [type(thing)] if self._is_read(type(thing).__module__) else []
+                return [thing.__name__, thing.__bases__, _named(_members(thing)), *maker]
             if thing in (mpz, mpq):  # exact arithmetic is the same in every version
                 return [thing.__name__]
             return [thing.__qualname__, *_release(thing.__module__)]
@@ -130,12 +168,62 @@ class _Hasher:
             return [thing.__wrapped__]
         if isinstance(thing, property):
             return [thing.fget, thing.fset]
+        return self._object_parts(thing)
+
+    def _object_parts(self, thing: Any) -> list[object]:
+        value = public_value(thing)
         if is_ours(type(thing).__module__):
-            return public_value(thing) or _state(thing, caches=False)
-        if value := public_value(thing):
-            return [type(thing), *value, _named(_own_attributes(thing))]
-        # A user may assign to a cached property, so what it holds counts.
-        return _state(thing, caches=self._is_read(type(thing).__module__))
+            if not value:
+                return self._state(thing)
+            added = {} if isinstance(thing, _PlainFamily) else added_attributes(thing)
+            return [*value, *_named(added)]
+        if not value:
+            return [*self._state(thing), *_foreign_function(thing)]
+        own = self._as_built(thing, own_attributes(thing))
+        items = [plain(thing) for plain in (tuple, list, dict) if isinstance(thing, plain)]
+        return [type(thing), *value, _named(own), *items]
+
+    def _state(self, thing: Any) -> list[object]:
+        """Return what pickling would keep of an object, which is all that a worker gets."""
+        try:
+            reducer = copyreg.dispatch_table.get(type(thing))
+            reduced = reducer(thing) if reducer else thing.__reduce_ex__(4)
+        except Exception:
+            return [type(thing), getattr(thing, "func", None), *self._contents(thing)]
+        if isinstance(reduced, str):
+            return [reduced]
+        state = (*reduced, None)[2]
+        if not self._is_read(type(thing).__module__):
+            state = without_caches(thing, state)
+        elif type(state) is dict and state:
+            state = self._as_built(thing, state) or None
+        return [*reduced[:2], state, *(list(items or ()) for items in reduced[3:5])]
+
+    def _contents(self, thing: Any) -> list[object]:
+        """Return what an object holds that pickle refuses."""
+        if isinstance(thing, (KeysView, ValuesView, ItemsView)):
+            return [list(thing)]
+        if isinstance(thing, memoryview):
+            return [thing.tobytes()]
+        is_output = isinstance(thing, io.IOBase) and (thing.closed or not thing.readable())
+        is_covered = hasattr(type(thing), "__get__") or isinstance(thing, weakref.ref)  # elsewhere
+        if not (is_output or is_covered):
+            self.opaque.append(f"it holds a {type(thing).__name__}")
+        return []
+
+    def _as_built(self, thing: Any, attributes: dict[str, Any]) -> dict[str, Any]:
+        """Leave out what cached properties have computed since. A value assigned to one counts."""
+        attributes = dict(attributes)
+        for name in attributes.keys() & self._filled_by_use(type(thing)):
+            with suppress(Exception):  # then it cannot be computed, so it counts
+                vars(twin := copy.copy(thing)).pop(name)
+                held, computed = (
+                    _Hasher(self._home, as_used=True).digest(getattr(one, name))
+                    for one in (thing, twin)
+                )
+                if held == computed:
+                    del attributes[name]
+        return attributes
 
     def _function_parts(self, function: FunctionType) -> list[object]:
         # A wrapper borrows `__module__`, so the globals say where its code is from.
@@ -146,7 +234,8 @@ class _Hasher:
         if not self._is_read(module):
             wraps = parts if "<locals>" in function.__code__.co_qualname else []
             return [function.__code__.co_qualname, *_release(module), *wraps]
-        names = {name for code in code_objects(function.__code__) for name in code.co_names}
+        self.users_code.append(function)
+        names = names_used(function.__code__)
         used = {name: value for name, value in function.__globals__.items() if name in names}
         imported = [found for found in inner_imports(function) if not is_ours(found.__name__)]
         parts += [_named(vars(function)), _named(used), imported]
@@ -190,39 +279,21 @@ def _is_import(name: str, value: object) -> bool:
     return isinstance(value, type) and is_ours(value.__module__) and value.__name__ == name
 
 
-def _own_attributes(thing: object) -> dict[str, Any]:
-    """Return the attributes that a user's subclass of one of our classes has added or uses."""
-    ours: set[str] = set()
-    theirs: set[str] = set()
-    for kind in type(thing).__mro__:
-        (ours if is_ours(kind.__module__) else theirs).update(_names_in(kind))
-    caches = set(our_caches(type(thing)))
-    # Under a bare protocol such as `Family`, every attribute is the user's own.
-    is_filled = any(is_ours(k.__module__) and "__init__" in vars(k) for k in type(thing).__mro__)
-    hidden = (ours - theirs) | caches if is_filled else caches
-    return {name: value for name, value in vars(thing).items() if name not in hidden}
+def _members(kind: type) -> dict[str, Any]:
+    members = dict(vars(kind))
+    file = getattr(getattr(members.get("__hash__"), "__code__", None), "co_filename", "")
+    # attrs salts it with the hash of a string, which differs on every run unless the seed is fixed.
+    if file.startswith("<attrs generated") and not os.environ.get("PYTHONHASHSEED", "").isdigit():
+        del members["__hash__"]
+    return members
 
 
-def _names_in(kind: type) -> Iterator[str]:
-    for name, member in vars(kind).items():
-        yield name
-        if isinstance(member, FunctionType):
-            for code in code_objects(member.__code__):
-                yield from code.co_names
-
-
-def _state(thing: Any, *, caches: bool) -> list[object]:
-    """Return what pickling would keep of an object."""
-    try:
-        reducer = copyreg.dispatch_table.get(type(thing))
-        reduced = reducer(thing) if reducer else thing.__reduce_ex__(4)
-    except Exception:  # descriptors and the like, which their class accounts for
-        return [type(thing), getattr(thing, "func", None)]
-    if isinstance(reduced, str):
-        return [reduced]
-    state = (*reduced, None)[2]
-    state = state if caches else without_caches(thing, state)
-    return [*reduced[:2], state, *(list(items or ()) for items in reduced[3:5])]
+def _foreign_function(thing: object) -> list[object]:
+    """Return the function of a method that was bound by hand, which its object's class lacks."""
+    if not isinstance(thing, MethodType):
+        return []
+    owner = thing.__self__ if isinstance(thing.__self__, type) else type(thing.__self__)
+    return [] if hasattr(owner, thing.__name__) else [thing.__func__]
 
 
 def _named(namespace: dict[str, Any]) -> list[object]:

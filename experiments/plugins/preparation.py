@@ -8,9 +8,10 @@ from adversary import Program
 from adversary.isolation.packing import Packed, pack
 from adversary.isolation.spawn import kill_session, spawn
 from adversary.signature import check_algorithm
-from experiments.plugins.fingerprint import fingerprint
+from experiments.plugins.fingerprint import Examined, examine
 from experiments.plugins.loading import ALGORITHMS, is_built_in, load_algorithm
 from experiments.plugins.references import PROGRAM_PREFIX
+from experiments.plugins.unseen import warn_of_unseen
 from oracles import InputError
 from oracles.oracle import Algorithm
 
@@ -20,18 +21,26 @@ _LOAD_SECONDS = 60
 @dataclass(frozen=True)
 class Prepared:
     player: Packed | Program
-    fingerprint: str
+    name: str
+    examined: Examined
+
+    @property
+    def fingerprint(self) -> str:
+        """Whoever relies on it is warned of what it cannot see."""
+        warn_of_unseen(self.name, self.examined.unseen)
+        return self.examined.fingerprint
 
 
 def prepare(algorithm: Algorithm | str, *, isolate: bool = False) -> Prepared:
     """With `isolate`, a reference is imported in a child, so that none of its code runs here."""
+    name = name_of(algorithm)
     if isinstance(algorithm, str):
         if isolate and not algorithm.startswith(PROGRAM_PREFIX) and not is_built_in(algorithm):
             return _prepare_apart(algorithm)
         algorithm = load_algorithm(algorithm)
     check_algorithm(algorithm)
     player = algorithm if isinstance(algorithm, Program) else pack(algorithm)
-    return Prepared(player, fingerprint(algorithm))
+    return Prepared(player, name, examine(algorithm))
 
 
 def name_of(algorithm: Algorithm | str) -> str:

@@ -10,7 +10,8 @@ from adversary.isolation.packing import Packed
 from adversary.isolation.public_family import pack_family, unpack_family
 from adversary.typed_values import as_epsilon
 from experiments.plugins.families import family_maker
-from experiments.plugins.fingerprint import fingerprint
+from experiments.plugins.fingerprint import examine, fingerprint
+from experiments.plugins.unseen import warn_of_unseen
 
 _MAX_KEPT = 8
 _kept: dict[str, Family] = {}
@@ -48,6 +49,7 @@ def prepare_family(given: object, n: int | None = None, epsilon: object = None) 
     if maker.is_built_in:
         revision = f"@{REVISIONS[family.name]}" if family.name in REVISIONS else ""
         return PreparedFamily(maker.name, family.n, accuracy, revision, None)
-    content = fingerprint(family, maker.home)
+    content, unseen = examine(family, maker.home, maker.target)
+    warn_of_unseen(f"the family {maker.name}", unseen)
     identity = fingerprint([content, bool(family.hides_rewards)])
     return PreparedFamily(maker.name, family.n, accuracy, identity, pack_family(family, maker.home))

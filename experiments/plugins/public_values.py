@@ -52,7 +52,11 @@ def public_value(thing: Any) -> list[object] | None:
         return ["Family", thing.given]
     if isinstance(thing, Family):
         revised = [REVISIONS[thing.name]] if thing.name in REVISIONS else []
-        return ["Family", thing.name, thing.n, sorted(thing.parameters().items()), *revised]
+        stated = sorted(thing.parameters().items())
+        # A subclass may state fewer parameters than the built-in that it extends.
+        ours: Any = next(kind for kind in type(thing).__mro__ if is_ours(kind.__module__))
+        unstated = sorted(item for item in ours.parameters(thing).items() if item not in stated)
+        return ["Family", thing.name, thing.n, stated, *revised, *unstated]
     if isinstance(thing, Composed):
         return ["Instance", thing.reward_function, thing.cost_function, thing.actions]
     if isinstance(thing, Instance) and thing.family is not None:

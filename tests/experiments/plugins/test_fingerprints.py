@@ -1,5 +1,6 @@
 """A user's fingerprint follows their code and values, and nothing of our internals."""
 
+import inspect
 import os
 import re
 import shutil
@@ -52,7 +53,8 @@ def fingerprints_apart(code, *references):
 
 def test_moving_and_rewriting_our_code_changes_no_fingerprint(cli, tmp_path):
     moved = [EqualRevenue, simulate_supply, scan, Budget, harmonic, Instance, Table]
-    paths = {thing.__module__ for thing in moved}
+    members = [vars(it).values() if isinstance(it, type) else [it] for it in moved]
+    paths = {next(filter(inspect.isfunction, found)).__globals__["__name__"] for found in members}
     pattern = "|".join(map(re.escape, paths))
     for package in OUR_PACKAGES:
         shutil.copytree(ROOT / package, tmp_path / "next" / package)
@@ -67,7 +69,7 @@ def test_moving_and_rewriting_our_code_changes_no_fingerprint(cli, tmp_path):
         file.rename(file.with_stem(f"{file.stem}_moved"))
     Path("mine.py").write_text(MINE)
     Path("moved.py").write_text(
-        "from experiments.algorithms import scan\nassert scan.__module__.endswith('_moved')"
+        "from experiments.algorithms import scan\nassert '_moved' in scan.__code__.co_filename"
     )
     references = ["mine.py:mine", "mine.py:wrapped", "scan"]
     here = [prepare(reference).fingerprint.encode() for reference in references]
