@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from experiments.files import load_instance
     from experiments.plugins.families import load_family
     from experiments.plugins.loading import load_algorithm
-    from experiments.reports.report import report
+    from experiments.reports.report import figures, report
     from experiments.solving.solve import solve
     from experiments.studies.frontier.frontier import frontier
     from experiments.studies.separation.separation import separation
@@ -25,6 +25,7 @@ __all__ = [
     "assert_guarantee",
     "check",
     "export",
+    "figures",
     "frontier",
     "load_algorithm",
     "load_family",
@@ -44,6 +45,7 @@ _HOMES = {
     "assert_guarantee": "checking.check",
     "check": "checking.check",
     "export": "sweeps.records",
+    "figures": "reports.report",
     "frontier": "studies.frontier.frontier",
     "load_algorithm": "plugins.loading",
     "load_family": "plugins.families",

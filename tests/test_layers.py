@@ -19,7 +19,7 @@ PUBLIC = {
     "adversary": """EqualRevenue Isolated Kinks Ladder Program duel play replay simulate_supply
         Family FiniteFamily Limits Result Tower Verdict check_family FamilyFacts Submodular""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
-        load_family report separation frontier solve sweep threshold verify""",
+        load_family figures report separation frontier solve sweep threshold verify""",
     "experiments.algorithms": """best_first breakpoints cost_anchored guess probe pruned
         reward_anchored reward_anchored_supply reward_walk reward_walk_supply robust scan
         supply_scan uniform_grid""",

@@ -184,10 +184,23 @@ def threshold(as_json: bool, **options: Any) -> None:
 @click.command(epilog=shared.example("sweep scan --n 8 --budget 0,64 --out runs", "report runs"))
 @click.argument("directory", type=Path, metavar="DIR")
 @click.option("--out", type=Path, metavar="DIR", help="Write there, not beside the store.")
+@click.option(
+    "--label",
+    "assignments",
+    multiple=True,
+    metavar="NAME=LABEL",
+    help='Show an algorithm under another name, as in scan="Linear scan". Repeatable.',
+)
+@click.option("--bare", is_flag=True, help="Leave titles and notes to a LaTeX caption per figure.")
 @shared.as_json
-def report(directory: Path, out: Path | None, as_json: bool) -> None:
+def report(
+    directory: Path, out: Path | None, assignments: tuple[str, ...], bare: bool, as_json: bool
+) -> None:
     """Write a sweep's HTML page, figures and LaTeX tables."""
-    _announce(experiments.report(directory, out, progress=True), as_json)
+    from experiments.reports.results import typed_labels
+
+    labels = typed_labels(directory, assignments)
+    _announce(experiments.report(directory, out, progress=True, labels=labels, bare=bare), as_json)
 
 
 @click.command(epilog=shared.example("sweep scan --n 8 --budget 0,64 --out runs", "export runs"))

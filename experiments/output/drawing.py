@@ -10,11 +10,14 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.output.palette import COLOURS
+from experiments.output.fonts import add_fallback_fonts, has_fallback_fonts
 from oracles import InputError
 from oracles.saving import replacing
 
-_MARKERS = "osD^PX*hp"
+#: Okabe and Ito's palette. Each series also has its own marker, so colour is never the only cue.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("--", ":", "-.", (0, (8, 2)))
+_MARKERS = "osD^PX*<>"
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -38,23 +41,38 @@ def series_style(index: int) -> dict[str, Any]:
 
 
 def formula_style(index: int = 0) -> dict[str, Any]:
-    return {"color": "0.25", "linestyle": ("--", ":")[index], "linewidth": 1.1}
+    return {"color": "0.25", "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.1}
+
+
+@contextmanager
+def style(changes: Any = ()) -> Iterator[None]:
+    """Draw and save within this block. The user's settings are as before once it ends."""
+    with matplotlib.rc_context(_STYLE | dict(changes)), warnings.catch_warnings():
+        # `add_fallback_fonts` says it once, and with a remedy.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
 
 
 @contextmanager
 def figure(paths: Iterable[Path], width: float, height: float) -> Iterator[Figure]:
     """Yield a figure to draw on, and save it to every path."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    paths = list(paths)
+    for path in paths:
+        if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+            raise InputError(f"a figure's file ends in .png, .pdf or .svg, unlike {path}")
+    with style():
         drawn = Figure(figsize=(width, height), layout="constrained")
-        paths = list(paths)
-        for path in paths:
-            if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-                raise InputError(f"a figure's file ends in .png, .pdf or .svg, unlike {path}")
         yield drawn
+        add_fallback_fonts(drawn)
         for path in paths:
-            with replacing(path) as scratch:
-                drawn.savefig(scratch, dpi=min(200, 8000 // height))
+            save(drawn, path, dpi=200)
+
+
+def save(drawn: Figure, path: Path, dpi: int) -> None:
+    # matplotlib embeds only TrueType fonts rightly as type 42, and a fallback may be none.
+    embedding: Any = {"pdf.fonttype": 3} if has_fallback_fonts(drawn) else {}
+    with matplotlib.rc_context(embedding), replacing(path) as scratch:
+        drawn.savefig(scratch, dpi=min(dpi, 8000 // drawn.get_figheight()))
 
 
 def png_and_pdf(stem: Path) -> list[Path]:

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from experiments.output.digits import power_of_ten, supported
 from experiments.sweeps.summary import SummaryRow
+from experiments.sweeps.threshold_results import Threshold
 from oracles.numbers.printing import Direction, decimal, readable
 
 
@@ -93,6 +94,17 @@ def mean_text(mean: mpq | None, counts: Sequence[mpq | int] = ()) -> str:
     last = power_of_ten(squared_error * 4 / 9) // 2
     rounded = mpq(decimal(mean, max(1, power_of_ten(mean) - last + 1)))
     return count_text(rounded) if rounded.denominator == 1 else decimal(rounded, 12)
+
+
+def threshold_texts(found: Threshold) -> dict[str, str]:
+    budget = "not reached" if found.budget is None else count_text(found.budget, "up")
+    low, high = count_text(found.low, "down"), count_text(found.high, "up")
+    floor = count_text(found.floor, "down")
+    return {
+        "budget": budget + " (any contract wins)" * found.any_contract_wins,
+        "95% interval": low and (f"{low} to {high}" if high else f"at least {low}"),
+        "floor": floor and f"{floor} ({found.floor_basis})",
+    }
 
 
 def _certified(low: mpq | None, high: mpq | None) -> Estimate | None:

@@ -8,16 +8,19 @@ from contextlib import suppress
 from functools import cache
 from itertools import pairwise, product
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
 from adversary.typed_values import as_cap
-from experiments.reports.scales import Value, tick_text
+from experiments.output.digits import power_of_ten
 from experiments.sweeps.summary import SummaryRow
 from experiments.sweeps.summary_text import n_text
 from oracles import InputError
+from oracles.numbers.printing import decimal
 
+#: None is the budget with no cap.
+Value: TypeAlias = mpq | int | None
 #: A figure with more panels shows this many, evenly chosen.
 MOST_PANELS = 12
 
@@ -41,6 +44,23 @@ class Axis(NamedTuple):
             for label in self.labels(row):
                 largest[label] = max(order, largest.get(label, order))
         return sorted(largest, key=largest.__getitem__)
+
+
+def tick_text(value: mpq | int, digits: int = 3) -> str:
+    """Write a number briefly.
+
+    >>> [tick_text(value) for value in (65536, 2**64, mpq(1, 8), mpq(1, 2**1000), 10**6)]
+    ['65536', '2^64', '0.125', '2^−1000', '1e6']
+    """
+    if value.denominator == 1 and value < 10**6:
+        return str(value)
+    size = int(value.numerator * value.denominator)
+    if size > 2**6 and size.bit_count() == 1 and 1 in (value.numerator, value.denominator):
+        return f"2^{'−' * (value < 1)}{size.bit_length() - 1}"
+    exponent = power_of_ten(value)
+    if -4 <= exponent < 6:
+        return decimal(value, max(digits, exponent + 1))
+    return f"{decimal(value / mpq(10) ** exponent, digits)}e{exponent}".replace("e-", "e−")
 
 
 def epsilon_text(row: SummaryRow, digits: int = 12) -> str:
@@ -95,7 +115,7 @@ def budget_axis(command: str, rows: list[SummaryRow]) -> Axis:
         return list(dict.fromkeys(names or [_budget_text(row["budget"])]))
 
     return Axis(
-        *("budget", "budget", "budget in charged queries"),
+        *("budget", "budget", "budget (charged queries)"),
         value=lambda row: row["budget"],
         labels=labels,
         tick=lambda row: _budget_text(row["budget"], 3),
@@ -112,34 +132,30 @@ def _budgets_by_name(asked: list[str], rows: list[SummaryRow]) -> Axis:
     typed = ["".join(text.split()) for text in asked]
     names = list(dict.fromkeys(map(name, rows)))
     names.sort(key=lambda own: typed.index(own) if own in typed else len(typed))
-    title = "budget in charged queries, not to scale"
+    title = "budget (charged queries)\nnot to scale"
     return Axis(
         "budget", "budget", title, lambda r: names.index(name(r)), lambda r: [name(r)], name
     )
 
 
-def grouped(rows: Iterable[SummaryRow], axes: Sequence[Axis]) -> dict[str, list[SummaryRow]]:
-    """Return the rows of each combination of the axes' labels, in order, under its title."""
-    rows = list(rows)
+def panels_of(
+    rows: list[SummaryRow], axes: Sequence[Axis], most: int = MOST_PANELS
+) -> tuple[dict[str, list[SummaryRow]], list[str]]:
+    """Return the rows of each panel under its title, and notes on what the titles leave out."""
+    levels = {axis: {label: at for at, label in enumerate(axis.levels(rows))} for axis in axes}
+    varied = [axis for axis in axes if len(levels[axis]) > 1]
+    fixed = [_named(axis, *levels[axis]) for axis in axes if len(levels[axis]) == 1]
+    notes = [f"For {', '.join(fixed)}."] if fixed else []
     groups = defaultdict(list)
     for row in rows:
-        for labels in product(*(axis.labels(row) for axis in axes)):
+        for labels in product(*(axis.labels(row) for axis in varied)):
             groups[labels].append(row)
-    places = [{label: at for at, label in enumerate(axis.levels(rows))} for axis in axes]
-    ordered = sorted(groups, key=lambda key: [p[k] for p, k in zip(places, key, strict=True)])
-    return {titled(axes, labels): groups[labels] for labels in ordered}
+    keys = sorted(groups, key=lambda key: [levels[a][k] for a, k in zip(varied, key, strict=True)])
+    if len(keys) > most:
+        notes.append(f"Shown are {most} of {len(keys):,} sets of cells, at even steps.")
+        keys = [keys[step * (len(keys) - 1) // (most - 1)] for step in range(most)]
+    return {", ".join(map(_named, varied, key)): groups[key] for key in keys}, notes
 
 
-def titled(axes: Sequence[Axis], labels: Iterable[str]) -> str:
-    pairs = zip(axes, labels, strict=True)
-    return ", ".join(f"{axis.symbol} = {text}" if axis.symbol else text for axis, text in pairs)
-
-
-def some_of(groups: dict[str, Any], most: int = MOST_PANELS) -> tuple[dict[str, Any], list[str]]:
-    """Return the groups that a figure has room for, and a note if there are more."""
-    if len(groups) <= most:
-        return groups, []
-    titles = list(groups)
-    chosen = [titles[step * (len(titles) - 1) // (most - 1)] for step in range(most)]
-    note = f"Shown are {most} of {len(titles):,} sets of cells, at even steps."
-    return {title: groups[title] for title in chosen}, [note]
+def _named(axis: Axis, label: str) -> str:
+    return f"{axis.symbol} = {label}" if axis.symbol else label

@@ -19,7 +19,7 @@ def headings(measure: Measure) -> tuple[str, ...]:
     return "Rank", "Algorithm", "Cells", mean, *rest
 
 
-class Finding(NamedTuple):
+class Lead(NamedTuple):
     """In how many settings one algorithm is shown to be better than another, and worse."""
 
     measure: Measure
@@ -30,8 +30,8 @@ class Finding(NamedTuple):
     compared: int
 
 
-def findings(comparisons: list[Comparison]) -> list[Finding]:
-    """Return a finding for each measure and each pair that differs somewhere."""
+def leads(comparisons: list[Comparison]) -> list[Lead]:
+    """Return a lead for each measure and each pair that differs somewhere."""
     compared = Counter((found.measure, min(found.names), max(found.names)) for found in comparisons)
     called = Counter((found.measure, *found.names) for found in comparisons if found.called)
     listed = []
@@ -40,7 +40,7 @@ def findings(comparisons: list[Comparison]) -> list[Finding]:
             first, second = second, first
         better, worse = called[measure, first, second], called[measure, second, first]
         if better:
-            listed.append(Finding(measure, first, second, better, worse, count))
+            listed.append(Lead(measure, first, second, better, worse, count))
     return sorted(listed, key=lambda found: (MEASURES.index(found.measure), *found[1:3]))
 
 
@@ -60,7 +60,7 @@ def rank(
     ranked = played.keys() - unranked
     shared = set.intersection(*(set(played[name]) for name in ranked)) if ranked else set()
     own = [c for c in comparisons if c.measure == measure and unranked.isdisjoint(c.names)]
-    above = Counter(found.second for found in findings(own) if not found.worse)
+    above = Counter(found.second for found in leads(own) if not found.worse)
     better, worse = (Counter(c.names[side] for c in own if c.called) for side in (0, 1))
     undecided = Counter(name for found in own if not found.called for name in found.names)
     lines = []

@@ -1,17 +1,20 @@
 """A sweep's report: one offline page, its figures as files, and its tables for LaTeX."""
 
-import warnings
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from experiments.reports import figures, rendering
-from experiments.reports.chart import Figure
+from matplotlib.figure import Figure
+
+from experiments.output import drawing
 from experiments.reports.comparison import compare
-from experiments.reports.documents import Documents
-from experiments.reports.heat_map import cliff
-from experiments.reports.study import Study
-from experiments.reports.tables import write_comparisons
-from experiments.reports.thresholds import threshold_figures
+from experiments.reports.figures.chart import STYLE, draw
+from experiments.reports.figures.choice import charts
+from experiments.reports.page import latex
+from experiments.reports.page.documents import Documents
+from experiments.reports.page.svg import inline_svg
+from experiments.reports.page.tables import write_comparisons
+from experiments.reports.results import SweepResults
 from oracles.progress import if_long, watching
 from oracles.saving import replacing
 
@@ -21,6 +24,8 @@ def report(
     out: str | PathLike[str] | None = None,
     *,
     progress: bool = False,
+    labels: Mapping[str, str] | None = None,
+    bare: bool = False,
 ) -> Path:
     """Write the report of a sweep or of a threshold search.
 
@@ -37,6 +42,11 @@ def report(
         and PNG, ranking.tex, cells.tex and comparisons.csv. Files of those names are replaced.
     progress : bool
         Whether to show a progress bar once the work takes a while.
+    labels : dict, optional
+        The text to show in place of an algorithm's name, everywhere but in comparisons.csv.
+    bare : bool
+        Whether to leave each figure's title and notes to its caption, which is then written as
+        LaTeX beside it, such as failure.tex.
 
     Returns
     -------
@@ -46,44 +56,54 @@ def report(
     Raises
     ------
     InputError
-        If the folder holds no sound store.
+        If the folder holds no sound store, or a label fits no algorithm or two.
 
     Warns
     -----
     UserWarning
-        If `ulimit -v` leaves no room to write the PDF and PNG files. The page is still whole.
+        If no installed font has some character of a name.
     """
     folder = Path(directory if out is None else out)
     with watching(progress, lambda: 0, bar_format="reading the store: {elapsed}", miniters=0):
-        study = Study(Path(directory))
-    comparisons = compare(study.rows, study.evidence, progress)
-    drawn, as_files = describe_figures(study), rendering.can_save()
-    for figure in if_long(progress, drawn if as_files else [], desc="drawing", unit="figure"):
-        rendering.save(figure, folder)
-    write_comparisons(folder / "comparisons.csv", comparisons)
-    documents = Documents(study, comparisons)
-    texts = {
-        "ranking.tex": documents.ranking_latex(),
-        "cells.tex": documents.cells_latex(),
-        "report.html": documents.page([figure for figure in drawn if figure.on_page], as_files),
-    }
+        results = SweepResults(Path(directory), labels)
+    comparisons = compare(results.rows, results.evidence, progress)
+    texts, shown = {}, {}
+    for chart in if_long(progress, charts(results), desc="drawing", unit="figure"):
+        drawn = draw(chart, bare)
+        with drawing.style(STYLE):
+            drawing.save(drawn.figure, folder / f"{drawn.name}.png", dpi=300)
+            drawn.figure.set_layout_engine("none")  # laying it out again would take as long again
+            drawing.save(drawn.figure, folder / f"{drawn.name}.pdf", dpi=300)
+        shown[drawn.name] = inline_svg(drawn), drawn.caption * bare
+        if bare:
+            texts[f"{drawn.name}.tex"] = latex.caption(drawn.caption)
+    write_comparisons(folder / "comparisons.csv", comparisons, results.stored_names)
+    documents = Documents(results, comparisons)
+    texts["ranking.tex"], texts["cells.tex"] = documents.ranking_latex(), documents.cells_latex()
+    texts["report.html"] = documents.page(shown)
     for name, text in texts.items():
         with replacing(folder / name) as scratch:
             scratch.write_text(text, "utf-8")
-    if drawn and not as_files:
-        warnings.warn(
-            f"wrote no PDF or PNG of {', '.join(figure.name for figure in drawn)}, as that needs a "
-            "`ulimit -v` of 70 GB: save the figures from the page, or report on another machine",
-            stacklevel=2,
-        )
     return folder / "report.html"
 
 
-def describe_figures(study: Study) -> list[Figure]:
-    """Return the figures, first those that answer the plan's question."""
-    first = list(threshold_figures(study, study.thresholds)) if study.thresholds else []
-    rates, queries = list(figures.rate_figures(study)), list(figures.query_figures(study))
-    overview = [] if study.of_instances else [cliff(study)]
-    if study.has(lambda row: row["budget"] is not None):
-        return first + rates + queries + overview
-    return first + queries + rates + overview
+def figures(
+    directory: str | PathLike[str], labels: Mapping[str, str] | None = None, *, bare: bool = False
+) -> dict[str, Figure]:
+    """Return the figures of a sweep's report, to restyle and save as you like. Nothing is written.
+
+    Parameters
+    ----------
+    directory, labels
+        As for `report`.
+    bare : bool
+        Whether to leave out each figure's title and notes. Its `get_label()` always has them.
+
+    Returns
+    -------
+    dict
+        Each matplotlib `Figure` by the name of its files, such as "failure". pyplot does not know
+        of them. The line of an algorithm has its name or its label as `get_label()`.
+    """
+    results = SweepResults(Path(directory), labels)
+    return {chart.name: draw(chart, bare).figure for chart in charts(results)}

@@ -12,12 +12,12 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue
-from adversary.games.floors import query_floor
+from adversary.families.floors import Floors
 from experiments import Plan
 from experiments.output.float_bounds import float_bound
 from experiments.reports import estimates
 from experiments.reports.comparison import FAILURE
-from experiments.reports.heat_map import short_rate
+from experiments.reports.figures.heat_map import short_rate
 from experiments.reports.ranking import rank
 from experiments.statistics import clopper_pearson, is_unlikely, mean_interval
 from experiments.studies.separation.measurements import Measurement
@@ -170,7 +170,8 @@ def test_the_tables_of_the_separation(rate, closed, sample, n, context):
     ):
         assert read(text) <= rate
         assert text.startswith("≥") or read(text) == rate
-    floor = query_floor(family := EqualRevenue(n), family.gamma, ["supply"] * closed)
+    family = EqualRevenue(n)
+    floor = Floors.of(family, family.gamma).allowing(["supply"] * closed).queries()
     assert floor * 9 <= read(shown("most queries", "formula", floor)) * 10 <= floor * 10
     low, high = clopper_pearson(*sample)
     text = shown("failure rate", "sampled", mpq(*sample), low, high)

@@ -24,8 +24,8 @@ from experiments.reports.comparison import (
     compare,
 )
 from experiments.reports.paired import holm, mean_test, sign_test
-from experiments.reports.ranking import findings, rank
-from experiments.reports.study import Study
+from experiments.reports.ranking import leads, rank
+from experiments.reports.results import SweepResults
 from experiments.sweeps.lineup import ROUND
 from experiments.sweeps.scores import Score, by_instance
 from experiments.sweeps.summary import NO_VERDICT
@@ -153,7 +153,7 @@ def test_curves_that_cross_share_a_rank_whatever_their_means():
     rows += [duels("b", 1, 1, budget=budget) for budget in range(4)]
     rows += [duels("a", 1, 1, budget=9), duels("b", 0, 0, budget=9)]
     found = compare(rows, seedless(rows))
-    assert [finding[1:] for finding in findings(found)] == [("a", "b", 4, 1, 5)]
+    assert [finding[1:] for finding in leads(found)] == [("a", "b", 4, 1, 5)]
     assert [line[0] for line in rank(rows, found, FAILURE)] == ["1", "1"]
 
 
@@ -170,8 +170,8 @@ def test_printed_intervals_hold_the_exact_ones(numbers, context):
 
 def compared(folder, plan):
     sweep(plan, folder, workers=1)
-    study = Study(folder)
-    return {found.measure.name: found for found in compare(study.rows, study.evidence)}
+    results = SweepResults(folder)
+    return {found.measure.name: found for found in compare(results.rows, results.evidence)}
 
 
 def test_copies_of_an_instance_count_once(tmp_path):
@@ -194,8 +194,8 @@ def test_duels_of_algorithms_that_may_draw_need_enough_seeds(tmp_path):
         "scan": "scan",
     }
     sweep(Plan(named, n=4, epsilon="4gamma", budget=0, duel=True, trials=15), tmp_path, workers=1)
-    study = Study(tmp_path)
-    comparisons = compare(study.rows, study.evidence)
+    results = SweepResults(tmp_path)
+    comparisons = compare(results.rows, results.evidence)
     found = {frozenset(c.names): c for c in comparisons if c.measure == FAILURE}
     assert found[frozenset({"first draw", "second draw"})].doubt == Doubt.FEW_SEEDS
     assert found[frozenset({"guess", "hopeless"})].called

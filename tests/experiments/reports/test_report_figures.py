@@ -1,19 +1,24 @@
-"""What the figures hold, read from their descriptions."""
+"""What the figures hold, read from their axes."""
 
-import json
 import shutil
-from itertools import pairwise
+import sys
+from itertools import combinations, pairwise
 
+import matplotlib
+import pytest
 from gmpy2 import mpq
 from hypothesis import example, given
 from hypothesis import strategies as st
+from matplotlib.text import Text
 
 from adversary import EqualRevenue, FiniteFamily
-from experiments import Plan, sweep, threshold
+from experiments import Plan, figures, sweep, threshold
 from experiments.instances import random_instance, xos
-from experiments.reports import scales
-from experiments.reports.report import describe_figures
-from experiments.reports.study import Study
+from experiments.reports.figures import scales
+from experiments.reports.figures.chart import draw
+from experiments.reports.figures.choice import charts
+from experiments.reports.plan_axes import tick_text
+from experiments.reports.results import SweepResults
 from tests.support import DATA
 
 magnitudes = st.builds(
@@ -23,116 +28,165 @@ magnitudes = st.builds(
 )
 
 
-def figures_of(folder, plan=None):
+def charts_of(folder, plan=None):
     if plan:
         sweep(plan, folder, workers=1)
-    found = {figure.name: figure.spec for figure in describe_figures(Study(folder))}
-    json.dumps(found, allow_nan=False)
+    return {chart.name: chart for chart in charts(SweepResults(folder))}
+
+
+def panel_of(chart):
+    (panel,) = draw(chart).figure.axes
+    return panel
+
+
+def line(panel, label):
+    (found,) = [one for one in panel.lines if one.get_label() == label]
     return found
 
 
-def marks(panel, kind, *, having="series"):
-    layers = [layer for layer in panel["layer"] if layer["mark"]["type"] == kind]
-    return [row for layer in layers for row in layer["data"]["values"] if having in row]
-
-
-def titles(figure):
-    return [" ".join(panel["title"]["text"]) for panel in figure["concat"]]
+def texts_of(figure):
+    return [" ".join(text.get_text().split()) for text in figure.findobj(Text)]
 
 
 @given(st.sets(magnitudes | st.none(), min_size=1, max_size=30))
 @example({2**1000, 2**1000 + 1})
 @example({0, None})
-def test_a_scale_keeps_order_uses_its_width_and_has_room_for_its_ticks(values):
-    labels = {value: "no cap" if value is None else scales.tick_text(value) for value in values}
-    scale = scales.across(labels, 250)
-    places = [scale.place(v) for v in sorted(values, key=lambda v: (v is None, v or 0))]
-    assert places == sorted(places)
-    assert 0 <= places[0] <= places[-1] <= 1
-    assert len(values) == 1 or places[-1] - places[0] >= 0.5
-    assert scale.ticks
-    for (left, first), (right, second) in pairwise(scale.ticks):
-        assert (right - left) * 250 >= 0.3 * scales.FONT_SIZE * len(first + second)
+def test_a_scale_keeps_order_and_holds_its_values(values):
+    labels = {value: "no cap" if value is None else tick_text(value) for value in values}
+    numbers = sorted(values - {None})
+    for scale, own in (
+        (scales.across(labels, 2), numbers + [None] * (None in values)),
+        (scales.counts([0, *numbers]), numbers),
+    ):
+        places = [scale.limits[0], *map(scale.place, own), scale.limits[1]]
+        assert places == sorted(places)
+        assert -1e200 < places[0] < places[-1] < 1e200
+        assert scale.ticks != {}
 
 
 def test_budgets_stay_linear_until_they_lie_far_apart():
-    def remark(*budgets):
-        return scales.across({budget: str(budget) for budget in budgets}, 250).remark
+    def kind(*budgets):
+        return scales.across({budget: str(budget) for budget in budgets}, 2).kind
 
-    assert (remark(0, 2, 4, 8, 12, 15, 24), remark(0, 1, 10, 100)) == ("", ", log scale")
+    assert (kind(0, 2, 4, 8, 12, 15, 24), kind(0, 1, 10, 100)) == ("linear", "log")
+
+
+def test_names_stay_text_and_the_user_s_settings_stay(tmp_path):
+    names = {"scan": r"_$\oops$ 50%", "guess": "$x^2$ and " + "a long name " * 9 + "ends"}
+    plan = Plan([*names], n=5, epsilon=["gamma", "4gamma"], budget=[0, 8, 2**1024], trials=9)
+    sweep(plan, tmp_path, workers=1)
+    before, had_pyplot = dict(matplotlib.rcParams.copy()), "matplotlib.pyplot" in sys.modules
+    drawn = figures(tmp_path, labels=names)
+    assert dict.items(matplotlib.rcParams) == before.items()
+    assert ("matplotlib.pyplot" in sys.modules) == had_pyplot
+    assert set(drawn) == {"failure", "failure_log", "identification", "queries", "cliff"}
+    assert "ε ≥ 1/(8N) past this line" in texts_of(drawn["cliff"])
+    for figure in (drawn["failure"], drawn["cliff"]):
+        assert names["scan"] in texts_of(figure)
+        figure.draw_without_rendering()
+        width, height = figure.get_size_inches()
+        box = figure.get_tightbbox()
+        assert min(box.x0, box.y0, width - box.x1, height - box.y1) >= 0
+        for panel in figure.axes:
+            ticks = [text.get_window_extent() for text in panel.get_xticklabels()]
+            assert not any(a.overlaps(b) for a, b in combinations(ticks, 2))
+    assert names["guess"] in texts_of(drawn["failure"])
+
+
+def test_a_missing_glyph_is_warned_of_and_an_installed_font_is_used(tmp_path):
+    """matplotlib brings a font with the circled letter, though its usual one lacks it."""
+    sweep(Plan("guess", n=2, trials=1), tmp_path, workers=1)
+    with pytest.warns(UserWarning, match=r"glyph for . \(U\+3134A\), so"):
+        figure = figures(tmp_path, labels={"guess": "Ⓐ \U0003134a"})["failure"]
+    assert len(figure.legends[0].get_texts()[0].get_fontfamily()) == 2
+
+
+def test_a_bare_figure_leaves_its_words_to_the_caption(tmp_path):
+    chart = charts_of(tmp_path, Plan("guess", n=3, trials=2))["failure"]
+    whole, bare = draw(chart), draw(chart, bare=True)
+    assert whole.caption == bare.caption == bare.figure.get_label()
+    assert "n = 3" in bare.caption
+    left_out = [text for text in texts_of(whole.figure) if text not in texts_of(bare.figure)]
+    assert {part.rstrip(".") for part in left_out} == {*bare.caption[:-1].split(". ", 1)}
+
+
+def test_a_figure_that_would_show_nothing_is_left_out(tmp_path):
+    found = charts_of(tmp_path, Plan("guess", n=4, epsilon="4gamma", budget=[0, 4], trials=3))
+    assert set(found) == {"failure", "identification"}
 
 
 def test_eight_accuracies_are_one_panel_with_its_floor(tmp_path):
     epsilons = [mpq(1, 2**power) for power in (3, 4, 5, 6, 20, 64, 500, 1000)]
-    figure = figures_of(tmp_path, Plan("scan", n=6, epsilon=epsilons, trials=2))["queries"]
-    (panel,) = figure["concat"]
-    assert panel["encoding"]["x"]["axis"]["title"] == "accuracy ε, not to scale"
-    assert panel["encoding"]["x"]["axis"]["values"][:2] == [0, round(1 / 7, 5)]
-    assert len({point["x"] for point in marks(panel, "point")}) == 8
-    floor = marks(panel, "line", having="label")
-    assert len(floor) == 4
-    assert floor[0]["label"].startswith("proven floor")
+    panel = panel_of(charts_of(tmp_path, Plan("scan", n=6, epsilon=epsilons, trials=2))["queries"])
+    assert panel.get_xlabel() == "accuracy ε\nnot to scale"
+    assert list(line(panel, "scan").get_xdata()) == list(range(8))
+    assert list(line(panel, "proven floor").get_ydata()) == [31] * 4
 
 
 def test_many_sizes_are_one_curve_for_each_budget_that_was_asked_for(tmp_path):
-    plan = Plan("guess", n=range(2, 42), budget=[4, "50%", "n^2"], trials=1)
-    figure = figures_of(tmp_path, plan)["failure"]
-    assert titles(figure) == [f"ε = γ, budget = {text}" for text in ("4", "n^2", "50%")]
-    for panel in figure["concat"]:
-        points = marks(panel, "point")
-        assert sum(point["opacity"] for point in points) < 10 < len(points) == 40
+    plan = Plan("guess", n=range(2, 22), budget=[4, "50%", "n^2"], trials=1)
+    chart = charts_of(tmp_path, plan)["failure"]
+    assert chart.panel_titles == [f"budget = {text}" for text in ("4", "n²", "50%")]
+    for panel in draw(chart).figure.axes:
+        assert list(line(panel, "guess").get_xdata()) == list(range(2, 22))
+        assert line(panel, "guess").get_markevery() == (0, 3)
 
 
 def test_curves_that_coincide_stay_visible(tmp_path):
     plan = Plan({"a": "scan", "b": "scan"}, n=5, budget=[0, 4, 8], trials=9)
-    (panel,) = figures_of(tmp_path, plan)["failure"]["concat"]
-    places = sorted(point["x"] * panel["width"] for point in marks(panel, "point"))
-    assert min(right - left for left, right in pairwise(places)) > 6
-    widths = {point["series"]: point["width"] for point in marks(panel, "line")}
-    assert widths[0] >= widths[1] + 2
+    drawn = draw(charts_of(tmp_path, plan)["failure"])
+    places = sorted(spot.transform.transform(spot[1:3])[0] for spot in drawn.spots)
+    assert min(right - left for left, right in pairwise(places)) > drawn.figure.dpi / 36
 
 
 def test_a_floor_follows_its_formula_between_the_budgets_played(tmp_path):
-    figures = figures_of(tmp_path, Plan("guess", n=8, budget=[0, 200], trials=1))
+    found = charts_of(tmp_path, Plan("guess", n=8, budget=[0, 200], trials=1))
     for name, free in (("failure", 1), ("identification", 2)):
-        floor = marks(figures[name]["concat"][0], "line", having="label")
+        floor = line(panel_of(found[name]), "proven floor").get_xydata()
         assert len(floor) > 20
-        for point in floor:
-            assert abs(point["y"] - max(0, 1 - (200 * point["x"] + free) / 128)) < 1e-4
+        assert all(y == max(0, 1 - (x + free) / 128) for x, y in floor)
+
+
+def test_numbers_beyond_floats_are_drawn(tmp_path):
+    plan = Plan("scan", n=[4, 1024], budget="50%", trials=1, duel=True)
+    panel = panel_of(charts_of(tmp_path, plan)["queries"])
+    assert line(panel, "scan").get_ydata()[-1] == pytest.approx(1022 * 0.30103)
+    assert "10³⁰⁰" in [text.get_text() for text in panel.get_yticklabels()]
 
 
 def test_thresholds_are_drawn_with_their_floor(tmp_path):
-    found = threshold(Plan("scan", n=[4, 5, 6], trials=20), tmp_path, workers=1)
-    (panel,) = figures_of(tmp_path)["thresholds"]["concat"]
-    shown = [point["values"]["budget"] for point in marks(panel, "point")]
-    assert shown == [str(point.budget) for point in found.thresholds]
-    assert len(marks(panel, "line", having="label")) == 3
+    found = threshold(Plan("scan", n=[3, 4, 5], trials=20), tmp_path, workers=1).thresholds
+    panel = panel_of(charts_of(tmp_path)["thresholds"])
+    assert list(line(panel, "scan").get_ydata()) == pytest.approx([t.budget for t in found])
+    assert list(line(panel, "proven floor").get_ydata()) == pytest.approx([t.floor for t in found])
 
 
 def test_the_first_release_s_thresholds_are_drawn(tmp_path):
     shutil.copy(DATA / "format-1/threshold.sqlite", tmp_path / "sweep.sqlite")
-    assert len(marks(figures_of(tmp_path)["thresholds"]["concat"][0], "point")) == 2
+    assert len(draw(charts_of(tmp_path)["thresholds"]).spots) == 2
 
 
 def test_instances_get_utility_against_budget_without_those_of_no_optimum(tmp_path):
-    plan = Plan("pruned", instances=random_instance, n=6, budget=[2, 4, 64], trials=12)
+    plan = Plan("pruned", instances=random_instance, n=4, budget=[2, 4, 64], trials=12)
     rows = sweep(plan, tmp_path, workers=1).rows
-    figures = figures_of(tmp_path)
+    found = charts_of(tmp_path)
     for name, column in (
         ("utility", "mean_ratio"),
         ("utility_worst", "min_ratio"),
         ("won", "win_rate"),
     ):
-        heights = [point["y"] for point in marks(figures[name]["concat"][0], "point")]
-        assert heights == [round(float(row[column]), 5) for row in rows]
+        heights = list(line(panel_of(found[name]), "pruned").get_ydata())
+        assert heights == pytest.approx([float(row[column]) for row in rows])
     rated = 12 - rows[0]["zero_optimum"]
-    assert f"{rated} games a cell, not counting" in " ".join(figures["won"]["title"]["subtitle"])
+    assert f"{rated} games a cell, not counting" in " ".join(found["won"].notes)
 
 
-def test_a_figure_tells_games_from_instances(tmp_path):
-    listed = [xos(0, 2), xos(1, 2)]
-    sweep(Plan("pruned", instances=listed, budget=2, trials=3), tmp_path, workers=1)
-    assert "6 games on 2 instances a cell." in figures_of(tmp_path)["won"]["title"]["subtitle"][0]
+def test_an_axis_fits_the_utilities_and_their_target(tmp_path):
+    found = charts_of(tmp_path, Plan("pruned", instances=[xos(0, 2), xos(1, 2)], trials=3))
+    panel = panel_of(found["utility_worst"])
+    assert set(line(panel, "1 − ε").get_ydata()) == {0.9}
+    assert 0.88 < panel.get_ylim()[0] < 0.9
+    assert "6 games on 2 instances a cell." in found["won"].notes
 
 
 def test_a_user_s_family_gets_its_computed_floor(tmp_path):
@@ -141,6 +195,5 @@ def test_a_user_s_family_gets_its_computed_floor(tmp_path):
         return FiniteFamily([base.perturbed(costs={k: "-1/1000"}) for k in (4, 5, 6)], base=base)
 
     plan = Plan("scan", family=three, n=3, epsilon="1e-5", budget=[0, 1, 2], trials=2)
-    floor = marks(figures_of(tmp_path, plan)["failure"]["concat"][0], "line", having="label")
-    assert floor[0]["label"].startswith("computed floor")
-    assert [point["y"] for point in floor] == [0.66667, 0.33333, 0]
+    floor = line(panel_of(charts_of(tmp_path, plan)["failure"]), "computed floor")
+    assert list(floor.get_ydata()) == [2 / 3, 1 / 3, 0]

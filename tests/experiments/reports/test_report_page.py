@@ -6,23 +6,15 @@ import subprocess
 
 import pytest
 from selenium import webdriver
-from selenium.webdriver.support.ui import Select, WebDriverWait
 
 from experiments import Plan, report, sweep
-from experiments.reports.latex import tabular
+from experiments.reports.figures.choice import charts
+from experiments.reports.page.latex import tabular
 
 MARKUP = "<script>document.title='x'</script><img src=x>"
 GREEDY = "ε-greedy"
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync --window-size=1300,1000"""
-#: Finds the labels of any axis that overlap, as the browser has laid them out.
-COLLISIONS = """
-return [...document.querySelectorAll("g.role-axis-label")].flatMap((axis) => {
-  const labels = [...axis.children].map((text) => [text.textContent, text.getBoundingClientRect()]);
-  return labels.flatMap(([name, a], i) => labels.slice(i + 1).filter(([, b]) =>
-    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom).map(() => name));
-});
-"""
 
 
 def needs(*programs):
@@ -34,9 +26,12 @@ def needs(*programs):
 def folder(tmp_path_factory):
     out = tmp_path_factory.mktemp("report")
     budgets = [0, 9, 10, 11, 32, 10**400, 10**400 + 1]
-    named = {MARKUP: "scan", GREEDY: "guess"}
-    sweep(Plan(named, n=6, budget=budgets, trials=30), out, workers=1)
-    assert report(out).stat().st_size < 900_000
+    sweep(Plan(["scan", "guess"], n=6, budget=budgets, trials=30), out, workers=1)
+    with pytest.MonkeyPatch.context() as patch:  # one figure will do
+        patch.setattr("experiments.reports.report.charts", lambda results: charts(results)[:1])
+        assert (
+            report(out, labels={"scan": MARKUP, "guess": GREEDY}, bare=True).stat().st_size < 60_000
+        )
     return out
 
 
@@ -52,16 +47,11 @@ def page(folder, tmp_path):
         options, webdriver.ChromeService(shutil.which("chromedriver"))
     ) as browser:
         browser.get(f"file://{alone}")
-        wait_for(browser, "body[data-ready]")
         yield browser
 
 
 def select(page, selector):
     return page.find_elements("css selector", selector)
-
-
-def wait_for(page, selector):
-    WebDriverWait(page, 120, 0.1).until(lambda _: select(page, selector))
 
 
 def texts(page, selector):
@@ -71,28 +61,25 @@ def texts(page, selector):
 
 @needs("chromium", "chromedriver")
 def test_a_reader_hovers_sorts_and_filters_and_a_name_stays_text(page):
-    assert {MARKUP, GREEDY} <= set(texts(page, "#figure-failure .role-legend-label text"))
-    assert len(select(page, "figure svg .role-axis")) >= 2 * len(select(page, "figure")) == 8
-    assert page.execute_script(COLLISIONS) == []
+    assert f"{GREEDY} {MARKUP}" in " ".join(texts(page, "#figure-failure svg text"))
 
-    point = select(page, "#figure-failure .role-mark.mark-symbol path")[4]
-    page.execute_script("arguments[0].scrollIntoView({block: 'center'})", point)
-    webdriver.ActionChains(page).move_to_element(point).perform()
-    shown = texts(page, "#vg-tooltip-element.visible td")
-    shown = dict(zip(shown[::2], shown[1::2], strict=True))
+    spot = select(page, "#figure-failure .spot")[-3]
+    page.execute_script("arguments[0].scrollIntoView({block: 'center'})", spot)
+    webdriver.ActionChains(page).move_to_element(spot).perform()
+    (shown,) = texts(page, ".spot:hover title")
+    shown = dict(line.split(": ") for line in shown.splitlines())
     assert (shown["algorithm"], shown["budget"]) == (MARKUP, "32")
     assert (shown["failure rate"], shown["proven floor"]) == ("0 [0, 0.12]", "0")
+    below = """const {x, y, width, height} = arguments[0].getBoundingClientRect();
+        return document.elementsFromPoint(x + width / 2, y + height / 2).map((e) => e.tagName)"""
+    assert "use" in page.execute_script(below, spot)  # the marker lies there
 
-    Select(select(page, ".choices select")[-2]).select_by_index(1)
-    assert texts(page, "#cells td:nth-child(1)") == [MARKUP] * 7
-    for order in ("ascending", "descending"):
-        select(page, "#cells th")[3].click()
-        wait_for(page, f"#cells th[aria-sort={order}]")
-    assert texts(page, "#cells td:nth-child(4)")[2:] == ["32", "11", "10", "9", "0"]
-    Select(select(page, ".choices select")[-2]).select_by_index(0)
-    select(page, "#cells_wrapper input[type=search]")[0].send_keys("proven 11 ε-greedy")
-    WebDriverWait(page, 30, 0.1).until(lambda _: len(select(page, "#cells tbody tr")) < 14)
-    assert GREEDY in texts(page, "#cells td:nth-child(1)")
+    select(page, "#cells-filter")[0].send_keys("proven <SCRIPT")
+    assert texts(page, "#cells tr:not([hidden]) td:nth-child(1)") == [MARKUP] * 7
+    for _ in ("ascending", "descending"):
+        select(page, "#cells th button")[3].click()
+    budgets = texts(page, "#cells tr:not([hidden]) td:nth-child(4)")
+    assert budgets[2:] == ["32", "11", "10", "9", "0"]
 
     assert texts(page, "#findings td")[:3] == [MARKUP, "fails less often", GREEDY]
     assert (page.title, select(page, "img")) == ("contract-games report", [])
@@ -112,8 +99,12 @@ def typeset(folder, *tables):
 
 
 @needs("pdflatex", "pdftotext")
-def test_a_report_s_tables_compile(folder, tmp_path):
-    shown = typeset(tmp_path, *((folder / f"{n}.tex").read_text() for n in ("ranking", "cells")))
+def test_a_report_s_tables_and_captions_compile(folder, tmp_path):
+    *tables, caption = ((folder / f"{n}.tex").read_text() for n in ("ranking", "cells", "failure"))
+    shown = typeset(tmp_path, *tables, rf"\begin{{figure}}{caption}\end{{figure}}")
+    assert "Figure 1: Failure rate against budget. Family: equal-revenue." in " ".join(
+        shown.split()
+    )
     assert shown.count(GREEDY) >= 8
     assert "0 [0, 0.12]" in shown
 

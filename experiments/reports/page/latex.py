@@ -1,4 +1,4 @@
-"""Tables for pdfLaTeX. They need no package, and any text stays text."""
+"""Tables and captions for pdfLaTeX. They need no package, and any text stays text."""
 
 import re
 import textwrap
@@ -57,6 +57,10 @@ def escape(text: str) -> str:
     """
     apart = re.sub("-(?=-)", "-\0", unicodedata.normalize("NFC", text))
     return "".join("{}" if character == "\0" else _character(character) for character in apart)
+
+
+def caption(text: str) -> str:
+    return f"\\caption{{{escape(text)}}}\n"
 
 
 def tabular(

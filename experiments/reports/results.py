@@ -1,6 +1,8 @@
-"""A sweep as its figures and tables see it: its cells, what it varies, and what holds for all."""
+"""A sweep as its figures and tables see it. Nothing else in a report reads the store."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,10 +10,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from experiments.plugins.revisions import call_in
-from experiments.reports import chart, curves
-from experiments.reports.chart import Figure, Grid, Spec
 from experiments.reports.comparison import NEVER_DRAW, DuelScore, Evidence
-from experiments.reports.curves import Panel
 from experiments.reports.estimates import mean_text
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis, values_of
 from experiments.sweeps.cell import Trial
@@ -21,18 +20,31 @@ from experiments.sweeps.scores import Score
 from experiments.sweeps.store import reading
 from experiments.sweeps.summary import SummaryRow
 from experiments.sweeps.threshold import stored_thresholds
+from experiments.sweeps.threshold_results import Thresholds
+from oracles import InputError
+from oracles.errors import brief
+from oracles.numbers.printing import decimal
 
 
-class Study:
-    def __init__(self, directory: Path) -> None:
+class SweepResults:
+    """The cells of the latest plan, what it varies, and what holds for all of them.
+
+    In `rows`, `names` and `thresholds`, an algorithm goes by its label.
+    """
+
+    def __init__(self, directory: Path, labels: Mapping[str, str] | None = None) -> None:
         self._directory = directory
-        self.plan, summary = read_summary(directory)
-        self.scores, self.thresholds = read_scores(directory), stored_thresholds(directory)
+        self.plan, self.summary = read_summary(directory)
+        names = sorted({row["algorithm"] for row in self.summary.rows})
+        labels = _checked_labels(names, labels or {})
+        self.names = list(labels.values())
+        self.stored_names = dict(zip(self.names, names, strict=True))
+        self.rows = [row | {"algorithm": labels[row["algorithm"]]} for row in self.summary.rows]
+        self.played = [row for row in self.rows if row["trials"]]
+        self.scores, thresholds = read_scores(directory), stored_thresholds(directory)
+        self.thresholds = thresholds and _relabelled(thresholds, labels)
         self.evidence = _read_evidence(directory, self.scores)
         self._command = self.plan.command if self.plan else ""
-        self.summary, self.rows = summary, summary.rows
-        self.played = [row for row in self.rows if row["trials"]]
-        self.names = sorted({row["algorithm"] for row in self.rows})
         self.budget = budget_axis(self._command, self.rows)
         self.axes = (N, EPSILON, TAU, self.budget)
         #: How many values the plan gives each axis.
@@ -88,6 +100,21 @@ class Study:
         caps = ", ".join(values_of(self._command, "--cap"))
         return f"{what} Further caps: {caps}." if caps else what
 
+    @property
+    def threshold_goal(self) -> str:
+        assert self.thresholds is not None
+        verb = "identify" if self.thresholds.measure == "identification" else "win"
+        return f"{verb} in {decimal(100 * mpq(self.thresholds.success), 12)}% of games"
+
+    @property
+    def threshold_rows(self) -> list[SummaryRow]:
+        """Each threshold under "found", beside the columns that the axes read."""
+        return [
+            {"algorithm": one.algorithm, "n": one.n, "found": one}
+            | {"epsilon": mpq(one.accuracy or 0), "epsilon_label": one.epsilon}
+            for one in (self.thresholds.thresholds if self.thresholds else ())
+        ]
+
     def warnings(self) -> list[str]:
         """Return what every figure and table must say of itself, as it travels without the page."""
         applies = {
@@ -110,7 +137,9 @@ class Study:
         """Say how much evidence a cell has."""
         if not self.played:
             return "No trial has been played yet."
-        counts = [row["rated_trials" if self.of_instances else "trials"] for row in self.played]
+        counts = [
+            int(row["rated_trials" if self.of_instances else "trials"]) for row in self.played
+        ]
         what = ("duel" if self.of_duels else "game") + "s" * (max(counts) != 1)
         units = [len(self.scores.get(row["cell"], ())) for row in self.played]
         if self.of_instances and units != counts:  # the intervals rest on the instances
@@ -126,40 +155,43 @@ class Study:
             f", not counting those with {reasons}." if reasons else "."
         )
 
-    def figure(
-        self,
-        name: str,
-        title: str,
-        caption: str,
-        notes: Sequence[str],
-        panels: list[Spec],
-        grid: Grid,
-    ) -> Figure:
-        said = [chart.shortened(self.subject, 120), self.sample(), *notes, *self.warnings()]
-        names = {"name": "names", "value": chart.legend_names(self.names)}
-        params = [names, {"name": "hovering", "value": False}]  # the page switches it on
-        return Figure(name, title, caption, chart.whole(title, said, panels, grid, params=params))
 
-    def curves(
-        self,
-        name: str,
-        title: str,
-        caption: str,
-        notes: Sequence[str],
-        panels: list[Panel],
-        grid: Grid,
-        *axis_titles: str,
-    ) -> Figure:
-        said = list(notes)
-        if any(formula.shaded for panel in panels for formula in panel.formulas):
-            said.append("Grey shade lies below a floor, which is no measurement.")
-            said += ["A sampled result can dip below it by chance."] * (not self.of_duels)
-        if any(len(points) > 1 for panel in panels for points in panel.curves.values()):
-            said.append("Solid lines only join the points.")
-        if len(self.names) > 1:
-            said.append("Overlapping markers are moved sideways.")
-        drawn = list(curves.describe(panels, grid, self.names, *axis_titles))
-        return self.figure(name, title, caption, said, drawn, grid)
+def typed_labels(directory: Path, assignments: Sequence[str]) -> dict[str, str]:
+    """Read NAME=LABEL. Either side may hold an equals sign, so the sweep's names decide."""
+    with reading(directory) as store:
+        latest = store.latest_plan()
+    names = {entry.cell.algorithm for entry in latest[1]} if latest else set()
+    labels = {}
+    for text in assignments:
+        if "=" not in text:
+            raise InputError(
+                f'--label takes NAME=LABEL, as in scan="Linear scan", not {brief(text)}'
+            )
+        fitting = (name for name in names if text.startswith(f"{name}="))
+        name = max(fitting, key=len, default=text.partition("=")[0])
+        labels[name] = text[len(name) + 1 :]
+    return labels
+
+
+def _checked_labels(names: list[str], labels: Mapping[str, str]) -> dict[str, str]:
+    for name, label in labels.items():
+        if name not in names:
+            raise InputError(f"cannot label {brief(name)}: the algorithms are {', '.join(names)}")
+        if not isinstance(label, str) or not label.strip():
+            raise InputError(f"the label of {name} must be some text, not {brief(label)}")
+    shown = {name: labels.get(name, name) for name in names}
+    for label, count in Counter(shown.values()).items():
+        if count > 1:
+            raise InputError(f"two algorithms would both be labelled {brief(label)}")
+    return shown
+
+
+def _relabelled(found: Thresholds, labels: Mapping[str, str]) -> Thresholds:
+    return replace(
+        found,
+        thresholds=[replace(one, algorithm=labels[one.algorithm]) for one in found.thresholds],
+        fits=[replace(fit, algorithm=labels[fit.algorithm]) for fit in found.fits],
+    )
 
 
 def _read_evidence(directory: Path, scores: dict[str, dict[int, Score]]) -> Evidence:

@@ -1,0 +1,1 @@
+"""Which figures a plan gets, and drawing them."""
