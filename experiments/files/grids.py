@@ -24,6 +24,8 @@ SPACES = " "
 
 #: What a spreadsheet writes for a formula that failed.
 FAILED_FORMULA = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+#: How a row below a table starts.
+FOOTER = re.compile(r"#\s|((grand )?totals?|sum|mean|average|source|notes?)\b", re.IGNORECASE)
 
 #: A program that computes no formulas stores 0 for each, and leaves one of these in the workbook.
 _NOT_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
@@ -82,6 +84,8 @@ def read_sheets(path: Path) -> dict[str, list[Row]]:
         with warnings.catch_warnings(action="ignore"):  # about styles and other looks
             results, formulas = (_workbook_rows(path, data, size, only) for only in (True, False))
             for (title, number, stored), (_, _, typed) in zip(results, formulas, strict=True):
+                if all(cell.value is None for cell in typed):
+                    continue
                 cells = [_cell_text(*cell, computed) for cell in zip(stored, typed, strict=True)]
                 if any(cells):
                     sheets.setdefault(title, []).append(Row(number, cells))

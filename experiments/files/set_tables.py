@@ -11,6 +11,7 @@ from pathlib import Path
 from gmpy2 import mpq
 
 from experiments.files.grids import (
+    FOOTER,
     SPACES,
     WORKBOOKS,
     Numbers,
@@ -41,7 +42,6 @@ _NO_HEADER = (
     "found no header with the columns set, reward and cost; a column bitmask, or a column of 0 and "
     "1 for each action, may stand in for set"
 )
-_FOOTER = re.compile(r"#|((grand )?totals?|sum|mean|average|source|notes?)\b", re.IGNORECASE)
 #: What a spreadsheet makes of a set such as 1,2 or 1,2,3, in a workbook or in its CSV.
 _DECIMAL_OR_DATE = re.compile(
     r"the date .*|\d+([./-]\d+){1,2}( [\d:]+)?|\d+[.-] ?[^\W\d]{3}([. -]+\d+)?|[^\W\d]{3}-\d\d"
@@ -210,7 +210,7 @@ def _footer(rows: list[Row], values: tuple[int, int]) -> list[Row]:
     def is_note(row: Row) -> bool:
         numbers = (cell for column, cell in enumerate(row.cells) if column in values)
         filled = any(map(may_be_number, numbers))
-        return not filled or bool(_FOOTER.match(next(filter(None, row.cells))))
+        return not filled or bool(FOOTER.match(next(filter(None, row.cells))))
 
     footer = list(takewhile(is_note, reversed(rows)))[::-1]
     # An action is in half of the sets, so this keeps one whose rows are not filled in yet.

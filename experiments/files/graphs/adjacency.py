@@ -1,6 +1,8 @@
 """Adjacency matrices and adjacency lists, which have a row for each node."""
 
+import json
 import re
+from collections import Counter
 from itertools import chain
 from pathlib import Path
 
@@ -97,7 +99,9 @@ def refuse_cross_table(graph: Graph, rows: list[Row], names: frozenset[str]) -> 
         if untitled or not all(map(may_hold_nodes, titles)) or 0 in (possible_header(top) or ()):
             return
     binary = all(_MARK.fullmatch(cell) or cell in ("0", "1", "0.0", "1.0") for cell in entries)
-    if binary or (named and all(map(_is_entry, entries))):
+    worded = {i for cells in body for i, cell in enumerate(cells[1:]) if not _is_entry(cell)}
+    # Under a blank corner, one column of words is a remark. Otherwise it may be an edge's end.
+    if binary or (named and len(worded) <= (not top[0] and len(titles) > 2)):
         cause = f"this looks like a table of {listed(firsts, 4)} against {listed(titles, 4)}"
         raise fault(graph.path, rows[0].line, f"{cause}, which is not read; {_SAVE_EDGES}")
 
@@ -160,17 +164,21 @@ def read_adjacency_list(path: Path, text: str, choices: Choices) -> Graph:
 
 
 def _separator(path: Path, lines: list[str]) -> str:
+    """Ask where names with spaces may as well be lists of names."""
     bare = [_QUOTED_OR_BRACKETED.sub("x", line).strip().replace(" | ", " ", 1) for line in lines]
-    if mark := next((mark for mark in ";,|" if any(mark in line for line in bare)), None):
-        return mark
-    # A tab may only part the node from a list with spaces, as in `a<tab>b c`.
-    tabbed = [line.split("\t") for line in bare if "\t" in line]
-    spaced = {cell for cells in tabbed for cell in cells if " " in cell.strip()}
-    starts = (line.partition("\t")[0] for line in bare)
-    if spaced and (any(len(cells) > 2 for cells in tabbed) or not spaced.isdisjoint(starts)):
-        cause = 'both tabs and spaces could separate the names; set separator = "\\t" or " "'
-        raise InputError(f"{path}: {cause}")
-    return SPACES
+    mark = next((mark for mark in ";,|\t" if any(mark in line for line in bare)), SPACES)
+    rows = [[cell.strip() for cell in line.split(mark)] for line in bare]
+    if mark == "\t":  # it may only part the node from a list with spaces, as in `a<tab>b c`
+        spaced = {cell for cells in rows if len(cells) > 1 for cell in cells if " " in cell}
+        doubtful = bool(spaced) and any(len(cells) > 2 or cells[0] in spaced for cells in rows)
+    else:
+        uses = Counter(chain(*rows))
+        lone = (cells[0] for cells in rows if len(cells) == 1 and uses[cells[0]] == 1)
+        doubtful = any(" " in name and any(map(uses.get, name.split())) for name in lone)
+    if doubtful:
+        remedy = f'set separator = {json.dumps(mark)} or " "'
+        raise InputError(f"{path}: both {mark!r} and spaces could separate the names; {remedy}")
+    return SPACES if mark == "\t" else mark
 
 
 def add_adjacency_list(graph: Graph, rows: list[Row], choices: Choices) -> None:

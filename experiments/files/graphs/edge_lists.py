@@ -1,6 +1,7 @@
 """Edge lists, in text or in a workbook, and the other formats that are plain rows."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -23,10 +24,12 @@ from experiments.files.graphs.lines import (
 )
 from experiments.files.grids import (
     FAILED_FORMULA,
+    FOOTER,
     Row,
     check_computed,
     is_number,
     is_whole,
+    may_be_number,
     read_sheets,
 )
 from experiments.files.text import counted, fault, listed
@@ -45,6 +48,7 @@ def read_edge_list(path: Path, text: str, choices: Choices) -> Graph:
         raise _no_edge(path)
     if above := sum(bool(text.strip()) for text in lines.texts[: rows[0].line - 1]):
         graph.ignored.append(f"{counted(above, 'line')} above line {rows[0].line}")
+    rows = _without_notes(graph, rows, choices)
     rows = _without_padding(rows, tabs=any("\t" in text for text in lines.texts))
     preamble = [comment for line, comment in lines.comments.items() if line < rows[0].line]
     konect = next(filter(None, map(_KONECT.fullmatch, preamble)), None)
@@ -84,6 +88,9 @@ def read_workbook(path: Path, choices: Choices) -> Graph:
     if above and choices.header is not False:
         rows = rows[above:]
         graph.ignored.append(f"{counted(above, 'row')} above row {rows[0].line}")
+    width = max(len(row.cells) for row in rows)
+    rows[0].cells.extend([""] * (width - len(rows[0].cells)))  # as a spreadsheet saves CSV
+    rows = _without_notes(graph, rows, choices)
     add = add_adjacency_list if choices.format == "adjacency" else _add_rows
     formulas = [(line, cell) for line, cells in rows for cell in cells if cell.startswith("=")]
     try:
@@ -183,6 +190,36 @@ def _check_no_edge_is_a_title(graph: Graph, above: list[str]) -> None:
         if len(words) in (2, 3) and not nodes.isdisjoint(words[:2]):
             cause = "this may be an edge above the header; move it down, or make it a # comment"
             raise fault(graph.path, line, cause)
+
+
+def _without_notes(graph: Graph, rows: list[Row], choices: Choices) -> list[Row]:
+    """Under titles such as source and target, drop a footer, and words beside the last column."""
+    header, *body = rows
+    ends = sure_header(header.cells)
+    if not ends or choices.header is False or choices.format == "adjacency":
+        return rows
+    width = max(column for column, title in enumerate(header.cells) if title) + 1
+    edges, notes = [], []
+    for line, cells in body:
+        beside = [cell for cell in cells[width:] if cell]
+        # A name that a separator has split makes its row longer than the header, with no gap.
+        apart = len(cells) <= len(header.cells) or not any(cells[width : width + 1])
+        lined_up = any(cells[:width]) and not all(cells[end] for end in ends if end < len(cells))
+        if beside and apart and not lined_up and not any(map(may_be_number, beside)):
+            cells = cells[:width]
+            notes.append(str(line))
+        if any(cells):
+            edges.append(Row(line, cells))
+    uses = Counter([*choices.names, *(cell for row in edges for cell in row.cells)])
+    while len(edges) > 1:
+        first = next(filter(None, edges[-1].cells))
+        no_edge = not all(any(edges[-1].cells[end : end + 1]) for end in ends) or ": " in first
+        if not (no_edge and FOOTER.match(first) and uses[first] == 1):
+            break
+        notes.append(str(edges.pop().line))
+    if notes:
+        graph.ignored.append(f"{counted(len(notes), 'note')} (line {listed(notes)})")
+    return [header, *edges]
 
 
 def _without_padding(rows: list[Row], tabs: bool) -> list[Row]:

@@ -93,6 +93,9 @@ def _cut_comments(
     firsts = "".join({split_line(text, separator)[0] for text in texts if "#" in text})
     # No comment starts in the first cell, so it shows whether names are like C# or like Room #5.
     in_names = {mark for mark in ("#", " #") if mark in firsts}
+    # After a row's number, as in `0 ann #chess`, a hashtag may be the second node.
+    rows = [words for words in map(str.split, texts) if words] if firsts else []
+    indexed = all(len(row) > 2 and row[0].isdigit() for row in rows[1:])
     cut = []
     for number, text in enumerate(texts, 1):
         hashes = (match.start() for match in _QUOTED_OR_HASH.finditer(text) if match[0] == "#")
@@ -102,7 +105,7 @@ def _cut_comments(
             if not _is_inside_a_full_row(text, i, separator, width)
         )
         try:
-            starts = (i for i in marks if _is_comment(text, i, separator, names, in_names))
+            starts = (i for i in marks if _is_comment(text, i, separator, names, in_names, indexed))
             cut.append(text[: next(starts, len(text))])
         except InputError as error:
             raise fault(path, number, error) from None
@@ -121,7 +124,7 @@ def _is_inside_a_full_row(text: str, at: int, separator: str, width: int) -> boo
 
 
 def _is_comment(
-    text: str, at: int, separator: str, names: frozenset[str], in_names: set[str]
+    text: str, at: int, separator: str, names: frozenset[str], in_names: set[str], indexed: bool
 ) -> bool:
     before = [cell for cell in split_line(text[:at], separator) if cell]
     after_space, following = text[at - 1].isspace(), text[at + 1 : at + 2]
@@ -130,10 +133,10 @@ def _is_comment(
     if after_space and not following.strip():
         return True
     if after_space and separator == SPACES:
-        # After a row's number, as in `0 ann #chess`, a hashtag may be the second node.
-        numbered = len(before) == 2 and before[0].isdigit() and before[0] not in names
-        if numbered and (not is_number(before[1]) or text[at:].split()[0] in names):
-            raise _doubt_about_hash(text[at:].split()[0])
+        tag = text[at:].split()[0]
+        numbered = indexed and len(before) == 2 and before[0].isdigit() and before[0] not in names
+        if numbered and (not is_number(before[1]) or tag in names):
+            raise _doubt_about_hash(tag)
         return True
     if len(before) > 2 or text[:at].rstrip(" ").endswith(separator):
         # Further right, a # is text, such as a colour, unless it follows a plain edge.

@@ -30,13 +30,15 @@ GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 </graph></graphml>"""
 
 
-@pytest.fixture
-def load(tmp_path):
+@pytest.fixture(scope="module")
+def load(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("files")
+
     def write_and_load(name, content):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         if name.endswith((".edges", ".graphml")):
             return write_and_load("graph.toml", GRAPH % name)
-        return load_instance(tmp_path / name)
+        return load_instance(folder / name)
 
     return write_and_load
 

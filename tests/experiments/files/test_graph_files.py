@@ -95,11 +95,13 @@ class Loaded:
         return {pair: weight for pair, weight in weights.items() if weight}
 
 
-@pytest.fixture
-def load(tmp_path):
+@pytest.fixture(scope="module")
+def load(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("files")
+
     def write_and_load(content, name="graph.txt", **keys):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return Loaded(tmp_path / name, **keys)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return Loaded(folder / name, **keys)
 
     return write_and_load
 
@@ -158,6 +160,14 @@ def short(value):
         ("V1,V2\ns1,s2", {"s1 s2": 1}, "header"),
         ("Gene A\tGene B\na\tb\nb\tc", PATH, "header"),
         ("source,target\nsource,a\nsource,target", {"a source": 1, "source target": 1}, ""),
+        (
+            "from,to,weight,,\na,b,4,,ask Ann\nb,c,0.1,,\n,,,,or Bob",
+            WEIGHTED,
+            "2 notes (line 2, 4)",
+        ),
+        ("from,to,weight\na,b,4\nb,c,0.1\nTotal,,4.1\nSource: survey, 2026", WEIGHTED, "2 notes"),
+        ("from,to\na,b\nb,total\nsum,a", {"a b": 1, "b total": 1, "a sum": 1}, ""),
+        ("1 a #note\n2 b", {"1 a": 1, "2 b": 1}, ""),
         ("a,b,400%\nb,c,10 %", WEIGHTED, "column 3"),
         ("id,node1,node2\ne1,1,2\ne2,2,3", {"1 2": 1, "2 3": 1}, ""),
         ("user,item,weight\na,1,1\nb,0,1", {"1 a": 1, "0 b": 1}, ""),
@@ -421,6 +431,7 @@ CLUBS = "\nAnn,1,0\nBob,0,1\nCy,1,1"
                 ",chess,golf" + CLUBS.replace("1", "TRUE").replace("0", "FALSE"),
                 ",chess,golf" + CLUBS.replace("1", "x").replace("0", ""),
                 ",chess,golf,year\nAnn,3,0,2020\nBob,0,2,2021",
+                ",a,b,remark\na,0,4,new\nb,4,0,old",
                 ",chess,golf\n0,1,0\n1,0,1\n2,1,1",
             )
         ],
@@ -641,6 +652,7 @@ def test_an_adjacency_list_s_separators_and_comments(load, text):
         ("person,friend1,friend2\nb,a,c", {"header": True}, PATH),
         ("3 2\nb a c", {"header": True}, PATH),
         ("user item\nb c", {"header": False}, {"item user": 1, "b c": 1}),
+        ("a b,c\nb,c d\nd e\ne", {"separator": " "}, {"a b,c": 1, "b,c d": 1, "d e": 1}),
         ("a\tNew Town\tc", {"separator": "\t"}, {"New Town a": 1, "a c": 1}),
         ("a\tNew Town\nNew Town", {"separator": "\t"}, {"New Town a": 1}),
     ],
@@ -650,6 +662,13 @@ def test_an_adjacency_list_asks_for_a_choice(load, text, remedy, edges):
     with pytest.raises(InputError, match=f"set {next(iter(remedy))}"):
         load(text, **ADJACENCY)
     assert load(text, **ADJACENCY, **remedy).edges == edges
+
+
+def test_a_side_note_and_a_total_in_a_workbook(tmp_path):
+    rows = [["from", "to", "weight", ""], ["a", "b", 4, "ask Ann"], ["b", "c", 0.1, ""]]
+    frame = pd.DataFrame([*rows, ["Total", "", "=SUM(C2:C3)", ""]])
+    frame.to_excel(tmp_path / "graph.xlsx", header=False, index=False)
+    assert Loaded(tmp_path / "graph.xlsx").edges == WEIGHTED
 
 
 def test_an_adjacency_list_in_a_workbook(tmp_path):

@@ -31,11 +31,13 @@ def assert_is_the_table(instance, actions):
     assert Brute.of(instance).costs == [Fraction(str(cost)) for cost in COSTS]
 
 
-@pytest.fixture
-def load(tmp_path):
+@pytest.fixture(scope="module")
+def load(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("files")
+
     def write_and_load(text):
-        (tmp_path / "table.csv").write_text(text, encoding="utf-8")
-        return load_instance(tmp_path / "table.csv")
+        (folder / "table.csv").write_text(text, encoding="utf-8")
+        return load_instance(folder / "table.csv")
 
     return write_and_load
 
