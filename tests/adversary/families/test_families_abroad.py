@@ -114,32 +114,33 @@ def test_a_family_that_cannot_travel_is_no_fault_of_the_algorithm(stand_ins):
         duel(stand_ins[0], family, epsilon=0)
 
 
-def echo(*requests):
-    lines = [f"echo '{json.dumps(request)}'; read reply; " for request in requests]
-    return Program(["sh", "-c", f'read reply; {"".join(lines)} echo "$reply" >&2'])
-
-
 def test_the_opening_lends_no_built_in_s_name_to_another_family():
     class Impostor(mine.Remembering):
         name = "ladder"
 
-    opening = json.loads(play(echo(), Impostor(3), epsilon=0).error.splitlines()[0])
+    echo = Program(["sh", "-c", 'read opening; echo "$opening" >&2'])
+    opening = json.loads(play(echo, Impostor(3), epsilon=0).error.splitlines()[0])
     expected = {"name": "custom", "n": 3, "candidates": {"range": ["4", "8", "1"]}, "size": "4"}
     assert (opening["family"], opening["charges_rewards"]) == (expected, False)
 
 
-@pytest.mark.parametrize(
-    "request_",
-    [
+def test_a_bad_look_up_is_an_illegal_query():
+    requests = [
         {"member": "10", "ask": "optimum"},
         {"ask": "optimum"},
         {"member": None, "ask": "hidden"},
         {"member": None, "ask": "cost", "set": "8"},
-    ],
-)
-def test_a_bad_look_up_is_an_illegal_query(request_):
-    result = play(echo({"op": "look_up", **request_}), HIDING["both"], epsilon=0)
-    assert result.outcome == "illegal_query"
+    ]
+    # One program sends them all, as starting it is slow. The game's accuracy tells it which.
+    cases = "".join(
+        f"*'\"1/{7 + place}\"'*) echo '{json.dumps({'op': 'look_up', **request})}';; "
+        for place, request in enumerate(requests)
+    )
+    script = f'read opening; case "$opening" in {cases}esac; read reply'
+    with Isolated(Program(["sh", "-c", script])) as player:
+        games = [play(player, HIDING["both"], epsilon=f"1/{7 + place}") for place in range(4)]
+    assert [game.outcome for game in games] == ["illegal_query"] * 4
+    assert len({game.error for game in games}) == 4
 
 
 @pytest.mark.parametrize("seed", range(40))

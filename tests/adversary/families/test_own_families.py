@@ -8,7 +8,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from adversary import EqualRevenue, Family, FiniteFamily, Limits, duel, play
+from adversary import EqualRevenue, Family, FiniteFamily, Isolated, Limits, duel, play
 from adversary.families.floors import Floors
 from experiments.algorithms import guess, probe, scan
 from oracles import InputError, Instance, exact
@@ -156,10 +156,14 @@ def test_a_subclass_with_other_members_inherits_no_shortcut_and_no_floor():
 
 
 def test_reward_queries_are_charged_only_where_rewards_are_hidden():
-    for family, charged in ((HidesAReward(4), 1), (pairs(), 0)):
-        for isolate in (False, True):
-            result = play(lambda o: o.reward(1) * 0, family, epsilon=0, isolate=isolate)
-            assert (result.queries.reward, result.queries.charged) == (1, charged)
+    def asks(oracle):
+        return oracle.reward(1) * 0
+
+    with Isolated(asks) as isolated:
+        for family, charged in ((HidesAReward(4), 1), (pairs(), 0)):
+            for player in (asks, isolated):
+                result = play(player, family, epsilon=0)
+                assert (result.queries.reward, result.queries.charged) == (1, charged)
     result = play(asks_for_rewards, HidesAReward(4), epsilon=0, hidden=15, budget=3)
     assert (result.outcome, str(result.queries)[:20]) == ("out_of_budget", "3 charged (3 reward,")
 
