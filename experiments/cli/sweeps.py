@@ -1,6 +1,7 @@
 """sweep, threshold, report and export."""
 
 import json
+import os
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
@@ -197,6 +198,8 @@ def report(
     directory: Path, out: Path | None, assignments: tuple[str, ...], bare: bool, as_json: bool
 ) -> None:
     """Write a sweep's HTML page, figures and LaTeX tables."""
+    # numpy would start a thread for each core, and abort where `ulimit` allows fewer.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from experiments.reports.results import typed_labels
 
     labels = typed_labels(directory, assignments)

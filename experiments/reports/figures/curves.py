@@ -63,7 +63,7 @@ def draw_curves(
     dashed = [*dict.fromkeys(label for content in contents for label in content.references)]
     for panel, content in zip(panels, contents, strict=True):
         shifts = _shifts(content, y, inches)
-        moved |= any(shifts.values()) and len(content.ticks) > 1
+        moved |= any(shifts.values())
         x = scales.across(content.ticks, inches, 0.05 + max(shifts.values(), default=0) / inches)
         x.apply(panel, "x", titles[0])
         y.apply(panel, "y", titles[1])
@@ -81,7 +81,7 @@ def draw_curves(
             marks.legend[name] = Line2D([], [], **drawing.series_style(index))
     for index, label in enumerate(dashed):
         marks.legend[label] = Line2D([], [], **drawing.formula_style(index))
-    marks.notes += ["Overlapping curves are moved sideways."] * moved
+    marks.notes += ["Points are moved sideways, to keep them apart."] * moved
     return marks
 
 
