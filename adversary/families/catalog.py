@@ -12,7 +12,8 @@ from adversary.families.built_in.ladder import Ladder
 from adversary.families.built_in.submodular import Submodular
 from adversary.families.built_in.tower import Tower
 from adversary.families.family import Family
-from adversary.families.member import Member, is_ours
+from adversary.families.member import Member
+from adversary.families.ownership import is_ours
 from adversary.typed_values import typed_name, typed_whole
 from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance

@@ -11,8 +11,8 @@ from typing import Any, ClassVar
 from gmpy2 import mpq
 
 from adversary.families.limits import Limits
-from adversary.families.member import Member, differences, is_ours
-from adversary.families.ownership import FAMILY_PARTS, class_keeps, is_same
+from adversary.families.member import Member, differences
+from adversary.families.ownership import FAMILY_PARTS, class_keeps, is_ours, is_same
 from adversary.faults import cause_of
 from adversary.result import RefereeError
 from oracles.errors import InputError, brief

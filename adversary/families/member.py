@@ -30,11 +30,6 @@ class Differences(NamedTuple):
     costs: Sequence[int]
 
 
-def is_ours(thing: object) -> bool:
-    """Tell whether a family or an instance is of one of our own classes, and of no subclass."""
-    return type(thing).__module__.partition(".")[0] in ("adversary", "oracles")
-
-
 def differences(first: Instance, second: Instance) -> Differences:
     sets = _sets_that_may_differ(first, second)
     if sets is None:
@@ -135,7 +130,7 @@ class Member(Instance):
 
     def as_perturbation(self) -> Perturbation:
         inner = self.instance
-        if is_ours(inner) or object_keeps(inner, "as_perturbation", ("cost_of", "reward_of")):
+        if object_keeps(inner, "as_perturbation", ("cost_of", "reward_of")):
             return inner.as_perturbation()
         return Perturbation(inner, {}, {})
 

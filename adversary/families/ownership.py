@@ -14,6 +14,11 @@ FAMILY_PARTS = ("instance", "base", "candidates")
 _LEFT_OPEN = ("base", "candidates")
 
 
+def is_ours(thing: object) -> bool:
+    """Tell whether a family or an instance is of one of our own classes, and of no subclass."""
+    return type(thing).__module__.partition(".")[0] in ("adversary", "oracles")
+
+
 def class_keeps(cls: type, name: str, parts: Sequence[str]) -> bool:
     """Tell whether a class has the same parts as the class from which it gets this statement."""
     order = cls.__mro__
@@ -29,6 +34,8 @@ def class_keeps(cls: type, name: str, parts: Sequence[str]) -> bool:
 
 def object_keeps(thing: Any, name: str, parts: Sequence[str]) -> bool:
     """Tell whether an object has the same parts as whatever it gets this statement from."""
+    if is_ours(thing):
+        return True
     order = type(thing).__mro__
     holders = [getattr(thing, name, None)]
     if _is_set_on(thing, name):  # by the constructor, which speaks of its own class

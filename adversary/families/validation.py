@@ -9,8 +9,7 @@ from gmpy2 import mpq
 
 from adversary.families.family import MAX_ACTIONS, STATEMENTS, Family
 from adversary.families.limits import Limits
-from adversary.families.member import is_ours
-from adversary.families.ownership import FAMILY_PARTS, object_keeps
+from adversary.families.ownership import FAMILY_PARTS, is_ours, object_keeps
 from adversary.families.sealed import SealedFamily
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Instance

@@ -18,8 +18,8 @@ from oracles.instances.perturbed import Perturbed
 INNER = EqualRevenue(4)
 SAID = {name: getattr(INNER, name) for name in STATEMENTS if name != "name"}
 SAME = {"n": 4, "base": INNER.base, "candidates": INNER.candidates, "instance": INNER.instance}
-#: Every member answers the cost query 3 otherwise than this base.
-OTHER_BASE = INNER.base.perturbed(costs={3: "1/7"})
+#: Unlike every member in the cost of the set 3, and so rich that any contract seems to win.
+OTHER_BASE = INNER.base.perturbed(rewards={15: 1000}, costs={3: "1/7"})
 
 
 def other_member(hidden):
@@ -161,7 +161,7 @@ def test_no_statement_is_carried_past_a_replaced_part(carrier, own):
 
 @pytest.mark.parametrize("make", [lambda: Delegate(base=OTHER_BASE), Switch, Rebuilt])
 def test_a_wrapper_with_its_own_base_is_certified_as_it_plays(make):
-    verdict = duel(trusts_the_base, make(), epsilon=0, exhaustive=True)
+    verdict = duel(lambda oracle: INNER.contract(9), make(), epsilon=0, exhaustive=True)
     assert verdict.failure_low == verdict.failure_high == Fraction(7, 8)
     assert not as_family(make()).own_cost_tells
 
