@@ -23,36 +23,37 @@ class QueryLog:
 
     def __init__(self, exposure: Exposure | None = None) -> None:
         self._exposure = exposure
-        #: A cost query is entered as its set, and anything else as a negative hash.
-        self._batch: list[int] = []
-        self._digest = hashlib.blake2b()
+        self._costs: list[int] = []
+        self._digest = hashlib.sha256()
         self._digested = 0
 
     def observe(self, kind: str, argument: Any, answer: object) -> None:
         if kind == "cost":
-            self._batch.append(argument)
+            self._costs.append(argument)
+            if len(self._costs) >= _BATCH:
+                self._take_costs()
         elif kind != "note":  # a note may well hold a time, and decides nothing
-            self._batch.append(-1 - abs(hash((kind, _spelled_out(argument)))))
+            # The count gives this query's place among the cost queries.
+            self._digest.update(b"%d %d;" % (self.count(), hash((kind, _spelled_out(argument)))))
+            self._digested += 1
             if self._exposure:
                 self._exposure.observe(kind, argument, answer)
-        if len(self._batch) >= _BATCH:
-            self._take_batch()
 
     def count(self) -> int:
-        return self._digested + len(self._batch)
+        return self._digested + len(self._costs)
 
     def finish(self) -> bytes:
         """Return the digest. Only now has the exposure seen every query."""
-        self._take_batch()
+        self._take_costs()
         return self._digest.digest()
 
-    def _take_batch(self) -> None:
-        batch = self._batch.copy()
-        if self._exposure:
-            self._exposure.observe_costs([entry for entry in batch if entry >= 0])
+    def _take_costs(self) -> None:
+        batch = self._costs.copy()
         self._digest.update(pickle.dumps(batch))
+        if self._exposure:
+            self._exposure.observe_costs(batch)
         self._digested += len(batch)
-        del self._batch[: len(batch)]  # last, so that an error above loses no query
+        del self._costs[: len(batch)]  # last, so that an error above loses no query
 
 
 class Dialogue:

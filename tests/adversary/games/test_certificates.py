@@ -83,6 +83,21 @@ def test_one_other_query_in_any_batch_gets_no_certificate(stray, monkeypatch):
         duel(algorithm, EqualRevenue(64), epsilon="gamma")
 
 
+def test_the_same_queries_in_another_order_get_no_certificate():
+    places = count(1)
+
+    def algorithm(oracle):
+        place = next(places)
+        for s in range(4):
+            if s == place:
+                oracle.best_response(0)
+            oracle.cost(s)
+        return 0
+
+    with pytest.warns(UserWarning, match="certifies nothing"):
+        duel(algorithm, EqualRevenue(4), epsilon="gamma")
+
+
 @pytest.mark.parametrize("batch", [1, 2, 3])
 def test_batches_lose_no_exposure(batch, monkeypatch):
     monkeypatch.setattr("adversary.games.repetition._BATCH", batch)
