@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv/lowest
-OLD_GMPY2 := .venv/gmpy2-2.2
+OLD_GMPY2 := .venv/gmpy2-2.2/site-packages
 # The tests in which the version of gmpy2 can matter.
 NUMERIC := oracles tests/oracles/numbers tests/oracles/test_oracle.py tests/adversary/games \
 	tests/experiments/output/test_printing.py tests/experiments/algorithms/test_cells.py \

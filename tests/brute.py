@@ -1,12 +1,14 @@
 """The model by plain enumeration over Fractions. It shares no code with the packages."""
 
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import accumulate
-from math import ceil, isqrt
+from math import ceil, isqrt, lcm
 
 
 def fraction(number):
+    if type(number) is Fraction and type(number.numerator) is type(number.denominator) is int:
+        return number
     number = number.expand() if hasattr(number, "expand") else number
     return Fraction(int(number.numerator), int(number.denominator))
 
@@ -26,8 +28,19 @@ class Brute:
         alpha = fraction(alpha)
         return [alpha * f - c for f, c in zip(self.rewards, self.costs, strict=True)]
 
+    @cached_property
+    def lines(self):
+        """Each set's reward and cost over one denominator, as integers are ten times as quick."""
+        unit = lcm(*(x.denominator for x in self.rewards + self.costs))
+        rewards, costs = (
+            [x.numerator * (unit // x.denominator) for x in numbers]
+            for numbers in (self.rewards, self.costs)
+        )
+        return list(zip(rewards, costs, self.sets, strict=True))
+
     def best_response(self, alpha):
-        return max(zip(self.utilities(alpha), self.rewards, self.sets, strict=True))[2]
+        top, bottom = fraction(alpha).as_integer_ratio()
+        return max((top * f - bottom * c, f, s) for f, c, s in self.lines)[2]
 
     def allowed(self, alpha, tau):
         utilities = self.utilities(alpha)
@@ -54,10 +67,9 @@ class Brute:
         """Walk from each response to the first contract at which a steeper line catches up."""
         points = [(Fraction(0), self.best_response(0))]
         while True:
-            f, c = self.rewards[points[-1][1]], self.costs[points[-1][1]]
-            steeper = (s for s in self.sets if self.rewards[s] > f)
+            reward, cost, _ = self.lines[points[-1][1]]
             crossings = [
-                ((self.costs[s] - c) / (self.rewards[s] - f), -self.rewards[s], -s) for s in steeper
+                (Fraction(c - cost, f - reward), -f, -s) for f, c, s in self.lines if f > reward
             ]
             if not crossings or (first := min(crossings))[0] > 1:
                 return points
@@ -73,10 +85,13 @@ class Brute:
 
 @cache
 def equal_revenue(n, hidden=None):
-    costs = [0, *accumulate(1 - Fraction(1, t) for t in range(1, 2**n))]
-    if hidden is not None:
-        costs[hidden] -= Fraction(1, 8 * (2**n - 1) ** 2)
-    return Brute(range(2**n), costs)
+    if hidden is None:
+        costs = [0, *accumulate(1 - Fraction(1, t) for t in range(1, 2**n))]
+        return Brute(range(2**n), costs)
+    base = equal_revenue(n)
+    costs = list(base.costs)
+    costs[hidden] -= Fraction(1, 8 * (2**n - 1) ** 2)
+    return Brute(base.rewards, costs)
 
 
 @cache

@@ -13,6 +13,7 @@ import pytest
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.algorithms import scan
 from oracles import Budget, BudgetExhausted, IllegalQuery, Oracle
+from tests.adversary.isolation.ensemble import ensemble
 
 FAMILY = EqualRevenue(6)
 TERMS = {"epsilon": "gamma", "budget": 3, "hidden": 50}
@@ -54,19 +55,25 @@ def evolves_on_two_workers(oracle):
     return differential_evolution(loss, [(0, 1)], **options).x[0]
 
 
+STRAYS = [
+    maps_over_a_pool,
+    simulate_supply(lambda oracle: pickle.dumps(oracle)),
+    wins_beside_a_process,
+    forks(lambda oracle: oracle.best_response(0)),
+    evolves_on_two_workers,
+]
+
+
+@pytest.fixture(scope="module")
+def isolated(tmp_path_factory):
+    with ensemble(STRAYS, tmp_path_factory) as chosen:
+        yield chosen
+
+
 @pytest.mark.parametrize("isolate", [False, True])
-@pytest.mark.parametrize(
-    "algorithm",
-    [
-        maps_over_a_pool,
-        simulate_supply(lambda oracle: pickle.dumps(oracle)),
-        wins_beside_a_process,
-        forks(lambda oracle: oracle.best_response(0)),
-        evolves_on_two_workers,
-    ],
-)
-def test_the_oracle_in_another_process_is_refused_with_the_remedy(algorithm, isolate):
-    result = play(algorithm, FAMILY, isolate=isolate, **TERMS)
+@pytest.mark.parametrize("algorithm", STRAYS)
+def test_the_oracle_in_another_process_is_refused_with_the_remedy(algorithm, isolate, isolated):
+    result = play(isolated(algorithm) if isolate else algorithm, FAMILY, **TERMS)
     assert (result.outcome, result.queries.charged) == ("illegal_query", 0)
     assert "workers=1, or threads" in result.error.splitlines()[-1]
 

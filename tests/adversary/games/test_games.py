@@ -19,6 +19,7 @@ from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, 
 from experiments.verification.sample_instances import hard_prices
 from oracles import Budget, InputError, Instance, exact
 from tests import brute
+from tests.adversary.isolation.ensemble import ensemble
 
 FAMILY = EqualRevenue(6)
 
@@ -190,23 +191,30 @@ def proposes_then_overspends(oracle):
         oracle.cost(1)
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "outcome", "cause"),
-    [
-        (lambda oracle: FAMILY.contract(40), "won", None),
-        (proposes_then_overspends, "won", None),
-        (lambda oracle: 0, "lost", None),
-        (lambda oracle: None, "out_of_budget", "returned nothing"),
-        (lambda oracle: [oracle.cost(s) for s in range(9)], "out_of_budget", "budget of 3"),
-        (lambda oracle: oracle.cost(64), "illegal_query", "out of range"),
-        (lambda oracle: 2, "illegal_query", "outside [0, 1]"),
-        (lambda oracle: (oracle.propose(FAMILY.contract(40)), 1 / 0), "crashed", "ZeroDivision"),
-        (lambda oracle: sys.exit(0), "crashed", "SystemExit"),
-    ],
-)
+OUTCOMES = [
+    (lambda oracle: FAMILY.contract(40), "won", None),
+    (proposes_then_overspends, "won", None),
+    (lambda oracle: 0, "lost", None),
+    (lambda oracle: None, "out_of_budget", "returned nothing"),
+    (lambda oracle: [oracle.cost(s) for s in range(9)], "out_of_budget", "budget of 3"),
+    (lambda oracle: oracle.cost(64), "illegal_query", "out of range"),
+    (lambda oracle: 2, "illegal_query", "outside [0, 1]"),
+    (lambda oracle: (oracle.propose(FAMILY.contract(40)), 1 / 0), "crashed", "ZeroDivision"),
+    (lambda oracle: sys.exit(0), "crashed", "SystemExit"),
+]
+
+
+@pytest.fixture(scope="module")
+def isolated(tmp_path_factory):
+    with ensemble([case[0] for case in OUTCOMES], tmp_path_factory) as chosen:
+        yield chosen
+
+
+@pytest.mark.parametrize(("algorithm", "outcome", "cause"), OUTCOMES)
 @pytest.mark.parametrize("isolate", [False, True])
-def test_outcomes(algorithm, outcome, cause, isolate):
-    result = play(algorithm, FAMILY, epsilon="gamma", budget=3, hidden=40, isolate=isolate)
+def test_outcomes(algorithm, outcome, cause, isolate, isolated):
+    player = isolated(algorithm) if isolate else algorithm
+    result = play(player, FAMILY, epsilon="gamma", budget=3, hidden=40)
     assert (result.outcome, result.won) == (outcome, outcome == "won")
     assert cause in result.error if cause else result.error is None
     assert result.queries.charged <= 3

@@ -25,6 +25,7 @@ from experiments.algorithms import (
 from experiments.instances import random_instance
 from oracles import FloatWarning, InputError
 from tests.adversary.games.test_games import wanderer
+from tests.adversary.isolation.ensemble import ensemble
 from tests.support import EXAMPLES, is_gone, wait_for
 
 pytestmark = pytest.mark.usefixtures("no_process_left")
@@ -32,24 +33,30 @@ pytestmark = pytest.mark.usefixtures("no_process_left")
 FAMILY = EqualRevenue(6)
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "against", "terms"),
-    [
-        (scan, EqualRevenue(100), {"epsilon": "gamma"}),
-        (probe, Ladder(12, "0.1"), {"epsilon": "0.1", "budget": 5}),
-        (wanderer, FAMILY, {"epsilon": "gamma", "budget": 4}),
-        (simulate_supply(supply_scan), FAMILY, {"epsilon": "exact"}),
-        (breakpoints, FAMILY, {"epsilon": "exact"}),
-        (reward_anchored, EqualRevenue(7), {"epsilon": "0.3"}),
-        (pruned, random_instance(3, 6), {"epsilon": "0.1"}),
-        (robust, FAMILY, {"epsilon": "0.5", "tau": "0.01", "tau_oracle": "random"}),
-    ],
-)
-def test_an_isolated_game_is_the_same_game(algorithm, against, terms):
-    with Isolated(algorithm) as player:
-        for seed in range(6):
-            inside, apart = (play(a, against, seed=seed, **terms) for a in (algorithm, player))
-            assert apart.to_json() == inside.to_json()
+GAMES = [
+    (scan, EqualRevenue(100), {"epsilon": "gamma"}),
+    (probe, Ladder(12, "0.1"), {"epsilon": "0.1", "budget": 5}),
+    (wanderer, FAMILY, {"epsilon": "gamma", "budget": 4}),
+    (simulate_supply(supply_scan), FAMILY, {"epsilon": "exact"}),
+    (breakpoints, FAMILY, {"epsilon": "exact"}),
+    (reward_anchored, EqualRevenue(7), {"epsilon": "0.3"}),
+    (pruned, random_instance(3, 6), {"epsilon": "0.1"}),
+    (robust, FAMILY, {"epsilon": "0.5", "tau": "0.01", "tau_oracle": "random"}),
+]
+
+
+@pytest.fixture(scope="module")
+def isolated(tmp_path_factory):
+    with ensemble([case[0] for case in GAMES], tmp_path_factory) as chosen:
+        yield chosen
+
+
+@pytest.mark.parametrize(("algorithm", "against", "terms"), GAMES)
+def test_an_isolated_game_is_the_same_game(algorithm, against, terms, isolated):
+    player = isolated(algorithm)
+    for seed in range(6):
+        inside, apart = (play(a, against, seed=seed, **terms) for a in (algorithm, player))
+        assert apart.to_json() == inside.to_json()
 
 
 def peek(oracle):
@@ -65,21 +72,22 @@ def peek(oracle):
 
 def count_traces(oracle):
     """Count the numbers and texts in this process that hold the hidden index or the seed."""
-    numbers = [x for thing in gc.get_objects() for x in gc.get_referents(thing)]
-    numbers += [x for d in numbers if type(d) is dict for x in d.values()]
-    texts = [str(x) for x in numbers if type(x) is str or (type(x) is int and abs(x) < 2**200)]
-    texts += [*sys.argv, *os.environ.values()]
+    things = gc.get_referents(*gc.get_objects())
+    things += gc.get_referents(*(d for d in things if type(d) is dict and not gc.is_tracked(d)))
+    found = {x for x in things if type(x) is str or (type(x) is int and abs(x) < 2**200)}
+    texts = [*map(str, found), *sys.argv, *os.environ.values()]
     marks = ("1370429581163", "8805172946310")  # how the two begin
-    oracle.note("traces", sum(any(m in text and m != text for m in marks) for text in texts))
+    oracle.note("traces", sum(m in text and m != text for m in marks for text in texts))
     return 0
 
 
 def test_the_child_holds_neither_the_hidden_index_nor_the_seed():
     terms = {"epsilon": "gamma", "hidden": 13704295811637750942, "seed": 880517294631066203}
     for isolate in (False, True):
-        assert play(peek, EqualRevenue(64), isolate=isolate, **terms).won != isolate
-        notes = play(count_traces, EqualRevenue(64), isolate=isolate, **terms).notes
-        assert bool(notes["traces"]) != isolate
+        game = play(
+            lambda o: count_traces(o) or peek(o), EqualRevenue(64), isolate=isolate, **terms
+        )
+        assert game.won == bool(game.notes["traces"]) != isolate
 
 
 def spin():
@@ -112,30 +120,52 @@ def recurse():
     return recurse()
 
 
-@pytest.mark.parametrize(
-    ("misdeed", "outcome", "cause"),
-    [
-        (spin, "timed_out", "within 1 seconds"),
-        (lambda: os._exit(0), "crashed", "exited with code 0"),
-        (lambda: ctypes.string_at(0), "crashed", "signal 11"),
-        (hoard, "crashed", "memory limit"),
-        (fill_a_shared_map, "crashed", "memory limit"),
-        (hoard_in_children, "crashed", "memory limit"),
-        (flood, "crashed", "flood of output"),
-        (recurse, "crashed", "RecursionError"),
-        (input, "crashed", "EOFError"),
-    ],
-)
-def test_a_misdeed_is_one_outcome_and_the_next_game_goes_on(misdeed, outcome, cause):
-    def sometimes(oracle):
+def with_a_budget_of_two(misdeed):
+    def algorithm(oracle):
         oracle.propose(oracle.family.contract(40))
         oracle.cost(1)
         return misdeed() if oracle.remaining else None
 
-    with Isolated(sometimes, timeout=1 if misdeed is spin else 60, memory=100) as player:
-        bad, good = (play(player, FAMILY, epsilon=0, hidden=40, budget=cap) for cap in (2, 1))
+    return algorithm
+
+
+MISDEEDS = {
+    name: (with_a_budget_of_two(misdeed), cause)
+    for name, misdeed, cause in [
+        ("exit", lambda: os._exit(0), "exited with code 0"),
+        ("segfault", lambda: ctypes.string_at(0), "signal 11"),
+        ("hoard", hoard, "memory limit"),
+        ("shared map", fill_a_shared_map, "memory limit"),
+        ("children", hoard_in_children, "memory limit"),
+        ("flood", flood, "flood of output"),
+        ("recursion", recurse, "RecursionError"),
+        ("input", input, "EOFError"),
+    ]
+}
+
+
+@pytest.fixture(scope="module")
+def limited(tmp_path_factory):
+    algorithms = [algorithm for algorithm, _ in MISDEEDS.values()]
+    with ensemble(algorithms, tmp_path_factory, timeout=60, memory=100) as chosen:
+        yield chosen
+
+
+def assert_only_the_first_game_fails(player, outcome, cause):
+    bad, good = (play(player, FAMILY, epsilon=0, hidden=40, budget=cap) for cap in (2, 1))
     assert (bad.outcome, bad.queries.cost, good.outcome) == (outcome, 1, "won")
     assert cause in bad.error
+
+
+@pytest.mark.parametrize("name", MISDEEDS)
+def test_a_misdeed_is_one_crash_and_the_next_game_goes_on(name, limited):
+    algorithm, cause = MISDEEDS[name]
+    assert_only_the_first_game_fails(limited(algorithm), "crashed", cause)
+
+
+def test_an_endless_loop_is_one_time_out_and_the_next_game_goes_on():
+    with Isolated(with_a_budget_of_two(spin), timeout=1) as player:
+        assert_only_the_first_game_fails(player, "timed_out", "within 1 seconds")
 
 
 def test_reserved_memory_is_free_and_shared_memory_counts_once():

@@ -3,7 +3,7 @@ import operator
 import pickle
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from itertools import accumulate
 
 import gmpy2
 import numpy as np
@@ -20,12 +20,14 @@ from oracles.numbers.rounding import inverse_retained_share, round_down, round_u
 from oracles.numbers.symbolic import index_less_harmonic, rough_bounds
 
 RELATIONS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
-rationals = st.fractions(-20, 20, max_denominator=50)
+# Quicker to draw than `st.fractions`.
+rationals = st.builds(
+    lambda whole, top, bottom: whole + Fraction(top % bottom, bottom),
+    *(st.integers(-20, 20), st.integers(0, 49), st.integers(1, 50)),
+)
 
 
-@cache
-def plain_harmonic(t):
-    return sum(Fraction(1, h) for h in range(1, t + 1))
+plain_harmonic = [Fraction(0), *accumulate(Fraction(1, h) for h in range(1, 1000))].__getitem__
 
 
 @st.composite
