@@ -1,7 +1,7 @@
-"""The model by plain enumeration over Fractions. It shares no code with the packages."""
+"""The model by plain enumeration in whole numbers. It shares no code with the packages."""
 
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache
 from itertools import accumulate
 from math import ceil, isqrt, lcm
 
@@ -13,11 +13,18 @@ def fraction(number):
     return Fraction(int(number.numerator), int(number.denominator))
 
 
+def over_one_denominator(numbers):
+    ratios = [fraction(number).as_integer_ratio() for number in numbers]
+    unit = lcm(*{bottom for _, bottom in ratios})
+    return [top * (unit // bottom) for top, bottom in ratios], unit
+
+
 class Brute:
     def __init__(self, rewards, costs):
         self.rewards, self.costs = list(map(fraction, rewards)), list(map(fraction, costs))
         self.sets = range(len(self.rewards))
         self.n = len(self.rewards).bit_length() - 1
+        self._scaled_from = self._scaled = None
 
     @classmethod
     def of(cls, instance):
@@ -25,73 +32,84 @@ class Brute:
         return cls(map(instance.reward, sets), map(instance.cost, sets))
 
     def utilities(self, alpha):
-        alpha = fraction(alpha)
-        return [alpha * f - c for f, c in zip(self.rewards, self.costs, strict=True)]
-
-    @cached_property
-    def lines(self):
-        """Each set's reward and cost over one denominator, as integers are ten times as quick."""
-        unit = lcm(*(x.denominator for x in self.rewards + self.costs))
-        rewards, costs = (
-            [x.numerator * (unit // x.denominator) for x in numbers]
-            for numbers in (self.rewards, self.costs)
-        )
-        return list(zip(rewards, costs, self.sets, strict=True))
+        gains, unit = self._gains(alpha)
+        return [Fraction(gain, unit) for gain in gains]
 
     def best_response(self, alpha):
-        top, bottom = fraction(alpha).as_integer_ratio()
-        return max((top * f - bottom * c, f, s) for f, c, s in self.lines)[2]
+        return max(zip(self._gains(alpha)[0], self._whole()[0], self.sets, strict=True))[2]
 
     def allowed(self, alpha, tau):
-        utilities = self.utilities(alpha)
-        floor = max(utilities) - fraction(tau)
-        return {s for s in self.sets if utilities[s] >= floor}
+        gains, unit = self._gains(alpha)
+        floor = max(gains) - fraction(tau) * unit // 1
+        return {s for s in self.sets if gains[s] >= floor}
 
     def surpluses(self, prices):
-        income = [Fraction(0)]
-        for price in map(fraction, prices):
-            income += [total + price for total in income]
-        return [p - c for p, c in zip(income, self.costs, strict=True)]
+        surpluses, unit = self._prices_less(prices, self._whole()[1])
+        return [Fraction(surplus, unit) for surplus in surpluses]
 
     def supply(self, prices):
-        return max(zip(self.surpluses(prices), self.costs, self.sets, strict=True))[2]
+        _, costs, _ = self._whole()
+        return max(zip(self._prices_less(prices, costs)[0], costs, self.sets, strict=True))[2]
 
     def demand(self, prices):
-        paid = [surplus + c for surplus, c in zip(self.surpluses(prices), self.costs, strict=True)]
-        return max((f - p, f, s) for f, p, s in zip(self.rewards, paid, self.sets, strict=True))[2]
+        rewards, _, _ = self._whole()
+        gains = (-loss for loss in self._prices_less(prices, rewards)[0])
+        return max(zip(gains, rewards, self.sets, strict=True))[2]
 
     def earns(self, alpha):
         return (1 - fraction(alpha)) * self.rewards[self.best_response(alpha)]
 
     def curve(self):
         """Walk from each response to the first contract at which a steeper line catches up."""
-        points = [(Fraction(0), self.best_response(0))]
+        points, (rewards, costs, _) = [(Fraction(0), self.best_response(0))], self._whole()
         while True:
-            reward, cost, _ = self.lines[points[-1][1]]
-            crossings = [
-                (Fraction(c - cost, f - reward), -f, -s) for f, c, s in self.lines if f > reward
-            ]
-            if not crossings or (first := min(crossings))[0] > 1:
+            f, c = rewards[points[-1][1]], costs[points[-1][1]]
+            top, bottom, first = 1, 1, None  # no contract is above 1
+            for s in (s for s in self.sets if rewards[s] > f):
+                lead = top * (rewards[s] - f) - bottom * (costs[s] - c)
+                if lead > 0 or (lead == 0 and (first is None or rewards[s] >= rewards[first])):
+                    top, bottom, first = costs[s] - c, rewards[s] - f, s
+            if first is None:
                 return points
-            points.append((first[0], -first[2]))
+            points.append((Fraction(top, bottom), first))
 
     def optimum(self):
         offers = [(alpha, s, (1 - alpha) * self.rewards[s]) for alpha, s in self.curve()]
         return max(offers, key=lambda offer: offer[2])
 
     def welfare(self):
-        return max(self.utilities(1))
+        gains, unit = self._gains(1)
+        return Fraction(max(gains), unit)
+
+    def _whole(self):
+        """Return the rewards and costs over one denominator, and that. Tests may edit them."""
+        if self._scaled_from != (values := self.rewards + self.costs):
+            tops, unit = over_one_denominator(values)
+            size = len(self.rewards)
+            self._scaled_from, self._scaled = values, (tops[:size], tops[size:], unit)
+        return self._scaled
+
+    def _gains(self, alpha):
+        """Return each alpha*f(S) - c(S) over one denominator, and that."""
+        (top, bottom), (rewards, costs, unit) = fraction(alpha).as_integer_ratio(), self._whole()
+        return [top * f - bottom * c for f, c in zip(rewards, costs, strict=True)], bottom * unit
+
+    def _prices_less(self, prices, values):
+        """The same for each p(S) - v(S), where v is the rewards or costs of `_whole`."""
+        (prices, bottom), unit = over_one_denominator(prices), self._whole()[2]
+        paid = [0]
+        for price in prices:
+            paid += [total + price for total in paid]
+        return [p * unit - v * bottom for p, v in zip(paid, values, strict=True)], bottom * unit
 
 
 @cache
 def equal_revenue(n, hidden=None):
     if hidden is None:
-        costs = [0, *accumulate(1 - Fraction(1, t) for t in range(1, 2**n))]
-        return Brute(range(2**n), costs)
-    base = equal_revenue(n)
-    costs = list(base.costs)
-    costs[hidden] -= Fraction(1, 8 * (2**n - 1) ** 2)
-    return Brute(base.rewards, costs)
+        return Brute(range(2**n), [0, *accumulate(1 - Fraction(1, t) for t in range(1, 2**n))])
+    member = Brute(equal_revenue(n).rewards, equal_revenue(n).costs)
+    member.costs[hidden] -= Fraction(1, 8 * (2**n - 1) ** 2)
+    return member
 
 
 @cache
