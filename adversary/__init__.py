@@ -1,5 +1,6 @@
 """The referee: hidden families, games, duels, isolation and transcripts."""
 
+from adversary.audit.audit import Audit, audit
 from adversary.families.built_in.equal_revenue import EqualRevenue
 from adversary.families.built_in.kinks.family import Kinks
 from adversary.families.built_in.ladder import Ladder
@@ -22,6 +23,7 @@ from adversary.transcripts.replay import replay
 from oracles.pickling import name_by_package
 
 __all__ = [
+    "Audit",
     "EqualRevenue",
     "Family",
     "FamilyFacts",
@@ -35,6 +37,7 @@ __all__ = [
     "Submodular",
     "Tower",
     "Verdict",
+    "audit",
     "check_family",
     "duel",
     "play",

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from gmpy2 import mpq
 
-_LONG_NUMBER = re.compile(r"(?<!\d)\d{400,}")
+_LONG_NUMBER = re.compile(r"(?<!\d)(?<!\d)\d{400,}")
 
 
 class InputError(ValueError):

@@ -17,7 +17,8 @@ PUBLIC = {
         is_monotone is_normalized is_subadditive is_supermodular is_submodular SetFunction
         Symbolic as_fraction""",
     "adversary": """EqualRevenue Isolated Kinks Ladder Program duel play replay simulate_supply
-        Family FiniteFamily Limits Result Tower Verdict check_family FamilyFacts Submodular""",
+        Family FiniteFamily Limits Result Tower Verdict check_family FamilyFacts Submodular
+        Audit audit""",
     "experiments": """Plan assert_guarantee check export load_algorithm load_instance replay_trial
         load_family figures report separation frontier solve sweep threshold verify""",
     "experiments.algorithms": """best_first breakpoints cost_anchored guess probe pruned

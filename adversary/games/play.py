@@ -1,5 +1,8 @@
 """One game between an algorithm and an instance."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 
 from adversary.families.family import Family
@@ -7,7 +10,7 @@ from adversary.families.validation import as_family
 from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import Result
-from adversary.rules import make_rules
+from adversary.rules import Rules, make_rules
 from adversary.seeds import draw_hidden
 from adversary.transcripts.record import record
 from oracles.budget import Budget
@@ -74,20 +77,38 @@ def play(
     >>> play(lambda oracle: 0, EqualRevenue(64), epsilon="gamma").outcome
     'lost'
     """
+    terms = partial(
+        make_rules, epsilon=epsilon, budget=budget, seed=seed, tau=tau, tau_oracle=tau_oracle
+    )
+    with prepared(algorithm, against, hidden, terms, isolate, timeout, memory) as game:
+        player, instance, rules = game
+        if transcript is not None:
+            return record(player, instance, rules, transcript)
+        return run(player, instance, rules).judge(instance)
+
+
+@contextmanager
+def prepared(
+    algorithm: Algorithm,
+    against: Family | Instance,
+    hidden: int | None,
+    terms: Callable[..., Rules],
+    isolate: bool,
+    timeout: float | None,
+    memory: int | None,
+) -> Iterator[tuple[Algorithm, Instance, Rules]]:
+    """Check what `play` was given. `terms` is `make_rules`, lacking only the family and n."""
     if isinstance(against, Instance):
         if hidden is not None:
             raise InputError("a hidden index needs a family, not a single instance")
         family = against.family
-        rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle, against.n)
+        rules = terms(family, n=against.n)
     elif isinstance(against, Family) or hasattr(against, "candidates"):
         family = as_family(against)
-        rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)
+        rules = terms(family)
         hidden = draw_hidden(family, rules.seed) if hidden is None else hidden
     else:
         raise InputError(f"a game needs a family or an instance, not {brief(against)}")
     with isolated_if_asked(algorithm, isolate, timeout, memory, family) as player:
         # Built only now, as the family may remember it, and a child gets a copy of the family.
-        instance = against if isinstance(against, Instance) else family.member(hidden)
-        if transcript is not None:
-            return record(player, instance, rules, transcript)
-        return run(player, instance, rules).judge(instance)
+        yield player, against if isinstance(against, Instance) else family.member(hidden), rules

@@ -13,7 +13,7 @@ from adversary.rules import Rules
 from adversary.transcripts.header import FORMAT, write_header
 from oracles.errors import InputError
 from oracles.instances.instance import Instance
-from oracles.oracle import Algorithm
+from oracles.oracle import Algorithm, Observer
 from oracles.saving import replacing
 
 
@@ -22,7 +22,11 @@ def seal(previous: str, content: Message) -> str:
 
 
 def record(
-    algorithm: Algorithm, instance: Instance, rules: Rules, path: str | PathLike[str]
+    algorithm: Algorithm,
+    instance: Instance,
+    rules: Rules,
+    path: str | PathLike[str],
+    observer: Observer | None = None,
 ) -> Result:
     """Play a game and write its transcript. The file appears only when it is whole."""
     if _would_lose_something(Path(path)):
@@ -41,6 +45,8 @@ def record(
 
         def observe(op: str, argument: Any, answer: object) -> None:
             write({**write_query(op, argument), "answer": write_answer(op, answer)})
+            if observer:
+                observer(op, argument, answer)
 
         write(header)
         result = run(algorithm, instance, rules, observe).judge(instance)

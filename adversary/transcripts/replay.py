@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -14,10 +14,12 @@ from adversary.families.validation import as_family
 from adversary.protocol import Message, put_query, read_number
 from adversary.referee import run
 from adversary.result import Forfeit, Outcome, Result
+from adversary.rules import Rules
 from adversary.transcripts.explain import Explainer
 from adversary.transcripts.header import FORMAT, VERSION, Header
 from adversary.transcripts.record import seal
 from oracles.errors import BudgetExhausted, InputError, brief
+from oracles.instances.instance import Instance
 from oracles.oracle import Oracle
 from oracles.queries import KINDS
 from oracles.tabular import Tabular
@@ -68,7 +70,7 @@ class Replay(Tabular):
         return [("transcript", "sound: every answer and the verdict hold"), *self.result._rows()]
 
 
-class _Violation(Exception):
+class Violation(Exception):
     def __init__(self, line: int, problem: str) -> None:
         self.line, self.problem = line, problem
 
@@ -120,17 +122,25 @@ def replay_loading(
 ) -> Replay:
     """Replay with the family that `load` gives for the transcript's n and accuracy."""
     try:
-        with closing(_sealed_lines(path)) as lines:
-            header = _read_header(next(lines)[1])
-            instance, rules = header.instance_in(load(header.n, header.rules.epsilon)), header.rules
-            script = _Script(lines)
+        with recorded(path, load) as (script, instance, rules):
             explainer = Explainer(instance, rules.tau) if explain else None
             observer = explainer.observe if explainer else None
             result = run(script, instance, rules, observer).judge(instance)
             script.confirm(result)
-    except _Violation as violation:
+    except Violation as violation:
         return Replay(line=violation.line, problem=violation.problem)
     return Replay(result, story=explainer.finish(result) if explainer else ())
+
+
+@contextmanager
+def recorded(
+    path: str | PathLike[str], load: Callable[[int, mpq], Family | None]
+) -> Iterator[tuple["_Script", Instance, Rules]]:
+    """Yield a transcript's game, ready to be played again. Its script must `confirm` the result."""
+    with closing(_sealed_lines(path)) as lines:
+        header = _read_header(next(lines)[1])
+        instance = header.instance_in(load(header.n, header.rules.epsilon))
+        yield _Script(lines), instance, header.rules
 
 
 def _sealed_lines(path: str | PathLike[str]) -> Any:
@@ -148,9 +158,9 @@ def _sealed_lines(path: str | PathLike[str]) -> Any:
             except (*_GARBLED, RecursionError):
                 if not previous and not any('"seal"' in line for line in (text, file.readline())):
                     break
-                raise _Violation(number, "it is not a sealed JSON object") from None
+                raise Violation(number, "it is not a sealed JSON object") from None
             if stated != seal(previous, content):
-                raise _Violation(number, "it was altered, or a line before it is missing")
+                raise Violation(number, "it was altered, or a line before it is missing")
             previous = stated
             yield number, content
     if not previous:
@@ -165,7 +175,7 @@ def _read_header(content: Message) -> Header:
     try:
         return Header(content)
     except _GARBLED as error:
-        raise _Violation(1, f"the header does not describe a game: {error}") from None
+        raise Violation(1, f"the header does not describe a game: {error}") from None
 
 
 class _Script:
@@ -175,31 +185,31 @@ class _Script:
         self._lines = lines
         self._number = 1
         self._claimed: Message = {}
-        self._violation: _Violation | None = None
+        self._violation: Violation | None = None
 
     def __call__(self, oracle: Oracle) -> object:
         try:
             return self._repeat(oracle)
-        except _Violation as violation:
+        except Violation as violation:
             self._violation = violation
         except _GARBLED as error:
-            self._violation = _Violation(self._number, f"the referee refuses it: {error}")
+            self._violation = Violation(self._number, f"the referee refuses it: {error}")
         return None
 
     def _repeat(self, oracle: Oracle) -> object:
         self._number, content = next(self._lines)
         while content["op"] != "end":
             if content["op"] == "end of file":
-                raise _Violation(self._number, "the transcript stops before its verdict")
+                raise Violation(self._number, "the transcript stops before its verdict")
             if (answer := put_query(oracle, content, trusted=True)) != content["answer"]:
                 problem = f"the answer is {brief(answer)}, not {brief(content['answer'])}"
-                raise _Violation(self._number, problem)
+                raise Violation(self._number, problem)
             self._number, content = next(self._lines)
         self._claimed = content["result"]
         if self._claimed["alpha"] is not None:
             return read_number(self._claimed["alpha"], trusted=True)
         if (outcome := Outcome(self._claimed["outcome"])) in (Outcome.WON, Outcome.LOST):
-            raise _Violation(self._number, "it gives a verdict without a contract")
+            raise Violation(self._number, "it gives a verdict without a contract")
         raise Forfeit(outcome, self._claimed["error"])
 
     def confirm(self, result: Result) -> None:
@@ -211,7 +221,7 @@ class _Script:
             is_excused = key in _WORDING or (key in _ADDED_LATER and key not in self._claimed)
             if not is_excused and self._claimed.get(key) != value:
                 problem = f"{key} is {brief(value)}, not {brief(self._claimed.get(key))}"
-                raise _Violation(self._number, problem)
+                raise Violation(self._number, problem)
         number, content = next(self._lines)
         if content["op"] != "end of file":
-            raise _Violation(number, "it comes after the verdict")
+            raise Violation(number, "it comes after the verdict")

@@ -1,14 +1,12 @@
 """Playing an algorithm on hard instances until its guarantee breaks, or does not."""
 
-import json
 from collections.abc import Callable
 from functools import cache
-from itertools import chain, count
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.families.catalog import data_if_any
 from adversary.families.family import Family
 from adversary.families.validation import as_family
 from adversary.isolation import isolated_if_asked
@@ -20,11 +18,11 @@ from experiments.checking.findings import CheckReport
 from experiments.checking.games import Examiner, Game
 from experiments.checking.shrinking import shrink
 from experiments.checking.tally import Tally, ratio
+from experiments.output.instance_files import save_instance
 from experiments.plugins.families import family_maker, is_ready
 from oracles import Budget, InputError, Instance
 from oracles.oracle import Algorithm
 from oracles.progress import progress_bar
-from oracles.saving import replacing
 
 FAMILY_N = 8
 _LARGEST_N = 32
@@ -133,10 +131,8 @@ def check(
         failure = tally.simplest_failure
         counterexample, result = _shrunk(failure, examiner) if failure else (None, None)
     file = None
-    if counterexample and out is not None and (data := data_if_any(counterexample)):
-        file = _free_name(Path(out))
-        with replacing(file) as scratch:
-            scratch.write_text(json.dumps(data, indent=2) + "\n")
+    if counterexample and out is not None:
+        file = save_instance(counterexample, Path(out), "counterexample")
     assert tally.worst is not None
     return CheckReport(
         games=tally.games,
@@ -194,12 +190,3 @@ def _shrunk(failure: Game, examiner: Examiner) -> tuple[Instance, Result]:
 
         instance = shrink(instance, fails_alike, _SHRINK_ATTEMPTS)
     return instance, result
-
-
-def _free_name(out: Path) -> Path:
-    """Return the file itself, or a name in the folder that overwrites nothing."""
-    if out.suffix.lower() == ".json":
-        return out
-    suffixes = chain([""], (f"-{number}" for number in count(2)))
-    names = (out / f"counterexample{suffix}.json" for suffix in suffixes)
-    return next(name for name in names if not name.exists())

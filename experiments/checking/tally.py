@@ -9,7 +9,8 @@ from adversary.result import Outcome, Result
 from experiments.checking.findings import CaseFit
 from experiments.checking.games import Game
 from experiments.growth import fit_growth
-from oracles.numbers.symbolic import Exact
+from oracles.numbers.rounding import share_of
+from oracles.numbers.symbolic import Exact, Symbolic
 
 
 class Tally:
@@ -52,6 +53,8 @@ def ratio(result: Result) -> Exact:
     """Return utility / OPT. A game that left no contract earns nothing."""
     if result.utility is None:
         return mpq(0)
+    if isinstance(result.optimum, Symbolic):
+        return share_of(result.utility, result.optimum)
     return result.utility / result.optimum if result.optimum else mpq(1)
 
 

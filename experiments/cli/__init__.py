@@ -33,9 +33,9 @@ _COMPLETION = "_CONTRACT_GAMES_COMPLETE"
 def contract_games(context: click.Context) -> None:
     """A laboratory for the query complexity of combinatorial contracts.
 
-    Exit status: 0 if the work ran (a lost game is a result), 1 if a check or a replay found a
-    violation, 2 for bad input or a machine that cannot do the work, 3 if this program failed or
-    ran out of memory, 130 after Ctrl-C, 141 if the output's reader left.
+    Exit status: 0 if the work ran (a lost game is a result), 1 if a check, an audit or a replay
+    found a violation, 2 for bad input or a machine that cannot do the work, 3 if this program
+    failed or ran out of memory, 130 after Ctrl-C, 141 if the output's reader left.
     """
     if context.invoked_subcommand is None:
         click.echo(context.get_help())

@@ -1,33 +1,53 @@
-"""play, duel and replay."""
+"""play, duel, audit and replay."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from experiments.cli import options as shared
 
 _DEFAULT_N = 16
 
-_game = shared.stack(
-    shared.algorithm,
-    shared.family,
+
+def _game(usual_epsilon: str) -> Callable[[shared.Command], shared.Command]:
+    return shared.stack(
+        shared.algorithm,
+        shared.family,
+        click.option(
+            "--n", type=shared.Whole(), help=f"Actions, from 2 to 1024.  [default: {_DEFAULT_N}]"
+        ),
+        click.option(
+            "--epsilon",
+            metavar="E",
+            help="Accuracy, such as 0.1, 10%, 2^-20, exact, gamma or gamma/2.  "
+            f"[default: {usual_epsilon}]",
+        ),
+        shared.budget,
+        shared.caps,
+        shared.seed,
+        shared.tau,
+        shared.isolation,
+        shared.as_json,
+    )
+
+
+_FAMILY_S_EPSILON = "gamma on the equal-revenue family, and otherwise 0.1 or the family's own"
+_one_instance = shared.stack(
     click.option(
-        "--n", type=shared.Whole(), help=f"Actions, from 2 to 1024.  [default: {_DEFAULT_N}]"
+        "--hidden",
+        type=shared.Whole(),
+        metavar="K",
+        help="Fix the hidden index instead of drawing it.",
     ),
     click.option(
-        "--epsilon",
-        metavar="E",
-        help="Accuracy, such as 0.1, 10%, 2^-20, exact, gamma or gamma/2.  [default: gamma on the "
-        "equal-revenue family, and otherwise 0.1 or the family's own]",
+        "--instance", type=Path, metavar="FILE", help="Play on this file, not on a family."
     ),
-    shared.budget,
-    shared.caps,
-    shared.seed,
-    shared.tau,
-    shared.isolation,
-    shared.as_json,
+    click.option("--transcript", type=Path, metavar="FILE", help="Record every query and answer."),
 )
 
 
@@ -68,12 +88,8 @@ def _player(options: dict[str, Any], against: Any, what: str) -> Any:
     help=f"Play one game and print its verdict.\n\n{shared.ALGORITHM_HELP}",
     epilog=shared.example("play probe --n 4 --epsilon gamma --budget 3 --explain"),
 )
-@_game
-@click.option(
-    "--hidden", type=shared.Whole(), metavar="K", help="Fix the hidden index instead of drawing it."
-)
-@click.option("--instance", type=Path, metavar="FILE", help="Play on this file, not on a family.")
-@click.option("--transcript", type=Path, metavar="FILE", help="Record every query and answer.")
+@_game(_FAMILY_S_EPSILON)
+@_one_instance
 @click.option("--explain", is_flag=True, help="Tell what each query exposed.")
 def play(
     as_json: bool,
@@ -83,7 +99,7 @@ def play(
     **options: Any,
 ) -> None:
     import adversary
-    from experiments.cli.reading import WithReading
+    from experiments.cli.reading import WithFiles
 
     read: list[str] = []
     against = _opponent(options, instance, read.append)
@@ -92,7 +108,7 @@ def play(
         path = transcript or (Path(scratch, "game.jsonl") if explain else None)
         result = shared.quietly(adversary.play, algorithm, against, transcript=path, **options)
         story = _story(path, None if instance else against) if path and explain else ()
-    shared.show(WithReading(result, read[0]) if read else result, as_json, story)
+    shared.show(WithFiles(result, read=next(iter(read), None)), as_json, story)
 
 
 def _story(path: Path, family: Any) -> tuple[str, ...]:
@@ -112,7 +128,7 @@ def _story(path: Path, family: Any) -> tuple[str, ...]:
     help=f"Certify a failure rate over every hidden index.\n\n{shared.ALGORITHM_HELP}",
     epilog=shared.example("duel scan --n 256 --epsilon gamma --budget 1000"),
 )
-@_game
+@_game(_FAMILY_S_EPSILON)
 @click.option("--exhaustive", is_flag=True, help="Also play each exposed index: an exact rate.")
 def duel(as_json: bool, **options: Any) -> None:
     import adversary
@@ -121,6 +137,87 @@ def duel(as_json: bool, **options: Any) -> None:
     algorithm = _player(options, family, "the family")
     verdict = shared.quietly(adversary.duel, algorithm, family, progress=True, **options)
     shared.show(verdict, as_json)
+
+
+@click.command(
+    help="Play an algorithm against every cost at once.\n\nFrom one game's answers it computes the "
+    "largest optimum that any cost could still hide, for the same reward. If that makes the game a "
+    "loss, it saves the instance that hides it, plays there too, and exits with 1. Without "
+    "--family, --hidden or --instance it plays on the equal-revenue base.\n\n"
+    f"{shared.ALGORITHM_HELP} It may also be a transcript.",
+    epilog=shared.example("audit reward-walk --n 64 --plot audit.png"),
+)
+@_game("0.1, or as for play with --family or --hidden")
+@_one_instance
+@click.option(
+    "--out",
+    type=Path,
+    default=Path(),
+    metavar="PATH",
+    help="The .json file or the folder for a witness.  [default: a new file here]",
+)
+@click.option("--plot", type=Path, metavar="FILE", help="Draw the audit: .png, .pdf or .svg.")
+def audit(
+    as_json: bool, instance: Path | None, out: Path, plot: Path | None, **options: Any
+) -> int:
+    import adversary
+    from experiments.cli.reading import WithFiles
+    from experiments.output.instance_files import save_instance
+
+    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):  # before a long game
+        raise click.UsageError(f"--plot takes a .png, .pdf or .svg file, unlike {plot}")
+    read: list[str] = []
+    if transcript := _transcript_to_audit(options):
+        found = _audit_of_transcript(transcript, options["family"])
+    else:
+        on_the_base = not (instance or options["family"] or options["hidden"] is not None)
+        if on_the_base and options["epsilon"] is None:
+            options["epsilon"] = adversary.Family.default_epsilon
+        against = _opponent(options, instance, read.append)
+        algorithm = _player(options, against, str(instance or "the family"))
+        against = against.base if on_the_base else against
+        found = shared.quietly(adversary.audit, algorithm, against, **options)
+    file = save_instance(found.witness, out, "witness") if found.witness else None
+    shared.show(
+        WithFiles(found, witness_file=str(file) if file else None, read=next(iter(read), None)),
+        as_json,
+    )
+    if plot:
+        from experiments.solving.audit_plot import draw_audit
+
+        draw_audit(found, plot)
+    return int(found.refuted)
+
+
+def _transcript_to_audit(options: dict[str, Any]) -> Path | None:
+    """A transcript stands in the algorithm's place, or alone after --transcript."""
+    if options["algorithm"] is not None:
+        is_file = Path(options["algorithm"]).is_file() or options["algorithm"].endswith(".jsonl")
+        key = "algorithm" if is_file and not options["algorithm"].endswith(".py") else None
+    else:
+        key = "transcript" if options["transcript"] and not options["program"] else None
+    if key is None:
+        return None
+    context = click.get_current_context()
+    for option in context.command.params:
+        is_given = context.get_parameter_source(option.name or "") is not ParameterSource.DEFAULT
+        if is_given and option.name not in (key, "family", "out", "plot", "as_json"):
+            raise click.UsageError(
+                f"a transcript holds its own game, so leave out {option.opts[0]}"
+            )
+    return Path(options[key])
+
+
+def _audit_of_transcript(path: Path, family: str | None) -> Any:
+    from adversary.audit.audit import audit_transcript
+
+    return shared.quietly(audit_transcript, path, partial(_family_if_named, family))
+
+
+def _family_if_named(family: str | None, n: int, epsilon: object) -> Any:
+    import experiments
+
+    return None if family is None else experiments.load_family(family, n, epsilon)
 
 
 @click.command(
@@ -152,17 +249,14 @@ def replay(
     import experiments
     from adversary.transcripts.replay import replay_loading
 
-    def load(n: int, epsilon: object) -> Any:
-        return None if family is None else experiments.load_family(family, n, epsilon)
-
     if path.is_dir() != (cell is not None):
         raise click.UsageError("give a transcript, or a sweep's folder together with --cell")
     if cell is not None:
         found: Any = experiments.replay_trial(path, cell, trial, algorithm, family=family)
     else:
-        found = shared.quietly(replay_loading, path, explain, load)
+        found = shared.quietly(replay_loading, path, explain, partial(_family_if_named, family))
     shared.show(found, as_json, getattr(found, "story", ()))
     return 0 if found else 1
 
 
-COMMANDS = [play, duel, replay]
+COMMANDS = [play, duel, audit, replay]

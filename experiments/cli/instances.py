@@ -34,7 +34,7 @@ def solve(
     FILE is TOML or JSON that names a reward and a cost, or a CSV or .xlsx table with the columns
     set, reward and cost. The last line of the result says what was read.
     """
-    from experiments.cli.reading import WithReading
+    from experiments.cli.reading import WithFiles
     from experiments.files import read_file
     from experiments.plugins.loading import with_parameters
 
@@ -47,7 +47,7 @@ def solve(
         options["budget"], options.pop("caps"), instance.family, instance.n
     )
     solution = shared.quietly(experiments.solve, instance, progress=True, **options)
-    shared.show(WithReading(solution, reading), as_json)
+    shared.show(WithFiles(solution, read=reading), as_json)
 
 
 @click.command(

@@ -22,6 +22,7 @@ class ContractAxis:
         if any(0 < 1 - alpha < mpq(1, 50) for alpha in featured):
             highest = max(alpha for alpha in (*featured, *contracts) if alpha < 1)
             self._decades = math.ceil(-1.03 * log10(1 - highest) + 0.3)
+        self.is_logarithmic = bool(self._decades)
         #: The place of the right end.
         self.end = self._decades or 1
 
@@ -33,8 +34,12 @@ class ContractAxis:
         if self._decades > _STEPS:
             # Even steps would beat against evenly placed breakpoints, and draw a false pattern.
             places[1:-1] += np.random.default_rng(0).random(_STEPS - 1)
-        powers = places.tolist()
-        return [1 - mpq(10 ** (int(p) - p)) / mpq(10) ** int(p) for p in powers]
+        return list(map(self.contract_at, places.tolist()))
+
+    def contract_at(self, place: float) -> mpq:
+        if not self._decades:
+            return min(mpq(place), mpq(1))
+        return 1 - mpq(10 ** (int(place) - place)) / mpq(10) ** int(place)
 
     def shows(self, alpha: Exact) -> bool:
         return not self._decades or bool(alpha < 1)

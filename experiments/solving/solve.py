@@ -20,6 +20,7 @@ from experiments.algorithms import (
 )
 from oracles import Additive, Budget, Instance
 from oracles.numbers.printing import Direction, decimal, readable, with_decimal
+from oracles.numbers.rounding import share_of
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
 from oracles.progress import progress_bar
@@ -76,7 +77,7 @@ class Solution(Result):
         if utility == self.optimum:
             share = "the optimum"
         elif self.optimum:
-            share = f"{readable(utility / self.optimum, 'down')} of the optimum"
+            share = f"{readable(share_of(utility, self.optimum), 'down')} of the optimum"
         else:  # an inexact agent may work at a loss
             share = "above the optimum of 0"
         verdict = "" if self.won else ": it MISSES epsilon"

@@ -9,10 +9,18 @@ from gmpy2 import mpq
 from oracles.errors import InputError, brief
 from oracles.formats.set_notation import actions_of_table, split_set
 from oracles.functions.graph_costs import Cut, Pairwise
-from oracles.functions.set_functions import XOS, Additive, Coverage, Menu, SetFunction, Table
+from oracles.functions.set_functions import (
+    XOS,
+    Additive,
+    Coverage,
+    Menu,
+    SetFunction,
+    SymbolicMenu,
+    Table,
+)
 from oracles.functions.tabulation import check_table_size
 from oracles.instances.instance import Instance
-from oracles.numbers.parsing import as_nonnegative
+from oracles.numbers.parsing import as_nonnegative, exact
 from oracles.sets import mask_of, set_label
 
 VERSION = 1
@@ -23,6 +31,7 @@ _KEYS = {
     "coverage": {"covers", "edges", "weights"},
     "table": {"values"},
     "menu": {"listed", "otherwise"},
+    "symbolic-menu": {"listed", "otherwise"},
     "pairwise": {"values", "edges"},
     "cut": {"values", "edges"},
 }
@@ -173,6 +182,9 @@ class _Builder:
                 return Table(field("values", self._table))
             case "menu":
                 return Menu(field("listed", self._by_set), field("otherwise", self._values))
+            case "symbolic-menu":
+                listed = field("listed", lambda found: self._by_set(found, exact))
+                return SymbolicMenu(listed, field("otherwise", self._values))
             case "coverage":
                 if ("covers" in part) == ("edges" in part):
                     raise InputError("the kind coverage needs either covers or a graph")
@@ -232,13 +244,13 @@ class _Builder:
 
         return list(_each(found, edge).values())
 
-    def _by_set(self, found: Any) -> dict[int, mpq]:
+    def _by_set(self, found: Any, read: Callable[[Any], Any] = read_number) -> dict[int, mpq]:
         values = {}
         for key, value in expect(found, Mapping).items():
             with at(key):
                 if (s := mask_of(map(self._action, split_set(key, self._numbers)))) in values:
                     raise InputError(f"the set {set_label(s, self._names)} is repeated")
-                values[s] = read_number(value)
+                values[s] = read(value)
         return values
 
     def _table(self, found: Any) -> list[mpq]:

@@ -7,7 +7,7 @@ from typing import Any
 from oracles.errors import InputError
 from oracles.formats.reader import VERSION
 from oracles.functions.graph_costs import Cut, GraphCost
-from oracles.functions.set_functions import XOS, Additive, Coverage, Menu, SetFunction
+from oracles.functions.set_functions import XOS, Additive, Coverage, Menu, SetFunction, SymbolicMenu
 from oracles.instances.composed import Composed
 from oracles.instances.instance import Instance
 from oracles.sets import members
@@ -58,7 +58,8 @@ def _describe(function: SetFunction, names: Sequence[str]) -> dict[str, Any]:
         }
     if isinstance(function, Menu):
         listed = by_set(function.listed)
-        return {"kind": "menu", "listed": listed, "otherwise": by_action(function.otherwise)}
+        kind = "symbolic-menu" if isinstance(function, SymbolicMenu) else "menu"
+        return {"kind": kind, "listed": listed, "otherwise": by_action(function.otherwise)}
     sets = range(1 << function.n)
     if function.n <= _MAX_NAMED_TABLE:
         return {"kind": "table", "values": by_set(sets)}

@@ -19,7 +19,8 @@ from oracles.functions.tabulation import (
     split_on,
     subset_sums,
 )
-from oracles.numbers.parsing import as_nonnegative, as_whole
+from oracles.numbers.parsing import as_nonnegative, as_whole, exact
+from oracles.numbers.symbolic import Symbolic, expanded
 from oracles.sets import members
 
 
@@ -252,18 +253,30 @@ class Menu(SetFunction):
         self.n = self.otherwise.n
         as_set = Arguments(self.n).set
         self.listed = {
-            as_set(s): as_nonnegative(value, f"the value of set {brief(s)}")
+            as_set(s): self._read(value, f"the value of set {brief(s)}")
             for s, value in listed.items()
         }
+
+    _read = staticmethod(as_nonnegative)
 
     def __call__(self, s: int) -> mpq:
         return self.listed[s] if s in self.listed else self.otherwise(s)
 
     def _tabulate(self) -> Tabulated:
-        weights = in_common_units([*self.otherwise.values, *self.listed.values()])
+        weights = in_common_units([*self.otherwise.values, *map(expanded, self.listed.values())])
         values = subset_sums(weights.values[: self.n])
         values[list(self.listed)] = weights.values[self.n :]
         return Tabulated(values, weights.unit)
+
+
+class SymbolicMenu(Menu):
+    """A menu that keeps symbolic values, so that a witness can give the equal-revenue costs."""
+
+    @staticmethod
+    def _read(value: object, what: str) -> Any:
+        if isinstance(number := exact(value), Symbolic) and number >= 0:
+            return number
+        return as_nonnegative(value, what)
 
 
 def in_order(values: Any, what: str) -> list[Any]:

@@ -37,7 +37,8 @@ class Optimum(Tabular):
     response : int
         The set that it induces, as a bitmask.
     utility : mpq
-        OPT, which the principal then earns.
+        OPT, which the principal then earns. On the witness of an audit, it and `alpha` may be
+        symbolic.
     """
 
     alpha: mpq
@@ -253,8 +254,10 @@ class Instance(Source):
 
     def _best_offer(self, offers: Iterable[tuple[Exact, int]]) -> Optimum:
         alpha, s = max(offers, key=lambda offer: (1 - offer[0]) * self.reward_of(offer[1]))
-        alpha = expanded(alpha)
+        alpha = self._written_out(alpha)
         return Optimum(alpha, s, (1 - alpha) * self.reward_of(s))
+
+    _written_out = staticmethod(expanded)
 
     @cached_property
     def enumeration(self) -> Enumeration:

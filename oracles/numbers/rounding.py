@@ -33,6 +33,15 @@ def round_up(value: Exact, bits: int = 64) -> mpq:
     return -round_down(-value, bits)
 
 
+def share_of(part: Exact, whole: Exact) -> mpq:
+    """Return part/whole, rounded down if one of them is symbolic. All of nothing is 1."""
+    if not whole or part == whole:
+        return mpq(1)
+    if isinstance(part, Symbolic) or isinstance(whole, Symbolic):
+        return round_down(round_down(part, 128) / round_up(whole, 128), 128)
+    return part / whole
+
+
 def fixed_point(value: Exact, bits: int) -> int:
     """Return an integer within 2 of value * 2**bits. Which one may vary from call to call."""
     if isinstance(value, Symbolic):

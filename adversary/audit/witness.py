@@ -1,0 +1,76 @@
+"""An instance that gives a game's answers, and has an optimum close to the peak."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+from gmpy2 import mpq
+
+from adversary.audit.answers import Answers, Peak
+from adversary.audit.rewards import NotAuditable
+from oracles.functions.set_functions import Additive, Menu, SymbolicMenu
+from oracles.instances.instance import Instance
+from oracles.instances.menus import MenuInstance
+from oracles.numbers.printing import full
+from oracles.numbers.rounding import approximate, round_up
+from oracles.numbers.symbolic import Exact, Symbolic
+
+#: How much of the way from the optimum that is needed to the peak a witness may fall short.
+_SHORTFALL = mpq(1, 1000)
+#: The true cost's share has up to 65,536 digits, as a number may have 100,000.
+_MAX_DOUBLINGS = 15
+
+
+def witness_of(answers: Answers, peak: Peak, needed: Exact) -> Instance:
+    """Return one whose optimum is above `needed`, which must be below the peak.
+
+    The peak's own cost may win ties that the game lost. A little of the true cost breaks them.
+    """
+    enough = peak.utility - (peak.utility - needed) * _SHORTFALL
+    for costs in peak.costs():
+        true_costs = {s: answers.instance.cost_of(s) for s in costs if s not in answers.costs}
+        dear = _too_dear(answers, [*costs.values(), *true_costs.values()])
+        for share in (mpq(1, 10) ** (4 << doublings) for doublings in range(_MAX_DOUBLINGS)):
+            mixed = {
+                s: max(costs[s], mpq(0)) * (1 - share) + cost * share
+                for s, cost in true_costs.items()
+            }
+            if _menu_of(answers, mixed, dear).optimum().utility >= enough:
+                break
+        for rounded in chain(_roundings(mixed, answers.instance.n), [mixed]):
+            instance = _menu_of(answers, rounded, dear)
+            if instance.optimum().utility >= enough and _gives(instance, answers):
+                return instance
+    raise NotAuditable("the game falls short, but so narrowly that a witness has too many digits")
+
+
+def _menu_of(answers: Answers, free: Mapping[int, Exact], dear: list[mpq]) -> MenuInstance:
+    listed = dict(sorted({**free, **answers.costs}.items()))
+    is_symbolic = any(isinstance(cost, Symbolic) for cost in listed.values())
+    menu = (SymbolicMenu if is_symbolic else Menu)(listed, dear)
+    instance = MenuInstance(answers.reward.function, menu)
+    instance.actions = answers.instance.actions
+    return instance
+
+
+def _too_dear(answers: Answers, costs: list[Exact]) -> list[mpq]:
+    """Return a cost for each action at which no unlisted set is worth any payment of the game."""
+    function = answers.reward.function
+    whole = sum(function.values) if isinstance(function, Additive) else function.table.largest()
+    incomes = (sum(max(price, mpq(0)) for price in prices) for prices, _ in answers.supplies)
+    ceiling = round_up(max([whole, *costs, *incomes]) + mpq(1))
+    return [mpq(10) ** (ceiling.numerator // ceiling.denominator).num_digits()] * function.n
+
+
+def _roundings(costs: Mapping[int, Exact], n: int) -> Iterator[dict[int, Exact]]:
+    """Yield the costs with ever more decimals, for as long as that makes one shorter."""
+    longest, digits = max((len(full(cost)) for cost in costs.values()), default=0), 4
+    while digits < longest:
+        unit, bits = mpq(1, 10**digits), n + 4 * digits
+        yield {s: (approximate(cost, bits) + unit / 2) // unit * unit for s, cost in costs.items()}
+        digits *= 2
+
+
+def _gives(instance: Instance, answers: Answers) -> bool:
+    return all(
+        instance.respond(alpha) == s for s, span in answers.spans.items() for alpha in span
+    ) and all(instance.supply_at(prices) == s for prices, s in answers.supplies)
