@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from experiments.solving.solve import solve
     from experiments.studies.frontier.frontier import frontier
     from experiments.studies.separation.separation import separation
-    from experiments.sweeps.plan import Plan
-    from experiments.sweeps.records import export
-    from experiments.sweeps.replaying import replay_trial
+    from experiments.sweeps.plan.plan import Plan
+    from experiments.sweeps.replay import replay_trial
+    from experiments.sweeps.results.stored import export
     from experiments.sweeps.sweep import sweep
     from experiments.sweeps.threshold import threshold
     from experiments.verification.verify import verify
@@ -41,16 +41,21 @@ __all__ = [
 
 # Each name loads on first use, so that `contract-games --help` imports none of this.
 _HOMES = {
-    "Plan": "sweeps.plan",
+    "Plan": "sweeps.plan.plan",
+    "Summary": "sweeps.results.summary",
+    "Threshold": "sweeps.results.thresholds",
+    "ThresholdFit": "sweeps.results.thresholds",
+    "Thresholds": "sweeps.results.thresholds",
+    "TrialReplay": "sweeps.replay",
     "assert_guarantee": "checking.check",
     "check": "checking.check",
-    "export": "sweeps.records",
     "figures": "reports.report",
+    "export": "sweeps.results.stored",
     "frontier": "studies.frontier.frontier",
     "load_algorithm": "plugins.loading",
     "load_family": "plugins.families",
     "load_instance": "files",
-    "replay_trial": "sweeps.replaying",
+    "replay_trial": "sweeps.replay",
     "report": "reports.report",
     "separation": "studies.separation.separation",
     "solve": "solving.solve",

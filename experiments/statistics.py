@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import gmpy2
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpfr, mpq, mpz
 
 from experiments.output.float_bounds import float_bound, readings
 from oracles.numbers.printing import decimal
@@ -139,3 +139,46 @@ def is_unlikely(hits: int, trials: int, rate: mpq, level: mpq) -> bool:
             term *= odds * (trials - count) / (count + 1)
             chance += term
         return bool(chance * (margin + 1) < level)
+
+
+def reaches(wins: int, trials: int, rate: mpq) -> bool:
+    return bool(wins >= rate * trials)
+
+
+def may_reach(wins: int, trials: int, rate: mpq) -> bool:
+    """Tell whether the Clopper-Pearson interval of the wins ends at the rate or above it."""
+    return not is_rarely_so_few(wins, trials, rate)
+
+
+def surely_reaches(wins: int, trials: int, rate: mpq) -> bool:
+    """Tell whether that interval starts above the rate."""
+    return is_rarely_so_few(trials - wins, trials, 1 - rate)
+
+
+@lru_cache(maxsize=4096)
+def is_rarely_so_few(hits: int, trials: int, rate: mpq) -> bool:
+    """Tell, in whole numbers, whether the chance of at most `hits` hits is below 2.5%."""
+    if hits >= rate * trials:  # the median is the mean, rounded up or down
+        return False
+    hit, miss = rate.numerator, rate.denominator - rate.numerator
+    if not miss:
+        return True
+
+    def ratios(start: int, stop: int) -> tuple[mpz, mpz, mpz]:
+        """Return (p, q, s): term `stop` is p/q of term `start`, and those before it sum to s/q."""
+        if stop - start == 1:
+            return (trials - start) * hit, stop * miss, stop * miss
+        middle = (start + stop) // 2  # halving keeps a million trials quick
+        (p1, q1, s1), (p2, q2, s2) = ratios(start, middle), ratios(middle, stop)
+        return p1 * p2, q1 * q2, s1 * q2 + p1 * s2
+
+    _, scale, total = ratios(0, hits + 1)
+    return bool(total * miss**trials < TAIL * scale * rate.denominator**trials)
+
+
+def exact_mean(values: list[mpq]) -> mpq:
+    """Add in pairs, as a running sum of unlike fractions takes quadratic time."""
+    sums = values
+    while len(sums) > 1:
+        sums = [sum(sums[i : i + 2], mpq(0)) for i in range(0, len(sums), 2)]
+    return sums[0] / len(values)

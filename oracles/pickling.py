@@ -42,6 +42,13 @@ MOVED = {
     "experiments.separation_study.measurements": "experiments.studies.separation.measurements",
     "experiments.separation_study.study": "experiments.studies.separation.separation",
     "experiments.solving": "experiments.solving.solve",
+    "experiments.sweeps.cell": "experiments.sweeps.plan.cell",
+    "experiments.sweeps.plan:Plan": "experiments",
+    "experiments.sweeps.records": "experiments",
+    "experiments.sweeps.runner": "experiments",
+    "experiments.sweeps.summary": "experiments",
+    "experiments.sweeps.threshold_search": "experiments",
+    "experiments.sweeps.threshold_search:Growth": "experiments.first_fits:BudgetGrowth",
     "experiments.verification.claims": "experiments.verification.verify",
     # Written by 1.1.0
     "adversary.families.equal_revenue": f"{_BUILT_IN}.equal_revenue",
@@ -51,6 +58,10 @@ MOVED = {
     "adversary.families.ladder": f"{_BUILT_IN}.ladder",
     "adversary.families.submodular": f"{_BUILT_IN}.submodular",
     "adversary.families.tower": f"{_BUILT_IN}.tower",
+    "experiments.sweeps.adoption": "experiments.plugins.unseen",
+    "experiments.sweeps.instance_sources": "experiments.sweeps.plan.sources",
+    "experiments.sweeps.replaying": "experiments",
+    "experiments.sweeps.threshold_results": "experiments",
 }
 
 

@@ -4,16 +4,19 @@ Each release wrote its own samples. `shown.json` has what `to_json` gave there.
 """
 
 import json
+import math
 import pickle
 import pickletools
 import subprocess
 import sys
 from importlib import import_module
+from io import BytesIO
+from types import SimpleNamespace
 
 import pytest
 
 from adversary import EqualRevenue, Family, duel, play
-from experiments import algorithms
+from experiments import algorithms, sweep
 from oracles import Instance, SetFunction, harmonic
 from oracles.pickling import MOVED, moved_names
 from tests.support import DATA
@@ -39,6 +42,8 @@ def is_within(old, new):
         return all(key in new and is_within(value, new[key]) for key, value in old.items())
     if isinstance(old, list):
         return len(old) == len(new) and all(map(is_within, old, new))
+    if isinstance(old, float):  # under gmpy2 2.2, release 1.0.0 wrote 4/5 as 0.7999999999999999
+        return math.nextafter(old, new) == new
     return old == new
 
 
@@ -81,6 +86,23 @@ def test_set_functions_keep_their_values(path):
 @samples("symbolic")
 def test_a_symbolic_number_keeps_its_value(path):
     assert load(path) == harmonic(2**70) + 1
+
+
+@samples("plan")
+def test_a_plan_sweeps(path, tmp_path):
+    plan = load(path)
+    summary = sweep(plan, tmp_path, workers=1)
+    assert {row["trials"] for row in summary.rows} == {plan.trials}
+    assert pickle.loads(pickle.dumps(summary)).rows == summary.rows
+
+
+@samples("summary")
+def test_a_summary_keeps_its_rows(path):
+    class AsWritten(pickle.Unpickler):
+        def find_class(self, module, name):
+            return SimpleNamespace if name == "Summary" else super().find_class(module, name)
+
+    assert is_within(AsWritten(BytesIO(path.read_bytes())).load().rows, load(path).rows)
 
 
 @samples("isolated")

@@ -64,7 +64,7 @@ def catalogue(as_json: bool) -> None:
     """List the algorithms, families and instance collections."""
     from experiments.plugins.families import FAMILY_PLUGINS
     from experiments.plugins.loading import ALGORITHMS
-    from experiments.sweeps.instance_sources import COLLECTION_PLUGINS
+    from experiments.sweeps.plan.sources import COLLECTION_PLUGINS
     from oracles.tabular import text_table
 
     listing = {"algorithms": ALGORITHMS.headlines(), "families": FAMILY_PLUGINS.headlines()}

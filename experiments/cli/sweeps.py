@@ -98,7 +98,7 @@ def _make_plan(options: dict[str, Any]) -> Any:
 
 def _spilled_files(words: list[str]) -> list[str]:
     """A shell expands `--instances *.toml` to many words, of which click gives it only one."""
-    from experiments.sweeps.instance_folders import INSTANCE_SUFFIXES
+    from experiments.sweeps.plan.sources import INSTANCE_SUFFIXES
 
     return [word for word in words if word.lower().endswith((*INSTANCE_SUFFIXES, ".txt", "/"))]
 
@@ -150,11 +150,10 @@ def _given_settings(options: dict[str, Any]) -> dict[str, Any]:
 @click.option("--duel", is_flag=True, help="Make each trial a duel, with certified bounds.")
 @_execution
 def sweep(as_json: bool, **options: Any) -> None:
-    from experiments.sweeps.records import first_errors
-
     summary = experiments.sweep(_make_plan(options), progress=True, **options)
     shared.show(summary, as_json)
-    for name, error in first_errors(options["out"], summary).items():
+    errors = {one.algorithm: one.error for one in reversed(summary.results) if one.error}
+    for name, error in sorted(errors.items()):
         click.echo(f"note: {name} failed with {error!r:.500}; `export` lists every error", err=True)
     _show_adoptions(options["out"])
     click.echo(f"wrote {options['out'] / 'summary.csv'}", err=True)
@@ -216,12 +215,12 @@ def export(directory: Path, out: Path | None, as_json: bool) -> None:
 
 
 def _show_adoptions(directory: Path) -> None:
-    from experiments.sweeps.store import reading
+    from experiments.sweeps.store.store import reading
 
     with reading(directory) as store:
-        latest = store.latest_plan()
+        adoptions = store.adopted
     by_algorithm = defaultdict(list)
-    for adoption in latest[0].adoptions if latest else ():
+    for adoption in adoptions:
         by_algorithm[adoption.cell.algorithm].append(adoption)
     for first, *others in by_algorithm.values():
         cells = len({other.cell.key for other in others} - {first.cell.key})

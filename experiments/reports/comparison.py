@@ -5,22 +5,23 @@ from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import combinations
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from experiments.reports import estimates
-from experiments.reports.estimates import Estimate
 from experiments.reports.paired import holm, mean_test, sign_test
-from experiments.sweeps.scores import Score
-from experiments.sweeps.summary import SummaryRow
+from experiments.sweeps.results.cell_result import CellResult, Estimate
+from experiments.sweeps.results.stored import DuelScore
+from experiments.sweeps.results.totals import Score
 from oracles.progress import if_long
 
 #: The chance that a report calls any difference that is not there.
 LEVEL = mpq(1, 20)
-#: Cells are compared if they agree in these columns.
+#: Cells are compared if they agree in these attributes.
 SETTING = ("n", "epsilon", "budget", "tau", "caps")
+setting_of = attrgetter(*SETTING)
 
 #: The built-ins that never draw. Of any other algorithm, a store cannot tell.
 NEVER_DRAW = frozenset(
@@ -36,10 +37,12 @@ class Measure(NamedTuple):
     #: What one score is worth, where more is better. None leaves it out.
     merit: Callable[[Score], Any]
     #: The rate that duels bound, where less is better.
-    bounds: Callable[[SummaryRow], Estimate | None] = lambda row: None
+    bounds: Callable[[CellResult], Estimate | None] = lambda row: None
 
 
-FAILURE = Measure("failure", "fails less often", lambda score: score.won_first, estimates.failure)
+FAILURE = Measure(
+    "failure", "fails less often", lambda score: score.won_first, lambda row: row.failure
+)
 RATIO = Measure("utility", "more often earns more of OPT", lambda score: score.ratio)
 MEASURES = (
     RATIO,
@@ -48,7 +51,7 @@ MEASURES = (
         "identification",
         "misidentifies less often",
         lambda score: score.identified,
-        estimates.misidentification,
+        lambda row: row.misidentification,
     ),
     # Giving up early is no merit.
     Measure(
@@ -59,14 +62,6 @@ MEASURES = (
 )
 
 
-class DuelScore(NamedTuple):
-    """The bounds that one seed's duel certifies, each as (low, high)."""
-
-    failure: tuple[mpq, mpq]
-    #: None in a store of the first release.
-    identification: tuple[mpq, mpq] | None
-
-
 @dataclass(frozen=True)
 class Evidence:
     """What is known of the cells beyond their summary, by each cell's key."""
@@ -75,8 +70,8 @@ class Evidence:
     games: Mapping[str, Mapping[int, Score]] = field(default_factory=dict)
     #: The bounds under each seed of a cell of duels.
     duels: Mapping[str, Mapping[int, DuelScore]] = field(default_factory=dict)
-    #: The instances that repeat an earlier one.
-    copies: Set[int] = frozenset()
+    #: Whether some instances are copies of others. Those share one score.
+    has_copies: bool = False
     #: The cells that are known to play alike under every seed.
     seedless: Set[str] = frozenset()
 
@@ -97,8 +92,8 @@ class Comparison:
     """Two cells that differ only in their algorithm, by one measure. `first` is the one ahead."""
 
     measure: Measure
-    first: SummaryRow
-    second: SummaryRow
+    first: CellResult
+    second: CellResult
     #: None if the evidence shows that the first is better.
     doubt: Doubt | None
     #: For a test: the independent pairs, and in how many the first did better and worse.
@@ -114,18 +109,18 @@ class Comparison:
 
     @property
     def names(self) -> tuple[str, str]:
-        return self.first["algorithm"], self.second["algorithm"]
+        return self.first.algorithm, self.second.algorithm
 
 
-def compare(rows: list[SummaryRow], evidence: Evidence, progress: bool = False) -> list[Comparison]:
+def compare(rows: list[CellResult], evidence: Evidence, progress: bool = False) -> list[Comparison]:
     """Compare every two algorithms in every setting. A cell with no verdict is left out."""
     settings = defaultdict(list)
     for row in rows:
-        settings[tuple(row[column] for column in SETTING)].append(row)
+        settings[setting_of(row)].append(row)
     found: list[Comparison] = []
     for cells in if_long(progress, settings.values(), desc="comparing", unit="setting"):
-        games = [row for row in cells if row["cell"] in evidence.games]
-        duels = [row for row in cells if row["evidence"] == "certified"]
+        games = [row for row in cells if row.key in evidence.games]
+        duels = [row for row in cells if row.evidence == "certified"]
         for measure in MEASURES:
             found += _of_duels(measure, duels, evidence)
             found += _of_games(measure, games, evidence)
@@ -144,18 +139,18 @@ _BY_CHANCE = (Doubt.FEW_GAMES, Doubt.COPIES, Doubt.FEW_SEEDS)
 
 
 def _of_duels(
-    measure: Measure, cells: list[SummaryRow], evidence: Evidence
+    measure: Measure, cells: list[CellResult], evidence: Evidence
 ) -> Iterator[Comparison]:
     bounded = [(row, bounds) for row in cells if (bounds := measure.bounds(row))]
     bounded.sort(key=lambda entry: entry[1].high)
     for (first, lower), (second, higher) in combinations(bounded, 2):
-        if {first["cell"], second["cell"]} <= evidence.seedless:
+        if {first.key, second.key} <= evidence.seedless:
             doubt = None if lower.high < higher.low else Doubt.OVERLAP
             yield Comparison(measure, first, second, doubt)
             continue
         # Bounds hold for their own seed, so the seeds are a sample. A sign test would not do: an
         # algorithm can be ahead under most seeds, and yet fail just as often.
-        own, other = (evidence.duels[row["cell"]] for row in (first, second))
+        own, other = (evidence.duels[row.key] for row in (first, second))
         pairs = [
             (getattr(own[seed], measure.name), getattr(other[seed], measure.name))
             for seed in own.keys() & other.keys()
@@ -167,12 +162,12 @@ def _of_duels(
 
 
 def _of_games(
-    measure: Measure, cells: list[SummaryRow], evidence: Evidence
+    measure: Measure, cells: list[CellResult], evidence: Evidence
 ) -> Iterator[Comparison]:
     merits = [
         {
             unit: merit
-            for unit, score in evidence.games[row["cell"]].items()
+            for unit, score in evidence.games[row.key].items()
             if (merit := measure.merit(score)) is not None
         }
         for row in cells
@@ -182,17 +177,16 @@ def _of_games(
     values = sorted({merit for own in merits for merit in own.values()})
     rank = {merit: place for place, merit in enumerate(values)}
     ranks = [np.array([rank.get(own.get(unit), -1) for unit in units]) for own in merits]
-    is_copy = np.array([unit in evidence.copies for unit in units], bool)
     for first, second in combinations(range(len(cells)), 2):
         shared = (ranks[first] >= 0) & (ranks[second] >= 0)
-        signs = np.sign(ranks[first] - ranks[second])[shared & ~is_copy]
+        signs = np.sign(ranks[first] - ranks[second])[shared]
         if not signs.size:
             continue
         if signs.sum() < 0:
             first, second, signs = second, first, -signs
         ahead, behind = int((signs > 0).sum()), int((signs < 0).sum())
         chance = sign_test(ahead, behind)
-        doubt = Doubt.COPIES if evidence.copies else Doubt.FEW_GAMES
+        doubt = Doubt.COPIES if evidence.has_copies else Doubt.FEW_GAMES
         if ahead == behind:
             doubt = Doubt.LEVEL
         elif chance <= LEVEL:  # many small gains must not be called better than a few large ones

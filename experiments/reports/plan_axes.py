@@ -1,21 +1,19 @@
 """The axes that a plan varies, and how its cells fall into panels."""
 
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import pairwise, product
-from types import SimpleNamespace
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from adversary.typed_values import as_cap
 from experiments.output.digits import power_of_ten
-from experiments.sweeps.summary import SummaryRow
-from experiments.sweeps.summary_text import n_text
+from experiments.sweeps.results.cell_result import CellResult
+from experiments.sweeps.results.columns import n_text
+from experiments.sweeps.results.stored import typed_cap
 from oracles import InputError
 from oracles.numbers.printing import decimal
 
@@ -29,13 +27,13 @@ class Axis(NamedTuple):
     name: str
     symbol: str
     title: str
-    value: Callable[[SummaryRow], Value]
+    value: Callable[[CellResult], Value]
     #: How the plan names a row's place. Two budgets, such as 32 and 50%, can be one cell.
-    labels: Callable[[SummaryRow], list[str]]
+    labels: Callable[[CellResult], list[str]]
     #: A short name of the value itself.
-    tick: Callable[[SummaryRow], str]
+    tick: Callable[[CellResult], str]
 
-    def levels(self, rows: Iterable[SummaryRow]) -> list[str]:
+    def levels(self, rows: Iterable[CellResult]) -> list[str]:
         """Return the labels of these rows, in the order of their values."""
         largest: dict[str, tuple[bool, Any]] = {}
         for row in rows:
@@ -63,71 +61,64 @@ def tick_text(value: mpq | int, digits: int = 3) -> str:
     return f"{decimal(value / mpq(10) ** exponent, digits)}e{exponent}".replace("e-", "e−")
 
 
-def epsilon_text(row: SummaryRow, digits: int = 12) -> str:
-    label = str(row["epsilon_label"])
+def epsilon_text(row: CellResult, digits: int = 12) -> str:
+    label = row.epsilon_label
     if "gamma" in label:
         return label.replace("gamma", "γ")
-    return tick_text(row["epsilon"], digits)
+    return tick_text(row.epsilon, digits)
 
 
 def _budget_text(budget: int | None, digits: int = 12) -> str:
     return "no cap" if budget is None else tick_text(budget, digits)
 
 
-def tau_text(row: SummaryRow) -> str:
-    return tick_text(mpq(row["tau"]), 6)
+def tau_text(row: CellResult) -> str:
+    return tick_text(row.tau, 6)
 
 
-N = Axis("n", "n", "actions n", lambda row: row["n"] or 0, lambda row: [n_text(row)], n_text)
+N = Axis("n", "n", "actions n", lambda row: row.n or 0, lambda row: [n_text(row)], n_text)
 EPSILON = Axis(
     *("epsilon", "ε", "accuracy ε"),
-    value=lambda row: row["epsilon"],
+    value=lambda row: row.epsilon,
     labels=lambda row: [epsilon_text(row)],
     tick=lambda row: epsilon_text(row, 3),
 )
-TAU = Axis("tau", "τ", "tolerance τ", lambda r: mpq(r["tau"]), lambda r: [tau_text(r)], tau_text)
+TAU = Axis("tau", "τ", "tolerance τ", lambda r: r.tau, lambda r: [tau_text(r)], tau_text)
 
 
-def values_of(command: str, option: str) -> list[str]:
-    return [after for word, after in pairwise(shlex.split(command)) if word == option]
-
-
-def budget_axis(command: str, rows: list[SummaryRow]) -> Axis:
-    """Return the budget's axis. A cell holds only a count, so 50% or n^2 comes from the command."""
-    lists = values_of(command, "--budget") if command.startswith("contract-games sweep") else []
-    asked = lists[0].split(",") if lists else []
-    if any(row["caps"].startswith("charged=") for row in rows):
+def budget_axis(asked: list[str], rows: list[CellResult]) -> Axis:
+    """Return the budget's axis. `asked` are the budgets as typed, such as 50% or n^2."""
+    if any(row.caps.startswith("charged=") for row in rows):
         return _budgets_by_name(asked, rows)
 
     @cache
     def names_by_count(n: int | None, size: int | None) -> dict[int | None, list[str]]:
-        family: Any = SimpleNamespace(n=n, size=size) if size else None  # all that `as_cap` reads
         names = defaultdict(list)
         for text in asked:
             with suppress(InputError):  # then the count names itself
-                count = as_cap(text, family, n)
+                count = typed_cap(text, n, size)
                 is_formula = count is not None and ("%" in text or "n" in text)
                 names[count].append(text.strip() if is_formula else _budget_text(count))
         return names
 
-    def labels(row: SummaryRow) -> list[str]:
-        names = names_by_count(row["n"], row["candidates"]).get(row["budget"])
-        return list(dict.fromkeys(names or [_budget_text(row["budget"])]))
+    def labels(row: CellResult) -> list[str]:
+        names = names_by_count(row.n, row.candidates).get(row.budget)
+        return list(dict.fromkeys(names or [_budget_text(row.budget)]))
 
     return Axis(
         *("budget", "budget", "budget (charged queries)"),
-        value=lambda row: row["budget"],
+        value=lambda row: row.budget,
         labels=labels,
-        tick=lambda row: _budget_text(row["budget"], 3),
+        tick=lambda row: _budget_text(row.budget, 3),
     )
 
 
-def _budgets_by_name(asked: list[str], rows: list[SummaryRow]) -> Axis:
+def _budgets_by_name(asked: list[str], rows: list[CellResult]) -> Axis:
     """On instances of mixed n, a budget such as 2*n has no one count. Keep the plan's order."""
 
-    def name(row: SummaryRow) -> str:
-        formula = re.match(r"charged=(\S+)", row["caps"])
-        return formula[1] if formula else _budget_text(row["budget"])
+    def name(row: CellResult) -> str:
+        formula = re.match(r"charged=(\S+)", row.caps)
+        return formula[1] if formula else _budget_text(row.budget)
 
     typed = ["".join(text.split()) for text in asked]
     names = list(dict.fromkeys(map(name, rows)))
@@ -139,8 +130,8 @@ def _budgets_by_name(asked: list[str], rows: list[SummaryRow]) -> Axis:
 
 
 def panels_of(
-    rows: list[SummaryRow], axes: Sequence[Axis], most: int = MOST_PANELS
-) -> tuple[dict[str, list[SummaryRow]], list[str]]:
+    rows: list[CellResult], axes: Sequence[Axis], most: int = MOST_PANELS
+) -> tuple[dict[str, list[CellResult]], list[str]]:
     """Return the rows of each panel under its title, and notes on what the titles leave out."""
     levels = {axis: {label: at for at, label in enumerate(axis.levels(rows))} for axis in axes}
     varied = [axis for axis in axes if len(levels[axis]) > 1]

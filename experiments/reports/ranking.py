@@ -6,10 +6,9 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from experiments.output.digits import supported
-from experiments.reports import estimates
-from experiments.reports.comparison import MEASURES, RATIO, SETTING, Comparison, Measure
-from experiments.reports.estimates import Estimate, count_text
-from experiments.sweeps.summary import NO_VERDICT, SummaryRow
+from experiments.reports.comparison import MEASURES, RATIO, Comparison, Measure, setting_of
+from experiments.reports.counts import count_text
+from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
 
 
 def headings(measure: Measure) -> tuple[str, ...]:
@@ -45,18 +44,18 @@ def leads(comparisons: list[Comparison]) -> list[Lead]:
 
 
 def rank(
-    rows: list[SummaryRow], comparisons: list[Comparison], measure: Measure
+    rows: list[CellResult], comparisons: list[Comparison], measure: Measure
 ) -> list[tuple[str, ...]]:
     """Return a line for each algorithm.
 
     Its rank is 1, plus the number of algorithms that are better somewhere and worse nowhere. An
     algorithm that has a cell with no verdict is last, and takes no part.
     """
-    unranked = {row["algorithm"] for row in rows if row["evidence"] == "none"}
-    played: dict[str, dict[tuple[object, ...], SummaryRow]] = defaultdict(dict)
+    unranked = {row.algorithm for row in rows if row.evidence == "none"}
+    played: dict[str, dict[tuple[object, ...], CellResult]] = defaultdict(dict)
     for row in rows:
-        if row["algorithm"] in unranked or estimates.failure(row):
-            played[row["algorithm"]][tuple(row[column] for column in SETTING)] = row
+        if row.algorithm in unranked or row.failure:
+            played[row.algorithm][setting_of(row)] = row
     ranked = played.keys() - unranked
     shared = set.intersection(*(set(played[name]) for name in ranked)) if ranked else set()
     own = [c for c in comparisons if c.measure == measure and unranked.isdisjoint(c.names)]
@@ -73,14 +72,13 @@ def rank(
         counts = " / ".join(f"{count[name]:,}" for count in (better, worse, undecided))
         lines.append((str(1 + above[name]), *_line(name, cells, _mean(cells, measure)), counts))
     for name in sorted(unranked):
-        cells = [row for row in played[name].values() if row["trials"]]
+        cells = [row for row in played[name].values() if row.trials]
         lines.append(("-", *_line(name, cells, "not ranked"), ""))
     return lines
 
 
-def _mean(rows: list[SummaryRow], measure: Measure) -> str:
-    estimate = estimates.mean_ratio if measure == RATIO else estimates.failure
-    rates = [rate for row in rows if (rate := estimate(row))]
+def _mean(rows: list[CellResult], measure: Measure) -> str:
+    rates = [rate for row in rows if (rate := row.ratio if measure == RATIO else row.failure)]
     least, low, high = (
         mpq(sum(values)) / len(rates)
         for values in zip(*((rate.least, rate.low, rate.high) for rate in rates), strict=True)
@@ -91,7 +89,7 @@ def _mean(rows: list[SummaryRow], measure: Measure) -> str:
     return supported(least, low, high)[0]
 
 
-def _line(name: str, rows: list[SummaryRow], mean: str) -> tuple[str, ...]:
-    charged = mpq(sum(row["mean_charged"] for row in rows), len(rows))
-    unjudged = sum(row[column] for row in rows for column in NO_VERDICT)
+def _line(name: str, rows: list[CellResult], mean: str) -> tuple[str, ...]:
+    charged = mpq(sum(row.mean_charged or 0 for row in rows), len(rows))
+    unjudged = sum(row.outcomes[kind] for row in rows for kind in NO_VERDICT)
     return name, f"{len(rows):,}", mean, count_text(charged), f"{unjudged:,}"

@@ -9,18 +9,13 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from experiments.plugins.revisions import call_in
-from experiments.reports.comparison import NEVER_DRAW, DuelScore, Evidence
-from experiments.reports.estimates import mean_text
-from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis, values_of
-from experiments.sweeps.cell import Trial
-from experiments.sweeps.facts import Floors
-from experiments.sweeps.records import read_floors, read_scores, read_summary
-from experiments.sweeps.scores import Score
-from experiments.sweeps.store import reading
-from experiments.sweeps.summary import SummaryRow
-from experiments.sweeps.threshold import stored_thresholds
-from experiments.sweeps.threshold_results import Thresholds
+from experiments.reports.comparison import NEVER_DRAW, Evidence
+from experiments.reports.counts import mean_text
+from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis
+from experiments.sweeps.results.cell_result import CellResult
+from experiments.sweeps.results.stored import read_sweep
+from experiments.sweeps.results.thresholds import Threshold, Thresholds
+from experiments.sweeps.store.store import reading
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.printing import decimal
@@ -33,37 +28,40 @@ class SweepResults:
     """
 
     def __init__(self, directory: Path, labels: Mapping[str, str] | None = None) -> None:
-        self._directory = directory
-        self.plan, self.summary = read_summary(directory)
-        names = sorted({row["algorithm"] for row in self.summary.rows})
+        stored = read_sweep(directory)
+        self.plan, self.adoptions, self.summary = stored.plan, stored.adoptions, stored.summary
+        self.scores, self.floors = stored.scores, stored.floors
+        names = sorted({row.algorithm for row in self.summary.results})
         labels = _checked_labels(names, labels or {})
         self.names = list(labels.values())
         self.stored_names = dict(zip(self.names, names, strict=True))
-        self.rows = [row | {"algorithm": labels[row["algorithm"]]} for row in self.summary.rows]
-        self.played = [row for row in self.rows if row["trials"]]
-        self.scores, thresholds = read_scores(directory), stored_thresholds(directory)
-        self.thresholds = thresholds and _relabelled(thresholds, labels)
-        self.evidence = _read_evidence(directory, self.scores)
-        self._command = self.plan.command if self.plan else ""
-        self.budget = budget_axis(self._command, self.rows)
+        self.rows = [replace(row, algorithm=labels[row.algorithm]) for row in self.summary.results]
+        self.played = [row for row in self.rows if row.trials]
+        self.thresholds = stored.thresholds and _relabelled(stored.thresholds, labels)
+        seedless = {
+            row.key
+            for row in self.rows  # an inexact agent may draw
+            if stored.built_ins.get(row.key, "").partition("(")[0] in NEVER_DRAW and not row.tau
+        }
+        self.evidence = Evidence(stored.scores, stored.duels, stored.has_copies, seedless)
+        request = self.plan and self.plan.request
+        self.budget = budget_axis(
+            request.budgets if request and not request.success else [], self.rows
+        )
         self.axes = (N, EPSILON, TAU, self.budget)
         #: How many values the plan gives each axis.
         self.counts = {axis: len(axis.levels(self.rows)) for axis in self.axes}
-        self.of_instances = self.has(lambda row: row["instances"])
-        self.of_duels = self.has(lambda row: row["evidence"] != "sampled")
-        self.certified = self.has(lambda row: row["evidence"] == "certified")
-        silent = [TAU] * (not self.has(lambda row: row["tau"] != "0"))
-        silent += [N] * (not self.has(lambda row: row["n"]))
+        self.of_instances = self.has(lambda row: row.instances)
+        self.of_duels = self.has(lambda row: row.evidence != "sampled")
+        self.certified = self.has(lambda row: row.evidence == "certified")
+        silent = [TAU] * (not self.has(lambda row: row.tau))
+        silent += [N] * (not self.has(lambda row: row.n))
         self._telling = [axis for axis in self.axes if axis not in silent]
 
-    @cached_property
-    def floors(self) -> dict[str, Floors]:
-        return read_floors(self._directory, self.summary)
-
-    def has(self, test: Callable[[SummaryRow], Any]) -> bool:
+    def has(self, test: Callable[[CellResult], Any]) -> bool:
         return any(map(test, self.rows))
 
-    def count(self, test: Callable[[SummaryRow], Any]) -> int:
+    def count(self, test: Callable[[CellResult], Any]) -> int:
         return sum(bool(test(row)) for row in self.rows)
 
     def widest(self, *axes: Axis) -> Axis:
@@ -74,30 +72,28 @@ class SweepResults:
         """Return the remaining axes that have something to say in a panel's title."""
         return [axis for axis in self._telling if axis not in taken]
 
-    def place(self, axis: Axis, row: SummaryRow) -> str:
+    def place(self, axis: Axis, row: CellResult) -> str:
         """Name a row's place on an axis. A budget such as 50% comes with its count."""
         label = axis.labels(row)[0]
-        if axis == self.budget and row["budget"] is not None and ("%" in label or "n" in label):
+        if axis == self.budget and row.budget is not None and ("%" in label or "n" in label):
             return f"{axis.tick(row)} ({label})"
         return label
 
-    def setting(self, row: SummaryRow) -> dict[str, str]:
+    def setting(self, row: CellResult) -> dict[str, str]:
         return {axis.symbol: self.place(axis, row) for axis in self._telling}
 
-    def mean_charged(self, row: SummaryRow) -> str:
-        scores = self.scores.get(row["cell"], {})
-        return mean_text(row["mean_charged"], [score.charged for score in scores.values()])
+    def mean_charged(self, row: CellResult) -> str:
+        scores = self.scores.get(row.key, {})
+        return mean_text(row.mean_charged, [score.charged for score in scores.values()])
 
     @property
     def subject(self) -> str:
         """What the algorithms played against."""
-        if not self.rows:
+        if not self.plan:
             return ""
         row = self.rows[0]
-        what = (
-            f"Instances: {row['instances']}." if row["instances"] else f"Family: {row['family']}."
-        )
-        caps = ", ".join(values_of(self._command, "--cap"))
+        what = f"Instances: {row.instances}." if row.instances else f"Family: {row.family}."
+        caps = ", ".join(f"{kind}={cap}" for kind, cap in self.plan.request.caps.items())
         return f"{what} Further caps: {caps}." if caps else what
 
     @property
@@ -106,29 +102,27 @@ class SweepResults:
         verb = "identify" if self.thresholds.measure == "identification" else "win"
         return f"{verb} in {decimal(100 * mpq(self.thresholds.success), 12)}% of games"
 
-    @property
-    def threshold_rows(self) -> list[SummaryRow]:
-        """Each threshold under "found", beside the columns that the axes read."""
-        return [
-            {"algorithm": one.algorithm, "n": one.n, "found": one}
-            | {"epsilon": mpq(one.accuracy or 0), "epsilon_label": one.epsilon}
-            for one in (self.thresholds.thresholds if self.thresholds else ())
-        ]
+    @cached_property
+    def threshold_rows(self) -> list[tuple[CellResult, Threshold]]:
+        """Each threshold, beside one of its cells, which the axes read."""
+        rows = {(row.algorithm, row.n, row.epsilon): row for row in self.rows}
+        found = self.thresholds.thresholds if self.thresholds else []
+        return [(rows[one.algorithm, one.n, mpq(one.accuracy or 0)], one) for one in found]
 
     def warnings(self) -> list[str]:
         """Return what every figure and table must say of itself, as it travels without the page."""
         applies = {
             "PARTIAL results.": self.summary.partial,
-            "Cells with no verdict have no rate.": self.has(lambda r: r["evidence"] == "none"),
+            "Cells with no verdict have no rate.": self.has(lambda r: r.evidence == "none"),
             "In some cells τ is so large that any contract wins.": self.has(
-                lambda row: row["any_contract_wins"]
+                lambda row: row.any_contract_wins
             ),
             "On some instances τ is so large that any contract wins.": self.has(
-                lambda row: row["zero_targets"] and not row["any_contract_wins"]
+                lambda row: row.zero_targets and not row.any_contract_wins
             ),
             "ALARM: some cells beat their floor.": bool(self.summary.alarms),
             "Some rates are of instances that all break the paper's assumptions.": self.has(
-                lambda row: row["assumptions"] == "unmet"
+                lambda row: row.assumptions == "unmet"
             ),
         }
         return [note for note in applies if applies[note]]
@@ -137,17 +131,15 @@ class SweepResults:
         """Say how much evidence a cell has."""
         if not self.played:
             return "No trial has been played yet."
-        counts = [
-            int(row["rated_trials" if self.of_instances else "trials"]) for row in self.played
-        ]
+        counts = [row.rated_trials for row in self.played]
         what = ("duel" if self.of_duels else "game") + "s" * (max(counts) != 1)
-        units = [len(self.scores.get(row["cell"], ())) for row in self.played]
+        units = [len(self.scores.get(row.key, ())) for row in self.played]
         if self.of_instances and units != counts:  # the intervals rest on the instances
             what += f" on {_span(units)} instance" + "s" * (max(units) != 1)
         apart = {
-            "OPT = 0": self.has(lambda row: row["zero_optimum"]),
+            "OPT = 0": self.has(lambda row: row.zero_optimum and row.zero_optimum.games),
             "unmet assumptions": self.has(
-                lambda row: row["unmet_assumptions"] and row["assumptions"] != "unmet"
+                lambda row: row.unmet and row.unmet.games and row.assumptions != "unmet"
             ),
         }
         reasons = " or ".join(reason for reason in apart if apart[reason])
@@ -158,9 +150,10 @@ class SweepResults:
 
 def typed_labels(directory: Path, assignments: Sequence[str]) -> dict[str, str]:
     """Read NAME=LABEL. Either side may hold an equals sign, so the sweep's names decide."""
+    if not assignments:
+        return {}
     with reading(directory) as store:
-        latest = store.latest_plan()
-    names = {entry.cell.algorithm for entry in latest[1]} if latest else set()
+        names = {planned.cell.algorithm for planned in store.planned}
     labels = {}
     for text in assignments:
         if "=" not in text:
@@ -192,34 +185,6 @@ def _relabelled(found: Thresholds, labels: Mapping[str, str]) -> Thresholds:
         thresholds=[replace(one, algorithm=labels[one.algorithm]) for one in found.thresholds],
         fits=[replace(fit, algorithm=labels[fit.algorithm]) for fit in found.fits],
     )
-
-
-def _read_evidence(directory: Path, scores: dict[str, dict[int, Score]]) -> Evidence:
-    with reading(directory) as store:
-        if (latest := store.latest_plan()) is None:
-            return Evidence()
-        plan, cells = latest[0], [entry.cell for entry in latest[1] if entry.cell.duel]
-        duels = {
-            cell.key: {t.trial: _duel_score(t) for t in store.trials(cell.key, stop=plan.trials)}
-            for cell in cells
-        }
-        copies = {number for number, one in store.instances().items() if "-" in one.key}
-        built_in = store.built_in_cells()
-    adopted = {adoption.cell.key for adoption in plan.adoptions}
-    seedless = {
-        cell.key
-        for cell in cells
-        if (call_in(built_in.get(cell.key, "")) or "").partition("(")[0] in NEVER_DRAW
-        and cell.key not in adopted
-        and cell.tau == "0"  # an inexact agent may draw
-    }
-    return Evidence(scores, duels, copies, seedless)
-
-
-def _duel_score(trial: Trial) -> DuelScore:
-    failure = mpq(trial.failure_low or 0), mpq(trial.failure_high or 1)
-    low, high = trial.misidentified_low, trial.misidentified_high
-    return DuelScore(failure, (mpq(low), mpq(high)) if low and high else None)
 
 
 def _span(counts: list[int]) -> str:

@@ -4,9 +4,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from experiments.sweeps.plan import Plan
-from experiments.sweeps.runner import open_runner
-from experiments.sweeps.summary import Summary
+from experiments.sweeps.plan.plan import Plan
+from experiments.sweeps.results.summary import Summary
+from experiments.sweeps.run.runner import open_runner
 
 
 def sweep(
@@ -51,4 +51,4 @@ def sweep(
     20 1/2
     """
     with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
-        return runner.complete(runner.entries, plan.command("sweep", Path(out)))
+        return runner.complete(runner.cells, plan.request("sweep", Path(out)))

@@ -1,23 +1,17 @@
 """The budget at which an algorithm reaches a success rate, and how that grows with n."""
 
-from collections import defaultdict
-from dataclasses import astuple, fields, replace
+from dataclasses import astuple, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from adversary.typed_values import as_cap, typed_name, typed_number
+from adversary.typed_values import typed_name, typed_number
 from experiments.output.csv_files import write_csv
-from experiments.sweeps.cell import Cell
-from experiments.sweeps.commands import option_in
-from experiments.sweeps.entry import Entry, in_order, with_built_in_facts
-from experiments.sweeps.instance_sources import Listed
-from experiments.sweeps.plan import Plan
-from experiments.sweeps.records import summarize_stored
-from experiments.sweeps.runner import open_runner
-from experiments.sweeps.store import reading
-from experiments.sweeps.threshold_results import MEASURES, Threshold, Thresholds, with_fits
-from experiments.sweeps.threshold_search import Search
+from experiments.sweeps.plan.opponents import PlannedCell, in_order
+from experiments.sweeps.plan.plan import Plan
+from experiments.sweeps.plan.sources import Listed
+from experiments.sweeps.results.thresholds import MEASURES, Search, Threshold, Thresholds, with_fits
+from experiments.sweeps.run.runner import open_runner
 from oracles import InputError
 from oracles.errors import brief
 
@@ -64,52 +58,27 @@ def threshold(
         raise InputError(f"the measure is {' or '.join(MEASURES)}, not {brief(measure)}")
     _check_plan(plan, chosen)
     options = ["--success", str(success), *(["--measure", chosen] if chosen != "win" else [])]
-    command = plan.command("threshold", Path(out), *options)
+    request = plan.request("threshold", Path(out), *options)
+    request = request._replace(success=str(success), measure=chosen)
     with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
-        if any(entry.cell.caps.startswith("charged") for entry in runner.entries):
+        if any(planned.cell.caps.startswith("charged") for planned in runner.cells):
             raise InputError("the instances differ in n, so the largest budget must be a count")
-        searches = [Search(entry, entry.cell.cap, rate, chosen) for entry in runner.entries]
-        tried: list[Entry] = []
+        searches = [Search(planned, planned.cell.cap, rate, chosen) for planned in runner.cells]
+        tried: list[PlannedCell] = []
         while steps := [(s, budget) for s in searches for budget in s.wanted()]:
             tried = in_order([*tried, *(search.step(budget) for search, budget in steps)])
-            summary = runner.complete(tried, command)
-            # A resumed cell may keep an older key, so a row is found by the key that was asked for.
-            rows = {entry.cell.key: row for entry, row in zip(tried, summary.rows, strict=True)}
+            summary = runner.complete(tried, request)
+            # A resumed cell may keep an older key, so a result is found by the key asked for.
+            found = dict(zip((one.cell.key for one in tried), summary.results, strict=True))
             for search, budget in steps:
-                search.rows[budget] = rows[search.step(budget).cell.key]
-        results = [search.result() for search in searches]
-        columns = [field.name for field in fields(Threshold)]
+                search.results[budget] = found[search.step(budget).cell.key]
+        thresholds = [search.threshold() for search in searches]
         write_csv(
             Path(out) / "threshold.csv",
-            [*columns, "measure", "success"],
-            ((*astuple(result), chosen, rate) for result in results),
+            [*(field.name for field in fields(Threshold)), "measure", "success"],
+            ((*astuple(one), chosen, rate) for one in thresholds),
         )
-    return replace(with_fits(results, summary.alarms), success=rate, measure=chosen)
-
-
-def stored_thresholds(directory: Path) -> Thresholds | None:
-    """Return what the latest plan found, or None if it is no finished search for thresholds."""
-    with reading(directory) as store:
-        latest = store.latest_plan()
-        if latest is None or not latest[0].command.startswith("contract-games threshold "):
-            return None
-        plan, entries = latest[0], with_built_in_facts(latest[1])
-        summary = summarize_stored(store, plan, entries)
-    rate = typed_number(option_in(plan.command, "--success"), "the success rate")
-    measure = option_in(plan.command, "--measure") or "win"
-    series: dict[Cell, list[Any]] = defaultdict(list)
-    for entry, row in zip(entries, summary.rows, strict=True):
-        series[replace(entry.cell.setting, budget=None)].append((entry, row))
-    searches = []
-    for pairs in series.values():
-        entry, row = pairs[0]
-        search = Search(entry, _largest(option_in(plan.command, "--budget"), row), rate, measure)
-        search.rows.update({row["budget"]: row for _, row in pairs})
-        searches.append(search)
-    if summary.partial or any(search.wanted() for search in searches):
-        return None
-    found = with_fits([search.result() for search in searches], summary.alarms)
-    return replace(found, success=rate, measure=measure)
+    return with_fits(thresholds, summary.alarms, rate, chosen)
 
 
 def _check_plan(plan: Plan, measure: str) -> None:
@@ -119,10 +88,3 @@ def _check_plan(plan: Plan, measure: str) -> None:
         raise InputError("identification needs a family, as ordinary instances hide no member")
     if isinstance(plan.instances, Listed) and plan.trials > 1:
         raise InputError("a threshold search plays each listed instance once: leave out the trials")
-
-
-def _largest(budget: str | None, row: dict[str, Any]) -> int | None:
-    """Read a stored budget without building the family, which may be a user's."""
-    if budget is not None and budget.strip().endswith("%"):
-        return int(typed_number(budget, "the budget") * row["candidates"] // 1)
-    return as_cap(budget, None, row["n"] or 0)

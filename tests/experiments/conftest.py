@@ -3,8 +3,8 @@ from concurrent.futures import Future
 
 import pytest
 
-from experiments.sweeps.executors import Local
-from experiments.sweeps.worker import BatchPlayer
+from experiments.sweeps.run.executors import Local
+from experiments.sweeps.run.worker import BatchPlayer
 
 
 @pytest.fixture

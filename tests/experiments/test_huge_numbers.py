@@ -52,7 +52,8 @@ def short_output(cli, *words, status=0):
     return out
 
 
-@pytest.mark.parametrize("name", sorted({*algorithms.__all__} - {"supply_scan"}))
+# The tower's reward is not additive, so those that ask for the supply are refused.
+@pytest.mark.parametrize("name", [name for name in algorithms.__all__ if "supply" not in name])
 @pytest.mark.parametrize("tau", ["0", "0.001"])
 def test_every_built_in_algorithm_reaches_a_verdict(cli, name, tau):
     terms = (*TOWER, "--budget=12", f"--tau={tau}")

@@ -9,8 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from experiments.reports import estimates
-from experiments.reports.estimates import Estimate, bound_text, count_text
+from experiments.reports.counts import count_text, threshold_texts
 from experiments.reports.figures import scales
 from experiments.reports.figures.chart import Chart, shortened
 from experiments.reports.figures.curves import Curves, Point, draw_curves
@@ -18,7 +17,9 @@ from experiments.reports.figures.heat_map import cliff
 from experiments.reports.figures.scales import Number, Scale, typeset
 from experiments.reports.plan_axes import EPSILON, MOST_PANELS, TAU, Axis, N, Value, panels_of
 from experiments.reports.results import SweepResults
-from experiments.sweeps.summary import SummaryRow
+from experiments.sweeps.results.cell_result import CellResult, Estimate
+from experiments.sweeps.results.columns import bound_text, estimate_text
+from experiments.sweeps.results.thresholds import Threshold
 
 #: Lines that were not measured: for each label, the height at each value along the axis.
 References: TypeAlias = dict[str, dict[Value, Number]]
@@ -28,38 +29,39 @@ class Quantity(NamedTuple):
     """What a figure's vertical axis shows."""
 
     title: str
-    estimate: Callable[[SummaryRow], Estimate | None]
-    #: The column of its floor.
-    floor: str | None = None
+    estimate: Callable[[CellResult], Estimate | None]
+    floor: Callable[[CellResult], mpq | int | None] = lambda row: None
     #: Further lines to draw beside it, by their label. Each gives its height at a cell, or None.
-    lines: tuple[tuple[str, Callable[[SummaryRow], Number | None]], ...] = ()
+    lines: tuple[tuple[str, Callable[[CellResult], Number | None]], ...] = ()
 
 
-def _worst_ratio(row: SummaryRow) -> Estimate | None:
-    worst = row["min_ratio"]
+def _worst_ratio(row: CellResult) -> Estimate | None:
+    worst = row.min_ratio
     return None if worst is None else Estimate(worst, worst, worst)
 
 
-def _charged(row: SummaryRow) -> Estimate | None:
-    mean = row["mean_charged"]
-    return None if mean is None else Estimate(mean, mean, mpq(row["max_charged"]))
+def _charged(row: CellResult) -> Estimate | None:
+    mean = row.mean_charged
+    return None if mean is None else Estimate(mean, mean, mpq(row.max_charged or 0))
 
 
-_TARGET = "1 − ε", lambda row: 1 - row["epsilon"]
-FAILURE = Quantity("failure rate", estimates.failure, "failure_floor")
+_TARGET = "1 − ε", lambda row: 1 - row.epsilon
+FAILURE = Quantity("failure rate", lambda row: row.failure, lambda row: row.failure_floor)
 IDENTIFICATION = Quantity(
-    "misidentification rate", estimates.misidentification, "identification_floor"
+    "misidentification rate",
+    lambda row: row.misidentification,
+    lambda row: row.identification_floor,
 )
-MEAN_RATIO = Quantity("mean utility/OPT", estimates.mean_ratio, lines=(_TARGET,))
+MEAN_RATIO = Quantity("mean utility/OPT", lambda row: row.ratio, lines=(_TARGET,))
 WORST_RATIO = Quantity("worst utility/OPT", _worst_ratio, lines=(_TARGET,))
-WON = Quantity("share of games won", estimates.share_won)
-QUERIES = Quantity("charged queries", _charged, "query_floor")
+WON = Quantity("share of games won", lambda row: row.share_won)
+QUERIES = Quantity("charged queries", _charged, lambda row: row.query_floor)
 
 
 def charts(results: SweepResults) -> list[Chart]:
     """Return the figures that show something, first those that answer the plan's question."""
     groups = [_rate_charts(results), _query_charts(results)]
-    if not results.has(lambda row: row["budget"] is not None):
+    if not results.has(lambda row: row.budget is not None):
         groups.reverse()
     found = [*_threshold_charts(results), *groups[0], *groups[1], cliff(results)]
     about = [shortened(results.subject, 120), results.sample()]
@@ -85,14 +87,14 @@ def _rate_charts(results: SweepResults) -> Iterator[Chart | None]:
         yield chart("won", WON, bars)
         return
     yield chart("failure", FAILURE, bars)
-    rates = filter(None, map(estimates.failure, results.played))
+    rates = (row.failure for row in results.played if row.failure)
     if any(0 < (rate.least or rate.high * results.of_duels) < 1 for rate in rates):
         yield chart("failure_log", FAILURE, bars, logarithmic=True)
     yield chart("identification", IDENTIFICATION, bars)
 
 
 def _query_charts(results: SweepResults) -> Iterator[Chart | None]:
-    if not results.has(lambda row: row["max_charged"]):
+    if not results.has(lambda row: row.max_charged):
         return
     note = "{Bars} run from the mean to the most, in won and lost games alike."
     if results.of_duels:
@@ -104,7 +106,7 @@ def _query_charts(results: SweepResults) -> Iterator[Chart | None]:
         )
         return
     # Rows come in order of budget, so the largest is kept.
-    largest = {(r["algorithm"], r["n"], r["epsilon"], r["tau"]): r for r in results.played}
+    largest = {(r.algorithm, r.n, r.epsilon, r.tau): r for r in results.played}
     note += " Each point is at its largest budget." * capped
     for name, axis in _named_axes(results, "queries", N, EPSILON, TAU):
         by = results.others(axis, *[budget] * capped)
@@ -119,7 +121,7 @@ def _named_axes(results: SweepResults, stem: str, *axes: Axis) -> Iterator[tuple
 
 def _chart(
     results: SweepResults,
-    rows: list[SummaryRow],
+    rows: list[CellResult],
     axis: Axis,
     by: list[Axis],
     name: str,
@@ -132,19 +134,19 @@ def _chart(
     teams = _teams(results.names) if is_crowded else [results.names]
     most = MOST_PANELS if len(teams) == 1 else max(2, 2 * MOST_PANELS // len(teams))
     groups, notes = panels_of(rows, by, most)
-    floors = [row for row in rows if quantity.floor and row[quantity.floor] is not None]
-    kinds = [row["floor_covers"].split() for row in floors]
-    covered = [kind for kind in (kinds or [[]])[0] if all(kind in own for own in kinds)]
+    floors = [row for row in rows if quantity.floor(row) is not None]
+    kinds = [row.floor_covers for row in floors]
+    covered = [kind for kind in (kinds or [()])[0] if all(kind in own for own in kinds)]
     contents = []
     for title, group in groups.items():
-        title += " (any contract wins)" * all(row["any_contract_wins"] for row in group)
+        title += " (any contract wins)" * all(row.any_contract_wins for row in group)
         for team in teams:
-            if own := [row for row in group if row["algorithm"] in team]:
+            if own := [row for row in group if row.algorithm in team]:
                 content = Curves(title.strip(), {axis.value(row): axis.tick(row) for row in own})
                 content.references = _references(results, own, axis, quantity, covered)
                 for row in own:
                     if point := _point(results, row, axis, quantity, logarithmic):
-                        content.measured.setdefault(row["algorithm"], []).append(point)
+                        content.measured.setdefault(row.algorithm, []).append(point)
                 contents.append(content)
     markers = {p.marker for c in contents for points in c.measured.values() for p in points}
     if not markers:
@@ -202,25 +204,25 @@ def _heights(contents: list[Curves]) -> tuple[list[Number], list[Number]]:
 
 
 def _point(
-    results: SweepResults, row: SummaryRow, axis: Axis, quantity: Quantity, logarithmic: bool
+    results: SweepResults, row: CellResult, axis: Axis, quantity: Quantity, logarithmic: bool
 ) -> Point | None:
     if (found := quantity.estimate(row)) is None:
         return None
-    values = {"algorithm": row["algorithm"], **results.setting(row)}
+    values = {"algorithm": row.algorithm, **results.setting(row)}
     point = Point(axis.value(row), found.least, found.low, found.high, values)
     if quantity is QUERIES:
-        lost = estimates.failure(row)
+        lost = row.failure
         values["mean charged"] = results.mean_charged(row)
         values["most charged"] = count_text(found.high, "up")
-        values[FAILURE.title] = estimates.estimate_text(row, lost)
+        values[FAILURE.title] = estimate_text(row, lost)
         if lost is None or (lost.high if lost.value is None else lost.value):
             point = point._replace(marker="open")
     else:
         values[quantity.title] = bound_text(found.low) if quantity is WORST_RATIO else str(found)
-    if quantity.floor and (floor := row[quantity.floor]) is not None:
+    if (floor := quantity.floor(row)) is not None:
         text = count_text(floor, "down") if quantity is QUERIES else bound_text(floor)
-        values[_floor_name(row["floor_basis"])] = text
-    if row["any_contract_wins"]:
+        values[_floor_name(row.floor_basis)] = text
+    if row.any_contract_wins:
         values["note"] = "any contract wins"
     if logarithmic and not found.least:
         return point._replace(y=found.high, low=found.high, marker="bound") if found.high else None
@@ -229,7 +231,7 @@ def _point(
 
 def _references(
     results: SweepResults,
-    rows: list[SummaryRow],
+    rows: list[CellResult],
     axis: Axis,
     quantity: Quantity,
     covered: list[str],
@@ -239,17 +241,17 @@ def _references(
     examples = {}
     for row in rows:
         heights = {label: height(row) for label, height in quantity.lines}
-        if quantity.floor and row[quantity.floor] is not None:
-            label = _floor_name(row["floor_basis"])
-            if further := [kind for kind in row["floor_covers"].split() if kind not in covered]:
+        if (floor := quantity.floor(row)) is not None:
+            label = _floor_name(row.floor_basis)
+            if further := [kind for kind in row.floor_covers if kind not in covered]:
                 label += f" with {_listed(further)} queries"
-            heights[label], examples[label] = row[quantity.floor], row["cell"]
+            heights[label], examples[label] = floor, row.key
         for label, height in heights.items():
             if height is not None:
                 at = axis.value(row)
                 lines[label][at] = min(lines[label].get(at, height), height)
     if axis == results.budget and quantity is not QUERIES:  # a floor is known between the cells too
-        budgets = _budgets_between({row["budget"] for row in rows} - {None})
+        budgets = _budgets_between({row.budget for row in rows if row.budget is not None})
         for label, cell in examples.items():
             floors = results.floors[cell]
             floor_at = floors.failure if quantity is FAILURE else floors.identification
@@ -278,16 +280,17 @@ def _budgets_between(budgets: Iterable[int], steps: int = 48) -> list[int]:
 
 
 def _threshold_charts(results: SweepResults) -> Iterator[Chart]:
-    rows = results.threshold_rows
-    missed = Counter(row["algorithm"] for row in rows if row["found"].budget is None)
+    rows = [row for row, _ in results.threshold_rows]
+    found = {row.key: threshold for row, threshold in results.threshold_rows}
+    missed = Counter(one.algorithm for one in found.values() if one.budget is None)
     if missed.total() == len(rows):
         return
     for name, axis in _named_axes(results, "thresholds", N, EPSILON):
         groups, notes = panels_of(rows, [a for a in results.others(axis) if a in (N, EPSILON)])
-        contents = [_thresholds(title, own, axis) for title, own in groups.items()]
+        contents = [_thresholds(title, own, found, axis) for title, own in groups.items()]
         heights = [height for part in _heights(contents) for height in part]
         notes.append("{Bars} are 95% intervals, if more budget does no harm.")
-        if any(row["found"].budget is not None and row["found"].high is None for row in rows):
+        if any(one.budget is not None and one.high is None for one in found.values()):
             notes.append("One that reaches the top has no upper end.")
             heights.append(2 * max(1, *heights))
         if any(content.references for content in contents):
@@ -299,14 +302,16 @@ def _threshold_charts(results: SweepResults) -> Iterator[Chart]:
         yield _curves(results, name, title, notes, contents, y, (axis.title, "budget"))
 
 
-def _thresholds(title: str, rows: list[SummaryRow], axis: Axis) -> Curves:
+def _thresholds(
+    title: str, rows: list[CellResult], thresholds: dict[str, Threshold], axis: Axis
+) -> Curves:
     content = Curves(title, {axis.value(row): axis.tick(row) for row in rows})
     for row in rows:
-        found, at = row["found"], axis.value(row)
+        found, at = thresholds[row.key], axis.value(row)
         if found.budget is not None:
             values = {"algorithm": found.algorithm, "n": N.tick(row), "ε": EPSILON.tick(row)}
-            values |= estimates.threshold_texts(found)
-            point = Point(at, found.budget, found.low, found.high, values)
+            values |= threshold_texts(found)
+            point = Point(at, found.budget, found.low or 0, found.high, values)
             content.measured.setdefault(found.algorithm, []).append(point)
         if found.floor is not None:
             line = content.references.setdefault(_floor_name(found.floor_basis), {})

@@ -12,25 +12,25 @@ from matplotlib.patheffects import withStroke
 from adversary import EqualRevenue
 from experiments.output import drawing
 from experiments.output.float_bounds import nearest_float
-from experiments.reports import estimates
 from experiments.reports.figures.chart import Chart, Marks, Spot, shortened
 from experiments.reports.figures.scales import typeset, without_collisions
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, panels_of
 from experiments.reports.results import SweepResults
-from experiments.sweeps.summary import SummaryRow
+from experiments.sweeps.results.cell_result import CellResult
+from experiments.sweeps.results.columns import estimate_text
 from oracles.numbers.printing import decimal
 
 _ALGORITHM = Axis(
     *("algorithm", "", ""),
     value=lambda row: 0,
-    labels=lambda row: [row["algorithm"]],
-    tick=lambda row: shortened(" ".join(row["algorithm"].split()), 18),
+    labels=lambda row: [row.algorithm],
+    tick=lambda row: shortened(" ".join(row.algorithm.split()), 18),
 )
 
 
 def cliff(results: SweepResults) -> Chart | None:
     """Map the two widest axes. If the plan varies just one, each algorithm gets a row."""
-    rates = {rate.least for rate in map(estimates.failure, results.played) if rate}
+    rates = {row.failure.least for row in results.played if row.failure}
     if results.of_instances or len(rates) < 2:
         return None
     counts = results.counts
@@ -50,9 +50,9 @@ def cliff(results: SweepResults) -> Chart | None:
     return Chart("cliff", title, notes, [shortened(own, 100) for own in groups], fill, height)
 
 
-def short_rate(row: SummaryRow) -> str:
+def short_rate(row: CellResult) -> str:
     """The rate as the tables round it. A duel's lower bound has two decimals, rounded down."""
-    found = estimates.failure(row)
+    found = row.failure
     if found is None:
         return "no verdict"
     if found.value is not None:
@@ -63,7 +63,7 @@ def short_rate(row: SummaryRow) -> str:
 
 def _draw(
     results: SweepResults,
-    groups: list[list[SummaryRow]],
+    groups: list[list[CellResult]],
     across: Axis,
     up: Axis,
     height: float,
@@ -78,9 +78,9 @@ def _draw(
         rates = np.full((len(ys), len(xs)), np.nan)
         texts = {}
         for row in rows:
-            found = estimates.failure(row)
-            values = {"algorithm": row["algorithm"], **results.setting(row)}
-            values["failure rate"] = estimates.estimate_text(row, found)
+            found = row.failure
+            values = {"algorithm": row.algorithm, **results.setting(row)}
+            values["failure rate"] = estimate_text(row, found)
             for x, y in ((xs[x], ys[y]) for x in across.labels(row) for y in up.labels(row)):
                 rates[y, x] = nearest_float(found.least) if found else np.nan
                 texts[x, y] = short_rate(row)
@@ -109,7 +109,7 @@ def _draw(
 
 
 def _label(
-    side: XAxis | YAxis, axis: Axis, rows: list[SummaryRow], places: dict[str, int], inches: float
+    side: XAxis | YAxis, axis: Axis, rows: list[CellResult], places: dict[str, int], inches: float
 ) -> None:
     short = {label: axis.tick(row) for row in rows for label in axis.labels(row)}
     ticks: dict[float, str] = {at: short[label] for label, at in places.items()}
@@ -121,13 +121,13 @@ def _label(
     side.set_label_text(axis.title)
 
 
-def _mark_edges(panel: Axes, rows: list[SummaryRow], across: Axis, up: Axis, marks: Marks) -> None:
+def _mark_edges(panel: Axes, rows: list[CellResult], across: Axis, up: Axis, marks: Marks) -> None:
     """On equal revenue, α = 0 goes from never winning to always winning between these lines."""
-    if rows[0]["family"] != EqualRevenue.name or any(row["tau"] != "0" for row in rows):
+    if rows[0].family != EqualRevenue.name or any(row.tau for row in rows):
         return
     if EPSILON not in (across, up) or N in (across, up):
         return
-    gamma, epsilons = EqualRevenue(rows[0]["n"]).gamma, {row["epsilon"] for row in rows}
+    gamma, epsilons = EqualRevenue(rows[0].n or 0).gamma, {row.epsilon for row in rows}
     before = {
         "ε ≤ 1/(16N) before this line": sum(epsilon <= 2 * gamma for epsilon in epsilons),
         "ε ≥ 1/(8N) past this line": sum(epsilon < 4 * gamma for epsilon in epsilons),

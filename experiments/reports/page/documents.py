@@ -43,12 +43,12 @@ class Documents:
         return environment.from_string(own.joinpath("page.html").read_text("utf-8")).render(
             plan=results.plan,
             results=results,
-            trials=sum(row["trials"] for row in results.rows),
-            inexact=results.has(lambda row: row["tau"] != "0"),
-            equal_revenue=results.has(lambda row: row["family"] == EqualRevenue.name),
-            without_verdict=results.count(lambda row: row["evidence"] == "none"),
-            won_by_any=results.count(lambda row: row["any_contract_wins"]),
-            unmet=results.count(lambda row: row["assumptions"] == "unmet"),
+            trials=sum(row.trials for row in results.rows),
+            inexact=results.has(lambda row: row.tau),
+            equal_revenue=results.has(lambda row: row.family == EqualRevenue.name),
+            without_verdict=results.count(lambda row: row.evidence == "none"),
+            won_by_any=results.count(lambda row: row.any_contract_wins),
+            unmet=results.count(lambda row: row.assumptions == "unmet"),
             thresholds=tables.threshold_table(results),
             measure=self._measure,
             comparisons=len(self._comparisons),
@@ -87,7 +87,7 @@ class Documents:
             "Rank: 1 + the algorithms that are better somewhere and worse nowhere.": True,
             "The means describe this plan's grid, and do not affect the rank.": True,
             "Not ranked: some of its duels gave no verdict.": results.has(
-                lambda row: row["evidence"] == "none"
+                lambda row: row.evidence == "none"
             ),
         }
         return [note for note in applies if applies[note]] + results.warnings()

@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 import gmpy2
@@ -15,17 +16,17 @@ from adversary import EqualRevenue
 from adversary.families.floors import Floors
 from experiments import Plan
 from experiments.output.float_bounds import float_bound
-from experiments.reports import estimates
 from experiments.reports.comparison import FAILURE
 from experiments.reports.figures.heat_map import short_rate
 from experiments.reports.ranking import rank
 from experiments.statistics import clopper_pearson, is_unlikely, mean_interval
 from experiments.studies.separation.measurements import Measurement
 from experiments.studies.separation.narrative import _shown
-from experiments.sweeps.cell import Trial
-from experiments.sweeps.summary import summarize
-from experiments.sweeps.summary_text import rate_text
-from experiments.sweeps.tally import Tally
+from experiments.sweeps.plan.cell import Trial
+from experiments.sweeps.plan.opponents import with_facts
+from experiments.sweeps.results.columns import terminal_text
+from experiments.sweeps.results.summary import summarize
+from experiments.sweeps.results.totals import CellTotals
 from experiments.verification.observations import at_most, below, equal
 
 contexts = st.sampled_from(
@@ -64,10 +65,11 @@ def tail(hits, trials, rate):
 
 
 def summary_of(plan, trials):
-    (entry,), tally = plan.entries({"scan": ""}), Tally()
+    cells = with_facts(replace(plan, trials=len(trials)).planned_cells({"scan": ""}))
+    totals = CellTotals()
     for outcome, low, high in trials:
-        tally.add(Trial(0, outcome, 0, None, None, None, low, high, "0", "0", "0", "0", None))
-    return summarize([entry], {entry.cell.key: tally}, len(trials))
+        totals.add(Trial(0, outcome, 0, None, None, None, low, high, "0", "0", "0", "0", None))
+    return summarize(cells, {cells[0].cell.key: totals}, {})
 
 
 @given(rates, contexts)
@@ -147,8 +149,8 @@ def test_a_certified_cell(first, second, context):
     low, high = sorted((first, second))
     with context:
         summary = summary_of(Plan("scan", n=9, duel=True), [("certified", str(low), str(high))])
-        (row,), (written,) = summary.rows, summary.to_json()["rows"]
-        texts = rate_text(row), rank([row], [], FAILURE)[0][3], str(estimates.failure(row))
+        (row,), (written,) = summary.results, summary.to_json()["rows"]
+        texts = terminal_text("failure_rate", row), rank([row], [], FAILURE)[0][3], str(row.failure)
         square = short_rate(row)
     for text in texts:
         ends = [read(end) for end in text.split(" to ")]

@@ -160,7 +160,7 @@ def mine(oracle):
 """
 
 
-@pytest.mark.filterwarnings("error::experiments.sweeps.adoption.FingerprintWarning")
+@pytest.mark.filterwarnings("error::experiments.plugins.unseen.FingerprintWarning")
 def test_numba_helpers_are_stable_and_reach_the_workers(cli):
     pytest.importorskip("numba")
     Path("mine.py").write_text(COMPILED)

@@ -52,7 +52,9 @@ def test_equal_parameters_ask_the_same_queries(tmp_path):
 
 def key_of(algorithm):
     plan = Plan(algorithm, n=5)
-    (entry,) = plan.entries({name: found.fingerprint for name, found in plan.prepared().items()})
+    (entry,) = plan.planned_cells(
+        {name: found.fingerprint for name, found in plan.prepared().items()}
+    )
     return entry.cell.key
 
 

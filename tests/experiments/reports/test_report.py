@@ -15,8 +15,8 @@ from experiments.reports.comparison import FAILURE, compare
 from experiments.reports.figures.choice import charts
 from experiments.reports.ranking import rank
 from experiments.reports.results import SweepResults
-from experiments.sweeps.records import read_summary
-from experiments.sweeps.store import writing
+from experiments.sweeps.results.stored import read_sweep
+from experiments.sweeps.store.store import writing
 from tests.experiments.sweeps.test_sweeps import table
 from tests.support import DATA
 
@@ -68,7 +68,8 @@ def test_thin_data_render(tmp_path, undrawn, plan, expected):
 def test_empty_and_unplayed_stores_render_and_say_so(tmp_path, undrawn):
     with writing(tmp_path) as store:
         assert "no plan yet" in report(tmp_path).read_text()
-        store.add_plan("", 5, Plan("scan", n=4).entries({"scan": ""}))
+        plan = Plan("scan", n=4, trials=5)
+        store.add_plan(plan.request("sweep", "out"), plan.planned_cells({"scan": ""}))
     assert "PARTIAL" in report(tmp_path).read_text()
     assert "No trial has been" in report(tmp_path).read_text()
     assert notes_of(tmp_path) == []
@@ -92,7 +93,7 @@ def test_unrepeatable_duels_are_no_verdict(tmp_path, undrawn):
 def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
     """`blind` and `shaky` drew on os.urandom. `shaky` and `thorough` ran out of budget."""
     shutil.copy(DATA / "format-1/duels/sweep.sqlite", tmp_path)
-    rows = read_summary(tmp_path)[1].rows
+    rows = read_sweep(tmp_path).summary.rows
     found = {
         (row["algorithm"], row["budget"]): (
             row["evidence"],
@@ -112,7 +113,7 @@ def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
         ("shaky", 32): ("none", 0, 3),
         ("thorough", 32): ("none", 0, 3),
     }
-    rows = [row for row in rows if row["budget"] == 8]
+    rows = [row for row in read_sweep(tmp_path).summary.results if row.budget == 8]
     assert [
         line[:4] for line in rank(rows, compare(rows, SweepResults(tmp_path).evidence), FAILURE)
     ] == [
@@ -189,7 +190,8 @@ def test_a_long_report_shows_progress(cli, tmp_path, undrawn, monkeypatch):
     monkeypatch.setattr("oracles.progress.PATIENCE", 0)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     with writing(tmp_path) as store:
-        store.add_plan("", 5, Plan("scan", n=4).entries({"scan": ""}))
+        plan = Plan("scan", n=4, trials=5)
+        store.add_plan(plan.request("sweep", "out"), plan.planned_cells({"scan": ""}))
     status, output, errors = cli("report", ".")
     assert (status, output) == (0, "report.html\n")
     assert all(stage in errors for stage in ("reading", "comparing", "drawing"))

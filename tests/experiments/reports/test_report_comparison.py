@@ -19,17 +19,16 @@ from experiments.reports.comparison import (
     NEVER_DRAW,
     RATIO,
     Doubt,
-    DuelScore,
     Evidence,
     compare,
 )
 from experiments.reports.paired import holm, mean_test, sign_test
 from experiments.reports.ranking import leads, rank
 from experiments.reports.results import SweepResults
-from experiments.sweeps.lineup import ROUND
-from experiments.sweeps.scores import Score, by_instance
-from experiments.sweeps.summary import NO_VERDICT
-from experiments.sweeps.tally import Game
+from experiments.sweeps.plan.opponents import ROUND
+from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
+from experiments.sweeps.results.stored import DuelScore
+from experiments.sweeps.results.totals import RatedGame, Score, scores_by_instance
 from oracles import Oracle
 from tests.experiments.output.test_printing import contexts, rates, read
 
@@ -38,16 +37,21 @@ def score(won, ratio=None, charged=0):
     return Score(won, None, ratio, charged, won)
 
 
-def cell(name, budget=0, **columns):
-    row = {"algorithm": name, "cell": f"{name}{budget}", "n": 8, "epsilon": 0, "budget": budget}
-    row |= {"tau": "0", "caps": "", "evidence": "sampled", "status": "complete", "trials": 1}
-    row |= {"failure_rate": mpq(1, 2), "ci_low": 0.4, "ci_high": 0.6, "mean_charged": mpq(1)}
-    return row | dict.fromkeys(NO_VERDICT, 0) | columns
+def cell(name, budget=0, **values):
+    plain = {"family": "f", "n": 8, "epsilon": 0, "epsilon_label": "exact", "tau": 0, "seed": "0"}
+    plain |= dict.fromkeys(("trials", "planned_trials", "rated_trials", "mean_charged"), 1)
+    plain |= {"evidence": "sampled", "outcomes": dict.fromkeys(NO_VERDICT, 0)}
+    plain["sampled_failure"] = Estimate.sampled(mpq(1, 2), (0.4, 0.6))
+    return CellResult(key=f"{name}{budget}", algorithm=name, budget=budget, **plain | values)
 
 
-def duels(name, low, high, **columns):
-    bounds = {"failure_low": mpq(low), "failure_high": mpq(high), "evidence": "certified"}
-    return cell(name, **bounds | {"misidentified_low": None, "misidentified_high": None} | columns)
+def duels(name, low, high, **values):
+    bounds = {"sampled_failure": None, "certified_failure": Estimate(None, mpq(low), mpq(high))}
+    return cell(name, **bounds | {"evidence": "certified"} | values)
+
+
+def by_instance(games):
+    return scores_by_instance((RatedGame(trial, won, 1, 0, 1) for trial, won in games), {})
 
 
 def wins(*outcomes):
@@ -55,7 +59,7 @@ def wins(*outcomes):
 
 
 def seedless(rows):
-    return Evidence(seedless={row["cell"] for row in rows})
+    return Evidence(seedless={row.key for row in rows})
 
 
 def calls(rows, scores):
@@ -95,15 +99,15 @@ def test_equal_failure_rates_are_not_called_when_instances_are_played_again():
         easy = [draw() > 0.1 for _ in range(40)]
         games = [(unit + turn * ROUND, unit) for turn in range(20) for unit in range(40)]
         scores = {
-            "a0": by_instance(Game(trial, easy[unit], 1, 0, 1) for trial, unit in games),
-            "b0": by_instance(Game(trial, draw() > 0.1, 1, 0, 1) for trial, _ in games),
+            "a0": by_instance((trial, easy[unit]) for trial, unit in games),
+            "b0": by_instance((trial, draw() > 0.1) for trial, _ in games),
         }
         false_calls += bool(calls([cell("a"), cell("b")], scores))
     assert false_calls <= 1
 
 
 def test_a_ranking_by_utility_shows_the_utility():
-    row = cell("a", mean_ratio=mpq(9, 10), ratio_low=0.85, ratio_high=0.95)
+    row = cell("a", ratio=Estimate.sampled(mpq(9, 10), (0.85, 0.95)))
     assert [rank([row], [], measure)[0][3] for measure in (RATIO, FAILURE)] == ["0.90", "0.50"]
 
 
@@ -117,7 +121,7 @@ def test_equal_algorithms_are_rarely_told_apart():
     rng, rows = Random(1), [cell(name, budget) for name in "abc" for budget in range(4)]
     called = uncorrected = 0
     for _ in range(100):
-        scores = {row["cell"]: wins(*rng.choices((0, 1), k=40)) for row in rows}
+        scores = {row.key: wins(*rng.choices((0, 1), k=40)) for row in rows}
         found = compare(rows, Evidence(scores))
         called += any(c.called for c in found)
         uncorrected += any(c.p_value <= mpq(1, 20) for c in found)

@@ -13,19 +13,18 @@ from hypothesis import strategies as st
 from adversary import EqualRevenue, Limits, Submodular, check_family, duel, play
 from experiments import Plan, export, load_family, replay_trial, sweep, threshold
 from experiments.algorithms import probe, scan
+from experiments.plugins.unseen import FingerprintWarning
 from experiments.statistics import clopper_pearson
-from experiments.sweeps.adoption import FingerprintWarning
-from experiments.sweeps.cell import Trial
-from experiments.sweeps.facts import CellFacts, Floors
-from experiments.sweeps.records import read_floors, read_summary
-from experiments.sweeps.summary_rows import COLUMNS
-from experiments.sweeps.threshold import stored_thresholds
+from experiments.sweeps.plan.cell import Trial
+from experiments.sweeps.plan.opponents import CellFacts
+from experiments.sweeps.results.columns import BY_NAME
+from experiments.sweeps.results.stored import read_sweep
 from oracles import Budget, InputError
 from oracles.queries import KINDS
 from tests.experiments.sweeps.test_sweeps import table
 
 pytestmark = [
-    pytest.mark.filterwarnings("error::experiments.sweeps.adoption.FingerprintWarning"),
+    pytest.mark.filterwarnings("error::experiments.plugins.unseen.FingerprintWarning"),
     pytest.mark.usefixtures("cli", "in_process"),
 ]
 
@@ -67,7 +66,7 @@ def test_identification_has_an_interval_and_a_floor_where_nobody_loses():
         missed, 60
     )
     assert (row["identification_floor"], row["floor_basis"]) == (1 - mpq(34, 128), "proven")
-    assert read_floors(OUT, summary)[row["cell"]].identification(62) == mpq(1, 2)
+    assert read_sweep(OUT).floors[row["cell"]].identification(62) == mpq(1, 2)
     assert "0.734375" in repr(summary)
 
 
@@ -105,17 +104,17 @@ def test_a_threshold_of_identification_and_its_floor():
     found = threshold(plan, OUT, success="75%", measure="Identification")
     assert [t.floor for t in found.thresholds] == [10, 22]
     assert all(t.low <= t.floor + 1 <= t.high for t in found.thresholds)
-    assert stored_thresholds(OUT).to_json() == found.to_json()
+    assert read_sweep(OUT).thresholds.to_json() == found.to_json()
     assert table(OUT / "threshold.csv")[0]["measure"] == "identification"
     sweep(plan, OUT)
-    assert stored_thresholds(OUT) is None
+    assert read_sweep(OUT).thresholds is None
     with pytest.raises(InputError, match="win or identification"):
         threshold(plan, OUT, measure="speed")
 
 
 def test_every_kind_of_query_has_its_columns():
     assert KINDS.keys() <= {*Trial._fields}
-    assert {f"mean_{kind}" for kind in KINDS} <= {*COLUMNS}
+    assert {f"mean_{kind}" for kind in KINDS} <= {*BY_NAME}
 
 
 def test_demand_and_hidden_rewards_are_charged_and_capped():
@@ -135,6 +134,7 @@ def test_demand_and_hidden_rewards_are_charged_and_capped():
     assert replay_trial(OUT, capped["cell"], 1, asks)
 
 
+CELL = Plan("scan", n=4).planned_cells({"scan": ""})[0].cell
 caps = st.none() | st.integers(0, 3)
 
 
@@ -151,7 +151,8 @@ def test_a_floor_allows_for_the_best_use_of_the_caps(reach, caps, budget, hides_
     limits = Limits(dict(zip(KINDS, reach, strict=True)), wins=1)
     facts = CellFacts("", 100, hides_rewards, False, (limits,), "stated")
     stored = CellFacts.from_json(json.loads(json.dumps(facts.to_json())))
-    floor = Floors(stored, Budget(**dict(zip(KINDS, caps, strict=True))), KINDS).failure(budget)
+    stated = " ".join(f"{k}={cap}" for k, cap in zip(KINDS, caps, strict=True) if cap is not None)
+    floor = stored.floors(replace(CELL, caps=stated), KINDS).failure(budget)
     exposed = most_exposed(3)
     assert floor == (mpq(99 - exposed, 100) if exposed == most_exposed(4) else None)
 
@@ -162,14 +163,14 @@ def test_a_user_s_family_gets_a_computed_floor_that_outlives_its_file(monkeypatc
     facts = check_family(load_family("mine.py:pairs", 5), epsilon="1e-4")
     assert (row["failure_floor"], row["floor_basis"]) == (facts.failure_floor(2), "computed")
     assert "(computed)" in repr(summary)
-    monkeypatch.setattr("experiments.sweeps.users_facts.computed_limits", None)
+    monkeypatch.setattr("experiments.sweeps.plan.opponents.computed_limits", None)
     Path("plans").mkdir(), Path("mine.py").rename("plans/mine.py")
     settings = "".join(f"{key} = {value!r}\n" for key, value in ON_PAIRS.items())
     Path("plans/plan.toml").write_text(f"algorithms = ['scan']\n{settings}")
     assert sweep(Plan.from_file("plans/plan.toml"), OUT).rows == [row]
     assert replay_trial(OUT, row["cell"], 3, family="plans/mine.py:pairs")
     Path("plans/mine.py").unlink()
-    assert read_summary(OUT)[1].rows == [row]
+    assert read_sweep(OUT).summary.rows == [row]
     with pytest.raises(
         InputError, match=r"name the family to replay with; it was 'mine\.py:pairs'"
     ):
@@ -183,7 +184,7 @@ def test_no_floor_shows_that_does_not_cover_the_game():
 
     for algorithm, tau in ((supplies, 0), ("scan", "1e-12")):
         (row,) = run(algorithm, tau=tau, **ON_PAIRS).rows
-        assert [row[key] for key in COLUMNS if "floor" in key] == [None] * 5
+        assert [row[key] for key in BY_NAME if "floor" in key] == [None] * 5
     assert run("scan", tau=1, **ON_PAIRS).rows[0]["any_contract_wins"]
 
 
@@ -256,7 +257,7 @@ def test_typed_values_mean_the_same_in_options_and_plans(cli, in_process):
     flags = ["--n=4-5", "--epsilon=10%,gamma/2", "--budget=1e1,n^2", "--trials=2^1", "--seed=1_000"]
     for arguments in (["plan.toml"], ["Scan", *flags, "--cap=Best_Response=n"]):
         assert cli("sweep", *arguments, "--out=out")[0] == 0
-        assert read_summary(OUT)[1].rows == rows
+        assert read_sweep(OUT).summary.rows == rows
     assert "ambiguous" in cli("sweep", "scan", "--n=4", "--budget=10,000", "--out=x")[2]
     assert (len(in_process), Path("x").exists()) == (16, False)
 

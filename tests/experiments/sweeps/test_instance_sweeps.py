@@ -20,8 +20,8 @@ from experiments import Plan, export, load_instance, replay_trial, sweep, thresh
 from experiments.algorithms import best_first, pruned, robust
 from experiments.instances import random_instance, xos
 from experiments.statistics import bounded_mean_interval, clopper_pearson
-from experiments.sweeps.lineup import PackedInstance
-from experiments.sweeps.records import read_scores, read_summary
+from experiments.sweeps.plan.opponents import PackedInstance
+from experiments.sweeps.results.stored import read_sweep
 from oracles import InputError, Instance
 from tests.experiments.sweeps.test_sweeps import table
 from tests.support import EXAMPLES
@@ -57,13 +57,13 @@ def test_the_summary_counts_the_games_that_play_gives(in_process):
         assert row["win_rate"] == 1 - mpq(lost, len(rated))
         assert (row["ci_low"], row["ci_high"]) == clopper_pearson(lost, len(rated))
         assert row["mean_charged"] == mpq(sum(g.queries.charged for g in rated), len(rated))
-        assert [score.ratio for score in read_scores(OUT)[row["cell"]].values()] == ratios
-    assert read_summary(OUT)[1].rows == summary.rows
+        assert [score.ratio for score in read_sweep(OUT).scores[row["cell"]].values()] == ratios
+    assert read_sweep(OUT).summary.rows == summary.rows
 
 
 def test_an_instance_is_built_once_for_all_its_games(in_process, monkeypatch):
     built, build = [], PackedInstance.build
-    monkeypatch.setattr(PackedInstance, "build", lambda one: built.append(one.key) or build(one))
+    monkeypatch.setattr(PackedInstance, "build", lambda one, _: built.append(one.key) or build(one))
     threshold(Plan([best_first, pruned], instances="Graph_Cuts", n=21, trials=4), OUT, workers=1)
     assert len(built) == len(set(built)) == 4
 
@@ -71,7 +71,7 @@ def test_an_instance_is_built_once_for_all_its_games(in_process, monkeypatch):
 def test_batches_that_are_cut_short_lose_nothing(in_process, monkeypatch):
     plan = Plan(["pruned", "best-first"], instances=[xos(k, 2) for k in range(3)], trials=3)
     whole = sweep(plan, "whole").rows
-    monkeypatch.setattr("experiments.sweeps.worker.MAX_SECONDS", 0)
+    monkeypatch.setattr("experiments.sweeps.run.worker.MAX_SECONDS", 0)
     assert (sweep(plan, "cut").rows, len(in_process)) == (whole, 2 * 18)
 
 

@@ -9,8 +9,8 @@ from scipy.stats import binomtest, linregress, t
 from experiments import Plan, threshold
 from experiments.algorithms import scan
 from experiments.growth import fit_growth
-from experiments.sweeps.binomial_tests import is_rarely_so_few, may_reach, surely_reaches
-from experiments.sweeps.threshold_results import Threshold, with_fits
+from experiments.statistics import is_rarely_so_few, may_reach, surely_reaches
+from experiments.sweeps.results.thresholds import Threshold, with_fits
 
 
 @pytest.mark.parametrize("needed", [0, 1, 31, 1001, 1024, 1025])
@@ -91,13 +91,17 @@ def test_no_law_is_named_while_the_other_passes_through_every_interval():
     noisy = {8: (6, 4, 15), 10: (46, 12, 61), 16: (3112, 1301, 3616)}  # from a growth of 2^n
     sharp = {n: (budget, budget, budget) for n, (budget, _, _) in noisy.items()}
     for points, model in ((noisy, "undecided"), (sharp, "polynomial")):
-        found = with_fits([Threshold("a", "0.1", n, *ends) for n, ends in points.items()], [])
+        found = with_fits(
+            [Threshold("a", "0.1", n, *ends) for n, ends in points.items()], [], mpq(1, 2), "win"
+        )
         assert found.fits[0].model == model
 
 
 def test_what_a_fit_leaves_out_is_said():
     budgets = {2: 0, 4: 3, 6: 15, 8: None}
-    found = with_fits([Threshold("a", "0.1", n, b, b, b) for n, b in budgets.items()], [])
+    found = with_fits(
+        [Threshold("a", "0.1", n, b, b, b) for n, b in budgets.items()], [], mpq(1, 2), "win"
+    )
     assert found.fits[0].fitted == [4, 6]
     for shown in (repr(found), found._repr_html_()):
         assert "leaves out n = 2: a budget of 0" in shown
@@ -106,7 +110,9 @@ def test_what_a_fit_leaves_out_is_said():
 
 def test_a_long_interval_prints_outward():
     middle = 10**15 + 5000
-    found = with_fits([Threshold("a", "0.1", 60, middle, middle + 1, middle + 2)], [])
+    found = with_fits(
+        [Threshold("a", "0.1", 60, middle, middle + 1, middle + 2)], [], mpq(1, 2), "win"
+    )
     assert "1e+15 to 1.00000000001e+15" in repr(found)
 
 

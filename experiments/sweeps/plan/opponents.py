@@ -1,0 +1,335 @@
+"""What a cell plays against: a family that hides a member, or a lineup of ordinary instances.
+
+The rest of a sweep treats both alike, as an `Opposition` that gives each trial an `Opponent`.
+"""
+
+import json
+import zlib
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from hashlib import sha256
+from typing import Any, NamedTuple, TypeAlias
+
+from adversary.families.catalog import from_data, is_built_in, to_data
+from adversary.families.checking.check_family import computed_limits
+from adversary.families.family import Family
+from adversary.families.floors import COMPUTED, Basis, Floors
+from adversary.families.limits import Limits
+from adversary.games.settling import any_contract_wins
+from adversary.isolation.public_family import unpack_family
+from adversary.seeds import derive
+from experiments.algorithms.requirements import check_instances, require_additive_reward
+from experiments.instances.collections import COLLECTIONS
+from experiments.plugins.importing import running
+from experiments.plugins.prepared_families import PreparedFamily
+from experiments.sweeps.plan.cell import Cell
+from oracles import InputError, Instance
+from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.composed import Composed
+from oracles.numbers.symbolic import expanded
+from oracles.sets import size_of
+
+#: A trial's number is its instance's number in the store, plus this for each earlier game on it.
+ROUND = 10**9
+
+
+@dataclass(frozen=True)
+class CellFacts:
+    """What a result must know of a cell's family.
+
+    A store keeps these for a user's family, so that reading a sweep never runs the user's code.
+    """
+
+    #: The family and terms that these facts are about.
+    subject: str
+    size: int
+    hides_rewards: bool
+    any_contract_wins: bool
+    #: Empty under tau, where none holds.
+    limits: tuple[Limits, ...]
+    basis: Basis
+
+    def floors(self, cell: Cell, used: Iterable[str]) -> Floors:
+        """Return the floors under a cell's rules, for the plain kinds of query and those `used`."""
+        caps = cell.rules(cell.n).budget
+        return Floors(self.size, self.limits, self.basis, self.hides_rewards, caps).allowing(used)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(replace(self, limits=())) | {"limits": list(map(_plain, self.limits))}
+
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "CellFacts":
+        limits = (
+            Limits(**plain | {"among": None if plain["among"] is None else range(plain["among"])})
+            for plain in data["limits"]
+        )
+        return replace(CellFacts(**data), limits=tuple(limits))
+
+
+def _plain(limits: Limits) -> dict[str, Any]:
+    """A floor needs only the number of the candidates that a limit counts."""
+
+    def count(value: int | None) -> int | None:
+        return None if value is None else int(value)
+
+    return {
+        "exposure": {kind: count(most) for kind, most in limits.exposure.items()},
+        "wins": count(limits.wins),
+        "identified": count(limits.identified),
+        "among": None if limits.among is None else size_of(limits.among),
+    }
+
+
+class PackedFamily(NamedTuple):
+    """A family on its way to a worker."""
+
+    #: None for a built-in, which is built anew from the cell whenever it is needed.
+    users: PreparedFamily | None = None
+
+    @property
+    def key(self) -> str | None:
+        return self.users.fingerprint if self.users else None
+
+    def build(self, cell: Cell) -> Family:
+        if self.users is None or self.users.packed is None:
+            return cell.make_family()
+        return unpack_family(self.users.packed)
+
+    def trial_seed(self, cell: Cell, trial: int) -> int:
+        """The same for every algorithm and budget, so that all meet the same hidden indices."""
+        return derive("trial", cell.seed, cell.family, cell.n, trial)
+
+
+class PackedInstance(NamedTuple):
+    """An instance as plain data, so that workers and replays need no file of the user's."""
+
+    #: A hash of the data, so an edited instance is another and a moved one is not. Each copy after
+    #: the first in one lineup has a suffix.
+    key: str
+    name: str
+    n: int
+    #: Compressed JSON. A store leaves it out unless it is asked for.
+    data: bytes = b""
+
+    @property
+    def content(self) -> str:
+        """What all copies of an instance share."""
+        return self.key.partition("-")[0]
+
+    def build(self, cell: Cell | None = None) -> Instance:
+        try:
+            description = json.loads(zlib.decompress(self.data))
+            if "collection" in description:
+                return COLLECTIONS[description["collection"]].build(description["seed"], self.n)
+            return from_data(description)
+        except InputError as error:
+            raise InputError(f"cannot build the instance {self.name}: {error}") from None
+
+    def is_intact(self) -> bool:
+        try:
+            return self.content == _digest(zlib.decompress(self.data))
+        except zlib.error:
+            return False
+
+    def trial_seed(self, cell: Cell, trial: int) -> int:
+        """The same for every algorithm and budget, and wherever the instance stands in a list."""
+        return derive("trial", cell.seed, self.key, trial // ROUND)
+
+
+Opponent: TypeAlias = PackedFamily | PackedInstance
+#: The opponent of each range of a cell's trials. All ranges have one step and one stop.
+Schedule: TypeAlias = dict[range, Opponent]
+
+
+class Opposition(ABC):
+    """What all cells of one n and epsilon play against."""
+
+    #: The trials of each cell.
+    trials: int
+    instances: tuple[PackedInstance, ...] = ()
+
+    @property
+    @abstractmethod
+    def sizes(self) -> list[int]:
+        """The numbers of actions that occur, in rising order."""
+
+    @abstractmethod
+    def schedule(self, numbers: Mapping[str, int]) -> Schedule:
+        """`numbers` are those of the instances in the store, by their keys."""
+
+    @abstractmethod
+    def check_fit(self, built_in: str) -> None:
+        """Refuse a built-in algorithm that is not made for this."""
+
+    def find_facts(self, cell: Cell, progress: bool) -> CellFacts | None:
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class HiddenFamily(Opposition):
+    n: int
+    trials: int
+    #: None in a plan that was read from a store.
+    prepared: PreparedFamily | None = None
+
+    @property
+    def sizes(self) -> list[int]:
+        return [self.n]
+
+    @property
+    def _users(self) -> PreparedFamily | None:
+        return self.prepared if self.prepared and self.prepared.packed else None
+
+    def schedule(self, numbers: Mapping[str, int]) -> Schedule:
+        return {range(self.trials): PackedFamily(self._users)}
+
+    def check_fit(self, built_in: str) -> None:
+        assert self.prepared is not None
+        what = f"the family {self.prepared.name}"
+        require_additive_reward(built_in, self.prepared.family().base, what)
+
+    def find_facts(self, cell: Cell, progress: bool) -> CellFacts:
+        """Where a user's family states no limits, they are computed."""
+        if self._users is None:
+            return _stated_facts(cell, cell.make_family())
+        family = self._users.family()
+        with running(f"cannot use the family {cell.family}"):
+            facts = _stated_facts(cell, family)
+            if facts.limits or cell.tau != "0":
+                return facts
+            limits = computed_limits(family, cell.accuracy, progress=progress)
+        return facts if limits is None else replace(facts, limits=(limits,), basis=COMPUTED)
+
+
+@dataclass(frozen=True, eq=False)
+class Lineup(Opposition):
+    label: str
+    trials: int
+    instances: tuple[PackedInstance, ...] = ()
+    #: True of a built-in collection.
+    is_of_one_kind: bool = False
+
+    @staticmethod
+    def of(label: str, instances: Iterable[PackedInstance], games_on_each: int = 1) -> "Lineup":
+        """Each copy of an instance gets a key, and so games, of its own."""
+        seen: Counter[str] = Counter()
+        keyed = []
+        for instance in instances:
+            seen[key := instance.key] += 1
+            keyed.append(instance._replace(key=f"{key}-{seen[key]}" if seen[key] > 1 else key))
+        return Lineup(_storable(label), games_on_each * len(keyed), tuple(keyed))
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        return sorted({instance.n for instance in self.instances})
+
+    def schedule(self, numbers: Mapping[str, int]) -> Schedule:
+        stop = self.trials // len(self.instances) * ROUND
+        return {range(numbers[one.key], stop, ROUND): one for one in self.instances}
+
+    def check_fit(self, built_in: str) -> None:
+        chosen = self.instances[:1] if self.is_of_one_kind else self.instances
+        check_instances(built_in, ((one.name, one.build()) for one in chosen))
+
+
+class PlannedCell(NamedTuple):
+    """A cell as a plan asks for it."""
+
+    cell: Cell
+    epsilon_label: str
+    #: What `load_algorithm` takes, or None for a function that was passed in.
+    reference: str | None
+    opposition: Opposition
+    facts: CellFacts | None = None
+
+
+def in_order(cells: Iterable[PlannedCell]) -> list[PlannedCell]:
+    """Return each distinct cell once, in an order that the plan's own order does not affect."""
+
+    def position(planned: PlannedCell) -> tuple[Any, ...]:
+        cell = planned.cell
+        cap = cell.rules(planned.opposition.sizes[-1]).budget.charged
+        budget = cap is None, cap, cell.caps
+        return cell.algorithm, cell.n, cell.accuracy, budget, planned.epsilon_label
+
+    return list({planned.cell.key: planned for planned in sorted(cells, key=position)}.values())
+
+
+def instances_in(cells: Iterable[PlannedCell]) -> list[PackedInstance]:
+    oppositions = dict.fromkeys(planned.opposition for planned in cells)
+    return [instance for opposition in oppositions for instance in opposition.instances]
+
+
+def with_facts(
+    cells: Iterable[PlannedCell], computed: Iterable[CellFacts] = (), progress: bool = False
+) -> list[PlannedCell]:
+    """Add the facts that are missing. Those that were `computed` before are not computed again."""
+    known: dict[str, CellFacts | None] = {facts.subject: facts for facts in computed}
+
+    def facts_of(planned: PlannedCell) -> CellFacts | None:
+        if (subject := _subject_of(planned.cell)) not in known:
+            known[subject] = planned.opposition.find_facts(planned.cell, progress)
+        return known[subject]
+
+    return [planned._replace(facts=planned.facts or facts_of(planned)) for planned in cells]
+
+
+def _subject_of(cell: Cell) -> str:
+    return f"{cell.family} {cell.family_fingerprint} {cell.n} {cell.epsilon} {cell.tau}"
+
+
+def _stated_facts(cell: Cell, family: Family) -> CellFacts:
+    rules, stated = cell.rules(cell.n), Floors.of(family, cell.accuracy)
+    return CellFacts(
+        subject=_subject_of(cell),
+        size=stated.size,
+        hides_rewards=stated.rewards_are_charged,
+        any_contract_wins=bool(any_contract_wins(family, rules)),
+        limits=() if rules.tau else stated.limits,
+        basis=stated.basis,
+    )
+
+
+def pack_instance(name: str, instance: Instance) -> PackedInstance:
+    if instance.family is not None and not is_built_in(instance.family):
+        raise InputError(
+            f"{name} belongs to a family of your own: sweep it with --family (family=)"
+        )
+    if instance.family is None and not isinstance(instance, Composed):
+        instance = _tabulated(name, instance)
+    return _packed(name, instance.n, to_data(instance))
+
+
+def pack_draw(collection: str, seed: int, n: int) -> PackedInstance:
+    """A built-in collection never changes, so its instances are left for the workers to build."""
+    return _packed(
+        f"{collection}({seed}, {n})", n, {"collection": collection, "seed": seed, "n": n}
+    )
+
+
+def _packed(name: str, n: int, description: Any) -> PackedInstance:
+    text = json.dumps(description).encode()
+    return PackedInstance(_digest(text), _storable(name), n, zlib.compress(text))
+
+
+def _storable(name: str) -> str:
+    """A file's name need not be valid text."""
+    return name.encode(errors="backslashreplace").decode()
+
+
+def _digest(text: bytes) -> str:
+    return sha256(text).hexdigest()[:24]
+
+
+def _tabulated(name: str, instance: Instance) -> Instance:
+    if instance.n > MAX_TABLE_ACTIONS:
+        raise InputError(
+            f"a sweep stores {name} as a table, which needs n <= {MAX_TABLE_ACTIONS}; "
+            "build it with Instance.from_functions"
+        )
+    sets = range(1 << instance.n)
+    costs = [expanded(instance.cost_of(s)) for s in sets]
+    return Instance.from_tables(map(instance.reward_of, sets), costs)

@@ -1,0 +1,1 @@
+"""What the trials come to: totals, the result of a cell, its columns, and thresholds."""

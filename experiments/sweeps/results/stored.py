@@ -1,0 +1,209 @@
+"""Reading a finished or unfinished sweep from its store, and exporting its trials."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from adversary.families.floors import Floors
+from adversary.result import Outcome
+from adversary.typed_values import as_cap, typed_number
+from experiments.output.csv_files import write_csv
+from experiments.output.float_bounds import float_bound
+from experiments.plugins.revisions import call_in
+from experiments.sweeps.plan.cell import Cell, Trial
+from experiments.sweeps.plan.opponents import (
+    ROUND,
+    Lineup,
+    PackedFamily,
+    PackedInstance,
+    PlannedCell,
+    Schedule,
+    with_facts,
+)
+from experiments.sweeps.plan.plan import Request
+from experiments.sweeps.results.summary import Summary, summarize
+from experiments.sweeps.results.thresholds import Search, Thresholds, with_fits
+from experiments.sweeps.results.totals import CellTotals, Score, first_copies, scores_by_instance
+from experiments.sweeps.store.older_formats import with_true_outcome
+from experiments.sweeps.store.store import Store, StoredPlan, Successor, reading
+from oracles import InputError
+
+_CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_oracle", "duel")
+_FIRST_FIELDS = [name for name in Trial._fields if name not in Trial._field_defaults]
+_FIRST_COLUMNS = ("cell", *_CELL_COLUMNS, "seed", *_FIRST_FIELDS)
+_LATER_COLUMNS = (
+    *("in_summary", "caps", "charged", "instance", "instance_key", "ratio"),
+    *Trial._field_defaults,
+)
+
+
+class DuelScore(NamedTuple):
+    """The bounds that one seed's duel certifies, each as (low, high)."""
+
+    failure: tuple[mpq, mpq]
+    #: None in a store of the first release.
+    identification: tuple[mpq, mpq] | None
+
+
+@dataclass
+class StoredSweep:
+    """All that a store says of its latest plan. Each dict is by the cells' keys."""
+
+    plan: StoredPlan | None
+    adoptions: list[Successor]
+    summary: Summary = field(default_factory=lambda: Summary([]))
+    #: None unless the plan is a finished search for thresholds.
+    thresholds: Thresholds | None = None
+    #: For pairing cells of games: by trial, or by instance. Copies of an instance share a score,
+    #: and instances that the cell's rates leave out have none.
+    scores: dict[str, dict[int, Score]] = field(default_factory=dict)
+    has_copies: bool = False
+    #: For pairing cells of duels, by trial.
+    duels: dict[str, dict[int, DuelScore]] = field(default_factory=dict)
+    #: The floors at any budget, where a cell has some.
+    floors: dict[str, Floors] = field(default_factory=dict)
+    #: The call of the built-in that played a cell, where one played all of it.
+    built_ins: dict[str, str] = field(default_factory=dict)
+
+
+def read_sweep(directory: Path) -> StoredSweep:
+    """Read each trial of the latest plan once. None of the user's code runs."""
+    with reading(directory) as store:
+        found = StoredSweep(store.plan, store.adopted)
+        cells, numbers = with_facts(store.planned), store.instance_numbers()
+        totals = {one.cell.key: _read_cell(found, store, one, numbers) for one in cells}
+        own = totals.keys() - {adoption.cell.key for adoption in store.adopted}
+        calls = {key: call_in(mark) for key, mark in store.built_in_cells().items()}
+    found.built_ins = {key: call for key, call in calls.items() if call and key in own}
+    found.summary = summarize(cells, totals, numbers)
+    for (cell, *_, facts), result in zip(cells, found.summary.results, strict=True):
+        if facts and result.floor_covers:
+            found.floors[cell.key] = facts.floors(cell, result.floor_covers)
+    if found.plan and found.plan.request.success and not found.summary.partial:
+        found.thresholds = _thresholds(found.plan.request, cells, found.summary)
+    return found
+
+
+def planned_trials(store: Store, cell: Cell, schedule: Schedule) -> Iterator[Trial]:
+    """Yield the stored trials that a plan asks for, in order."""
+    first, starts = next(iter(schedule)), {numbers.start for numbers in schedule}
+    for trial in store.trials(cell.key, stop=first.stop):
+        if trial.trial % first.step in starts:
+            yield with_true_outcome(cell, trial) if cell.duel else trial
+
+
+def typed_cap(text: str, n: int | None, candidates: int | None) -> int | None:
+    """Read a budget as it was typed, without building the family, which may be a user's."""
+    family: Any = SimpleNamespace(n=n, size=candidates)  # all that `as_cap` reads
+    return as_cap(text, family if candidates else None, n)
+
+
+def _read_cell(
+    found: StoredSweep, store: Store, planned: PlannedCell, numbers: dict[str, int]
+) -> CellTotals:
+    cell, opposition, totals = planned.cell, planned.opposition, CellTotals()
+    games, duels = {}, {}
+    for trial in planned_trials(store, cell, opposition.schedule(numbers)):
+        totals.add(trial)
+        if cell.duel:
+            failure = mpq(trial.failure_low or 0), mpq(trial.failure_high or 1)
+            low, high = trial.misidentified_low, trial.misidentified_high
+            duels[trial.trial] = DuelScore(failure, (mpq(low), mpq(high)) if low and high else None)
+        else:
+            won = int(trial.outcome == Outcome.WON)
+            games[trial.trial] = Score(won, trial.identified, None, trial.counts["charged"], won)
+    if isinstance(opposition, Lineup):
+        copies = first_copies(opposition, numbers)
+        games = scores_by_instance(totals.rated.games, copies)
+        found.has_copies |= bool(copies)
+    if cell.duel:
+        found.duels[cell.key] = duels
+    else:
+        found.scores[cell.key] = games
+    return totals
+
+
+def _thresholds(request: Request, cells: list[PlannedCell], summary: Summary) -> Thresholds | None:
+    rate = typed_number(request.success, "the success rate")
+    searches: dict[Cell, Search] = {}
+    for planned, result in zip(cells, summary.results, strict=True):
+        largest = typed_cap(
+            request.budgets[0], result.n or planned.opposition.sizes[0], result.candidates
+        )
+        search = Search(planned, largest, rate, request.measure)
+        search = searches.setdefault(replace(planned.cell.setting, budget=None), search)
+        search.results[result.budget or 0] = result
+    if any(search.wanted() for search in searches.values()):
+        return None
+    found = [search.threshold() for search in searches.values()]
+    return with_fits(found, summary.alarms, rate, request.measure)
+
+
+def export(directory: str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:
+    """Write every stored trial, of earlier plans too, to CSV.
+
+    The column `seed` is what `play` takes, and `in_summary` marks the trials of the latest plan.
+    A store with adopted cells gets a last column, `adopted`, which says by which fingerprints and
+    when. Read the file with `pandas.read_csv(path, dtype=str)`, as floats would round its numbers.
+
+    Parameters
+    ----------
+    directory : str or path
+        The folder of a sweep.
+    out : str or path, optional
+        The file to write; by default trials.csv in that folder.
+
+    Returns
+    -------
+    Path
+        The file that was written.
+    """
+    path = Path(directory) / "trials.csv" if out is None else Path(out)
+    with reading(Path(directory)) as store:
+        if path.resolve() == store.path.resolve():
+            raise InputError(f"{path} is the store itself")
+        adopted: dict[str, list[str]] = {}
+        for found in store.adoptions():
+            note = f"by {found.fingerprint} at {found.time}, after {found.trials} trials"
+            adopted.setdefault(found.cell.key, []).append(note)
+        header = [*_FIRST_COLUMNS, *(_LATER_COLUMNS if store.format_version > 1 else ())]
+        header += ["adopted"] if adopted else []
+        instances, numbers = store.instances(), store.instance_numbers()
+        planned = {
+            one.cell.key: {own.start: own for own in one.opposition.schedule(numbers)}
+            for one in store.planned
+        }
+
+        def rows() -> Iterator[list[object]]:
+            for key, (cell, _) in store.cells().items():
+                for trial in store.trials(key):
+                    start = trial.trial % ROUND if cell.instances else 0
+                    row = _trial_row(cell, trial, instances[start] if cell.instances else None)
+                    row["in_summary"] = trial.trial in planned.get(key, {}).get(start, ())
+                    row["adopted"] = "; ".join(adopted.get(key, ()))
+                    yield [row.get(column) for column in header]
+
+        write_csv(path, header, rows())
+    return path
+
+
+def _trial_row(cell: Cell, trial: Trial, instance: PackedInstance | None) -> dict[str, object]:
+    row = {column: getattr(cell, column) for column in (*_CELL_COLUMNS, "caps")} | trial._asdict()
+    row |= {"cell": cell.key, "charged": trial.counts["charged"]}
+    if instance is None:
+        return row | {"seed": PackedFamily().trial_seed(cell, trial.trial)}
+    ratio = trial.ratio
+    return row | {
+        "seed": instance.trial_seed(cell, trial.trial),
+        "n": instance.n,
+        "budget": cell.rules(instance.n).budget.charged,
+        "identified": None,
+        "instance": instance.name,
+        "instance_key": instance.key,
+        "ratio": None if ratio is None else float_bound(ratio, "down"),
+    }

@@ -1,0 +1,126 @@
+"""A sweep's results, one for each cell."""
+
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from gmpy2 import mpq
+
+from adversary.families.floors import STATED
+from experiments.output.csv_files import write_csv
+from experiments.sweeps.plan.opponents import PlannedCell
+from experiments.sweeps.results.cell_result import CellResult
+from experiments.sweeps.results.columns import BY_NAME, COLUMNS, filled, terminal_text
+from experiments.sweeps.results.totals import CellTotals, result_of
+from experiments.sweeps.store.older_formats import result_of_row
+from oracles.numbers.printing import readable
+from oracles.tabular import Tabular
+
+#: The chance that an honest sweep raises any alarm about winning, and again about identifying.
+FALSE_ALARM = mpq(1, 1000)
+
+
+@dataclass(frozen=True, repr=False)
+class Summary(Tabular):
+    """The results of a sweep. It prints as a table, and `pandas.DataFrame` takes its rows.
+
+    Attributes
+    ----------
+    rows : list of dict
+        One for each cell, with the columns of summary.csv. Rates, ratios and floors are exact here,
+        and None where they do not apply. A cell of duels whose `evidence` is "none" has no verdict.
+    results : list
+        The same as typed values, for this package's own use. Their attributes may change.
+    partial : bool
+        Whether some cell lacks trials.
+    alarms : list of str
+        One sentence for each cell that wins or identifies more often than its floor allows.
+    """
+
+    __module__ = "experiments"
+
+    results: list[CellResult]
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        return [{column.name: column.value(one) for column in COLUMNS} for one in self.results]
+
+    @property
+    def partial(self) -> bool:
+        return any(result.is_partial for result in self.results)
+
+    @property
+    def alarms(self) -> list[str]:
+        return list(filter(None, map(_alarm, self.results)))
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the summary as plain data: exact numbers as text, and rates as floats."""
+        rows = [{column.name: column.plain(one) for column in COLUMNS} for one in self.results]
+        return {"partial": self.partial, "alarms": self.alarms, "rows": rows}
+
+    def write(self, path: Path) -> None:
+        """Write the rows to a CSV file."""
+        write_csv(path, list(BY_NAME), (row.values() for row in self.to_json()["rows"]))
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        """Return two lines of headings, then the cells."""
+        columns = []
+        for shown in sorted(column.terminal for column in COLUMNS if column.terminal):
+            remark, texts = filled(shown, self.results)
+            if any(texts):
+                columns.append((shown.heading, remark, *texts))
+        return list(zip(*columns, strict=True))
+
+    def _notes(self) -> list[str]:
+        """Say which games the rates of a sweep over instances leave out."""
+        groups = (group for one in self.results for group in (one.zero_optimum, one.unmet))
+        found = []
+        if any(group and group.games for group in groups):
+            found.append("The rates leave out the games that are counted apart.")
+        if any(result.assumptions == "unmet" for result in self.results):
+            found.append(
+                'Where "all unmet" stands, no instance with OPT > 0 meets the assumptions of the '
+                "approximation theorems, and the rates are those of the instances that do not."
+            )
+        return found
+
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(f"<p>{html.escape(n)}</p>" for n in self._notes())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        is_old = "results" not in state
+        vars(self).update({"results": list(map(result_of_row, state["rows"]))} if is_old else state)
+
+
+def summarize(
+    cells: list[PlannedCell], totals: Mapping[str, CellTotals], numbers: Mapping[str, int]
+) -> Summary:
+    level = FALSE_ALARM / max(len(cells), 1)
+    return Summary([result_of(one, totals[one.cell.key], numbers, level) for one in cells])
+
+
+def _alarm(result: CellResult) -> str | None:
+    """Say where a cell does better than its floor allows. Winning too often is reason enough."""
+    event, rate, floor = "fails", "failure_rate", result.failure_floor
+    if not result.above_ceiling:
+        event, rate, floor = (
+            "misidentifies",
+            "identification_failure_rate",
+            result.identification_floor,
+        )
+    if floor is None or not (result.above_ceiling or result.identification_above_ceiling):
+        return None
+    basis, budget = str(result.floor_basis), terminal_text("budget", result)
+    cause = "the family's limits are false" if basis == STATED else "contract-games has a bug"
+    return (  # users' scripts look for these first words
+        f"ABOVE THE {basis.upper()} CEILING: {result.algorithm} at n = {result.n}, epsilon = "
+        f"{result.epsilon_label}, budget {budget} {event} at the rate "
+        f"{terminal_text(rate, result)}, and none can be below {readable(floor, 'down')}. "
+        f"The algorithm has peeked, or {cause}."
+    )

@@ -1,0 +1,1 @@
+"""Playing trials: in batches, in worker processes, and on a cluster."""

@@ -1,0 +1,188 @@
+"""The process that plays batches of trials."""
+
+import time
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from multiprocessing.connection import Connection
+from typing import Any, NamedTuple, TypeAlias
+
+from adversary import Isolated, Program
+from adversary.families.family import Family
+from adversary.isolation import isolated_if_asked
+from adversary.isolation.delivery import Delivered
+from adversary.isolation.packing import Packed
+from adversary.isolation.spawn import die_with_parent
+from adversary.seeds import seed_global_generators
+from experiments.sweeps.plan.cell import Cell
+from experiments.sweeps.plan.opponents import Opponent
+from experiments.sweeps.results.totals import CellTotals
+from experiments.sweeps.store.schema import StoredTrial, as_row
+from oracles import InputError, Instance, Oracle, Undecided
+from oracles.instances.tables import TableInstance
+from oracles.oracle import Algorithm
+
+#: A batch stops early after this long, so that little is lost to an interruption.
+MAX_SECONDS = 2
+_MAX_PLAYERS = 8
+#: What a worker keeps at most, roughly in entries of tables.
+_ROOM = 2**21
+_FAMILY_SIZE = _ROOM // 16
+
+
+class Task(NamedTuple):
+    """Some trials of one cell, against one opponent."""
+
+    cell: Cell
+    player: Packed | Program
+    opponent: Opponent
+    trials: range
+
+
+@dataclass(frozen=True)
+class Batch:
+    tasks: list[Task]
+    #: Whether to give each trial its own process.
+    isolate: bool
+
+
+#: The rows that a task has produced, and their totals.
+Part: TypeAlias = tuple[list[StoredTrial], CellTotals]
+
+
+class Played(NamedTuple):
+    """The first trials of a batch: one at least."""
+
+    #: One for each task that was begun.
+    parts: list[Part]
+    seconds: float
+    #: The part of that time which went into building opponents.
+    building_seconds: float
+
+
+def main(parent: Connection) -> None:
+    die_with_parent()
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    batch_player = BatchPlayer()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            batch = parent.recv()
+            try:
+                parent.send(batch_player.play(batch))
+            except (InputError, Undecided) as error:
+                parent.send(error)
+
+
+class BatchPlayer:
+    """Plays batches, and keeps the opponents and the isolated players, as cells take turns."""
+
+    def __init__(self) -> None:
+        self._players: dict[tuple[object, ...], Isolated] = {}
+        self._opponents = _Opponents()
+
+    def play(self, batch: Batch) -> Played:
+        started, building = time.perf_counter(), 0.0
+        parts: list[Part] = []
+        opponent = batch.tasks[0].opponent
+        for task in batch.tasks:
+            now = time.perf_counter()
+            # An instance that took long to build is not left to another worker for that reason.
+            if (
+                parts
+                and now - started - (building if task.opponent == opponent else 0) > MAX_SECONDS
+            ):
+                break
+            against, opponent = self._opponents.unmarked(task), task.opponent
+            building += time.perf_counter() - now
+            deadline = started + building + MAX_SECONDS
+            parts.append(self._play_task(task, against, batch.isolate, deadline))
+        return Played(parts, time.perf_counter() - started, building)
+
+    def _play_task(
+        self, task: Task, against: Family | Instance, isolate: bool, deadline: float
+    ) -> Part:
+        cell, algorithm, opponent = task.cell, self._algorithm(task, isolate), task.opponent
+        rows: list[StoredTrial] = []
+        totals = CellTotals()
+        # A user's algorithm may leave marks on its opponent, or on the streams that it prints to.
+        may_leave_marks = isinstance(task.player, Packed) and task.player.is_foreign
+        while True:
+            family = against.family if isinstance(against, Instance) else against
+            with isolated_if_asked(algorithm, False, None, None, family) as player:
+                for number in task.trials[len(rows) :][: 1 if may_leave_marks else None]:
+                    trial = cell.play(player, against, number, opponent.trial_seed(cell, number))
+                    rows.append(as_row(cell.key, trial))
+                    totals.add(trial)
+                    if time.perf_counter() > deadline or len(rows) == len(task.trials):
+                        return rows, totals
+            against = self._opponents.unmarked(task)
+
+    def _algorithm(self, task: Task, isolate: bool) -> Algorithm:
+        cell, player = task.cell, task.player
+        if isinstance(player, Packed) and not isolate:
+            return _fresh_each_game(Delivered(player))
+        terms = cell.fingerprint, cell.timeout, cell.memory
+        if terms not in self._players:
+            if len(self._players) == _MAX_PLAYERS:
+                self._players.popitem()[1].close()
+            self._players[terms] = Isolated(player, timeout=cell.timeout, memory=cell.memory)
+        return self._players[terms]
+
+
+def _fresh_each_game(packed: Packed) -> Algorithm:
+    if not packed.is_foreign:
+        built_in: Algorithm = packed.unpack()
+        return built_in
+
+    def fresh(oracle: Oracle) -> object:
+        seed_global_generators(oracle.seed)
+        return packed(oracle)
+
+    return fresh
+
+
+class _Kept(NamedTuple):
+    built: Family | Instance
+    size: int
+    #: The attributes of the family that algorithms get to see, before any did.
+    attributes: dict[str, Any]
+
+
+class _Opponents:
+    """The families and instances that one worker has built, and keeps for later games."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, _Kept] = {}
+        self._size = 0
+
+    def unmarked(self, task: Task) -> Family | Instance:
+        """Return what to play against. If an algorithm set anything on it, that is a new copy."""
+        if (key := task.opponent.key) is None:
+            return task.opponent.build(task.cell)
+        if kept := self._kept.get(key):
+            now, before = _attributes(kept.built), kept.attributes
+            if now.keys() == before.keys() and all(now[name] is before[name] for name in now):
+                return kept.built
+            self._drop(key)
+        built, size = task.opponent.build(task.cell), _FAMILY_SIZE
+        if isinstance(built, Instance):
+            built.optimum(), built.unmet_assumptions()  # these count as building, not as playing
+            size = 32 * built.n + (2**built.n if isinstance(built, TableInstance) else 0)
+        while self._kept and self._size + size > _ROOM:
+            self._drop(next(iter(self._kept)))
+        self._kept[key] = _Kept(built, size, _attributes(built))
+        self._size += size
+        return built
+
+    def _drop(self, key: str) -> None:
+        self._size -= self._kept.pop(key).size
+
+
+def _attributes(built: Family | Instance) -> dict[str, Any]:
+    family = built.family if isinstance(built, Instance) else built
+    return {
+        name: value
+        for name, value in getattr(family, "__dict__", {}).items()
+        if not isinstance(getattr(type(family), name, None), cached_property)
+    }

@@ -1,0 +1,81 @@
+"""The stored samples of format 2 open whole, and their sweeps resume."""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from experiments import Plan, export, replay_trial, sweep
+from experiments.sweeps.results.stored import read_sweep
+from experiments.sweeps.store.store import reading
+from tests.experiments.sweeps.test_sweeps import table
+from tests.support import DATA
+
+SAMPLES, HERE = DATA / "format-2/sweeps", Path()
+
+pytestmark = pytest.mark.usefixtures("in_process")
+
+
+@pytest.fixture(autouse=True)
+def samples(cli):
+    shutil.copytree(SAMPLES, HERE, dirs_exist_ok=True)
+
+
+def assert_keeps(name):
+    """Columns may be appended."""
+    for row, old in zip(table(HERE / name), table(SAMPLES / name), strict=True):
+        assert list(row.items())[: len(old)] == list(old.items())
+
+
+def test_the_store_opens_whole_without_the_user_s_files():
+    shutil.rmtree("instances")
+    for name in ("mine.py", "summary.csv", "trials.csv"):
+        Path(name).unlink()
+    read_sweep(HERE).summary.write(HERE / "summary.csv")
+    export(HERE)
+    assert_keeps("summary.csv")
+    assert_keeps("trials.csv")
+
+
+def test_every_trial_replays():
+    for trial in table(SAMPLES / "trials.csv"):
+        family = trial["family"] if ":" in trial["family"] else None
+        assert replay_trial(HERE, trial["cell"], trial["trial"], family=family)
+
+
+def test_every_stored_command_plays_nothing(cli, in_process):
+    with reading(HERE) as store:
+        plans = list(store.plans().values())
+    assert len(plans) == 5
+    for plan in plans:
+        # Another version of Python or of a library may give the user's family another fingerprint.
+        adopt = ["--adopt"] if plan.facts else []
+        assert cli(*shlex.split(plan.request.command)[1:], *adopt)[0] == 0
+        assert read_sweep(HERE).plan.cells == plan.cells
+    assert in_process == []
+
+
+def test_the_plan_resumes_and_extends(in_process):
+    sweep(Plan.from_file("plan.toml"), HERE)
+    assert_keeps("summary.csv")
+    more = Plan.from_file("plan.toml", trials=3)
+    rows = sweep(more, HERE).rows
+    assert len(in_process) == 4 * 4  # one more game for each cell and instance
+    assert rows == sweep(more, "unbroken").rows
+
+
+def test_the_thresholds_of_format_1_follow_from_its_store():
+    shutil.copy(DATA / "format-1/threshold.sqlite", "sweep.sqlite")
+    released = [int(row["budget"]) for row in table(DATA / "format-1/threshold.csv")]
+    assert [found.budget for found in read_sweep(HERE).thresholds.thresholds] == released
+
+
+def test_duels_of_format_1_show_no_identification_even_beside_new_ones(cli):
+    shutil.copy(DATA / "format-1/built-ins.sqlite", "sweep.sqlite")
+    plan = Plan("scan", n=5, budget=6, trials=5, duel=True)
+    (mixed,), (new,) = sweep(plan, HERE).rows, sweep(plan, "new").rows
+    assert mixed["failure_low"] == new["failure_low"]
+    assert (mixed["misidentified_low"], mixed["identification_ci_low"]) == (None, None)
+    assert new["misidentified_low"] > 0
+    assert replay_trial(HERE, mixed["cell"], 0)
