@@ -170,8 +170,8 @@ def _checked_labels(names: list[str], labels: Mapping[str, str]) -> dict[str, st
     for name, label in labels.items():
         if name not in names:
             raise InputError(f"cannot label {brief(name)}: the algorithms are {', '.join(names)}")
-        if not isinstance(label, str) or not label.strip():
-            raise InputError(f"the label of {name} must be some text, not {brief(label)}")
+        if not isinstance(label, str) or not (label.strip() and label.isprintable()):
+            raise InputError(f"the label of {name} must be a line of text, not {brief(label)}")
     shown = {name: labels.get(name, name) for name in names}
     for label, count in Counter(shown.values()).items():
         if count > 1:

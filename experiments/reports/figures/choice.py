@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from experiments.reports.counts import count_text, threshold_texts
 from experiments.reports.figures import scales
 from experiments.reports.figures.chart import Chart, shortened
-from experiments.reports.figures.curves import Curves, Point, draw_curves
+from experiments.reports.figures.curves import Curves, Marker, draw_curves
 from experiments.reports.figures.heat_map import cliff
 from experiments.reports.figures.scales import Number, Scale, typeset
 from experiments.reports.plan_axes import EPSILON, MOST_PANELS, TAU, Axis, N, Value, panels_of
@@ -148,7 +148,7 @@ def _chart(
                     if point := _point(results, row, axis, quantity, logarithmic):
                         content.measured.setdefault(row.algorithm, []).append(point)
                 contents.append(content)
-    markers = {p.marker for c in contents for points in c.measured.values() for p in points}
+    markers = {p.look for c in contents for points in c.measured.values() for p in points}
     if not markers:
         return None
     notes.append(note)
@@ -158,7 +158,7 @@ def _chart(
         notes.append(f"A floor is not measured, and holds for {_listed(covered)} queries.")
         if quantity is QUERIES:
             notes.append("It bounds the budget that always wins, not a mean.")
-        else:
+        elif results.counts[axis] > 1:
             notes.append("Solid lines only join the points.")
     heights, beside = _heights(contents)
     if logarithmic:
@@ -168,10 +168,15 @@ def _chart(
         y = scales.counts([*heights, *(min(height, reach) for height in beside)])
         if (highest := max(beside, default=0)) > reach:
             notes.append(f"The floor runs off the top, up to {count_text(highest, 'down')}.")
+    elif quantity is MEAN_RATIO:  # its intervals are so wide that they would flatten the curves
+        means = [point.y for c in contents for own in c.measured.values() for point in own]
+        foot = 2 * min(*means, *beside) - max(*means, *beside)
+        y = scales.shares([max(foot, height) for height in (*heights, *beside)])
+        notes += ["Some run off the foot of the axis."] * (y.place(min(heights)) < y.limits[0])
     else:
         y = scales.shares([*heights, *beside])
     title = quantity.title[0].upper() + quantity.title[1:]
-    title += f" against {axis.symbol}" * (results.counts[axis] > 1)
+    title += f" against {axis.symbol}" * (results.counts[axis] > 1) + ", log scale" * logarithmic
     return _curves(results, name, title, notes, contents, y, (axis.title, quantity.title))
 
 
@@ -205,18 +210,18 @@ def _heights(contents: list[Curves]) -> tuple[list[Number], list[Number]]:
 
 def _point(
     results: SweepResults, row: CellResult, axis: Axis, quantity: Quantity, logarithmic: bool
-) -> Point | None:
+) -> Marker | None:
     if (found := quantity.estimate(row)) is None:
         return None
     values = {"algorithm": row.algorithm, **results.setting(row)}
-    point = Point(axis.value(row), found.least, found.low, found.high, values)
+    point = Marker(axis.value(row), found.least, found.low, found.high, values)
     if quantity is QUERIES:
         lost = row.failure
         values["mean charged"] = results.mean_charged(row)
         values["most charged"] = count_text(found.high, "up")
         values[FAILURE.title] = estimate_text(row, lost)
         if lost is None or (lost.high if lost.value is None else lost.value):
-            point = point._replace(marker="open")
+            point = point._replace(look="open")
     else:
         values[quantity.title] = bound_text(found.low) if quantity is WORST_RATIO else str(found)
     if (floor := quantity.floor(row)) is not None:
@@ -225,7 +230,7 @@ def _point(
     if row.any_contract_wins:
         values["note"] = "any contract wins"
     if logarithmic and not found.least:
-        return point._replace(y=found.high, low=found.high, marker="bound") if found.high else None
+        return point._replace(y=found.high, low=found.high, look="bound") if found.high else None
     return point
 
 
@@ -311,7 +316,7 @@ def _thresholds(
         if found.budget is not None:
             values = {"algorithm": found.algorithm, "n": N.tick(row), "ε": EPSILON.tick(row)}
             values |= threshold_texts(found)
-            point = Point(at, found.budget, found.low or 0, found.high, values)
+            point = Marker(at, found.budget, found.low or 0, found.high, values)
             content.measured.setdefault(found.algorithm, []).append(point)
         if found.floor is not None:
             line = content.references.setdefault(_floor_name(found.floor_basis), {})

@@ -21,7 +21,7 @@ from experiments.reports.plan_axes import Value
 _DENSE = 12
 
 
-class Point(NamedTuple):
+class Marker(NamedTuple):
     x: Value
     y: Number
     low: Number
@@ -30,7 +30,7 @@ class Point(NamedTuple):
     #: What hovering shows.
     values: dict[str, str]
     #: "filled", "open", or "bound" for a triangle at the upper end of a value that may be 0.
-    marker: str = "filled"
+    look: str = "filled"
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Curves:
     #: The label of each value along the horizontal axis.
     ticks: dict[Value, str]
     #: By algorithm. A curve is broken at each value for which it has no point.
-    measured: dict[str, list[Point]] = field(default_factory=dict)
+    measured: dict[str, list[Marker]] = field(default_factory=dict)
     #: Floors, targets and the like, by their label.
     references: dict[str, dict[Value, Number]] = field(default_factory=dict)
 
@@ -88,7 +88,7 @@ def draw_curves(
 def _curve(
     panel: Axes,
     name: str,
-    points: list[Point],
+    points: list[Marker],
     content: Curves,
     x: Scale,
     y: Scale,
@@ -97,7 +97,7 @@ def _curve(
 ) -> list[Spot]:
     moved = panel.transData + ScaledTranslation(shift, 0, panel.figure.dpi_scale_trans)
     common: dict[str, Any] = {"color": style["color"], "transform": moved}
-    joined = {point.x: y.place(point.y) for point in points if point.marker != "bound"}
+    joined = {point.x: y.place(point.y) for point in points if point.look != "bound"}
     along = sorted(content.ticks, key=x.place)
     heights = [joined.get(value, math.nan) for value in along]
     if len(joined) < len(along):  # a point between two gaps shows only by its marker
@@ -112,7 +112,7 @@ def _curve(
     else:
         panel.vlines(places, lows, highs, linewidth=0.7, alpha=0.7, **common)
     for kind, marker in (("open", style["marker"]), ("bound", "v")):
-        if own := [(x.place(p.x), y.place(p.y)) for p in points if p.marker == kind]:
+        if own := [(x.place(p.x), y.place(p.y)) for p in points if p.look == kind]:
             hollow: dict[str, Any] = {
                 "marker": marker,
                 "markerfacecolor": "white",

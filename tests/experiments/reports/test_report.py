@@ -79,6 +79,7 @@ def blind(oracle):
     return Fraction(int.from_bytes(os.urandom(8)), 2**64)
 
 
+@pytest.mark.filterwarnings("ignore:the algorithm did not repeat")
 def test_unrepeatable_duels_are_no_verdict(tmp_path, undrawn):
     summary = sweep(Plan(blind, n=6, budget=[0, 8], trials=2, duel=True), tmp_path, workers=1)
     for row in table(tmp_path / "summary.csv"):
@@ -179,7 +180,7 @@ def test_labels_rename_all_but_the_csv_and_the_cells_have_their_floor(cli, tmp_p
     for label, cause in (
         ("b=B", "the algorithms are a, a=1"),
         ("a", "NAME=LABEL"),
-        ("a=", "some text"),
+        ("a=", "line of text"),
         ("a=1=a", "both"),
     ):
         status, _, errors = cli("report", ".", "--label", label)

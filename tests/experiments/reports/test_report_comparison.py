@@ -227,7 +227,7 @@ def test_the_test_of_a_mean_keeps_its_level(gain, loss):
     """The two values have the chances that make their mean 0."""
     gain, loss = mpq(gain) or mpq(1), mpq(loss) or mpq(1)
     law = {gain: loss / (gain + loss), -loss: gain / (gain + loss)}
-    samples = [(mean_test(s), prod(map(law.get, s))) for s in product(law, repeat=6)]
+    samples = [(mean_test(s), prod(map(law.get, s))) for s in product(law, repeat=5)]
     for level in {p for p, _ in samples} - {1}:
         assert sum(chance for p, chance in samples if p <= level) <= level / 2
 

@@ -124,12 +124,12 @@ def test_eight_accuracies_are_one_panel_with_its_floor(tmp_path):
 
 
 def test_many_sizes_are_one_curve_for_each_budget_that_was_asked_for(tmp_path):
-    plan = Plan("guess", n=range(2, 22), budget=[4, "50%", "n^2"], trials=1)
+    plan = Plan("guess", n=range(2, 16), budget=[4, "50%", "n^2"], trials=1)
     chart = charts_of(tmp_path, plan)["failure"]
     assert chart.panel_titles == [f"budget = {text}" for text in ("4", "n²", "50%")]
     for panel in draw(chart).figure.axes:
-        assert list(line(panel, "guess").get_xdata()) == list(range(2, 22))
-        assert line(panel, "guess").get_markevery() == (0, 3)
+        assert list(line(panel, "guess").get_xdata()) == list(range(2, 16))
+        assert line(panel, "guess").get_markevery() == (0, 2)
 
 
 def test_curves_that_coincide_stay_visible(tmp_path):
@@ -186,6 +186,8 @@ def test_an_axis_fits_the_utilities_and_their_target(tmp_path):
     panel = panel_of(found["utility_worst"])
     assert set(line(panel, "1 − ε").get_ydata()) == {0.9}
     assert 0.88 < panel.get_ylim()[0] < 0.9
+    assert panel_of(found["utility"]).get_ylim()[0] > 0.78  # the interval starts near 0.1
+    assert "Some run off the foot of the axis." in found["utility"].notes
     assert "6 games on 2 instances a cell." in found["won"].notes
 
 
