@@ -161,10 +161,11 @@ def test_a_story_agrees_with_asking_every_member(seed, path):
     alone = "\n".join(replay(path, explain=True).story)
     story = "\n".join(replay(path, explain=True, family=family).story)
     fitting = list(family.candidates)
+    answered = {k: answers(family.member(k)) for k in fitting}
     for i in range(len(queries)):
         before = fitting
-        fitting = [k for k in before if answers(family.member(k))[i] == given[i]]
-        exposed = [k for k in before if answers(family.member(k))[i] != usual[i]]
+        fitting = [k for k in before if answered[k][i] == given[i]]
+        exposed = [k for k in before if answered[k][i] != usual[i]]
         line = "".join(re.findall(rf"^{i + 1}\. .*", story, re.MULTILINE))
         if given[:i] == usual[:i] and exposed:
             assert f": exposed {', '.join(map(str, exposed))};" in line

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import lru_cache
 from types import SimpleNamespace
 
 import pytest
@@ -26,23 +27,33 @@ def some_family(rng):
     members, references = zip(
         *(perturbed(rng, base, parts) for _ in range(rng.randint(1, 7))), strict=True
     )
-    tables = [Instance.from_tables(r.rewards, r.costs) for r in references]
     numbers = [3 * k + 1 for k in range(len(members))]
-    lookup = dict(zip(numbers, rng.choice([members, tables]), strict=True))
+
+    def tables():
+        return [Instance.from_tables(r.rewards, r.costs) for r in references]
+
+    def namespace(listed):
+        lookup = dict(zip(numbers, listed, strict=True))
+        return SimpleNamespace(n=base.n, base=base, candidates=numbers, instance=lookup.get)
+
+    listing = rng.choice([lambda: members, tables])
     family = rng.choice(
         [
-            FiniteFamily(members, base=base),
-            FiniteFamily(members, base=base),
-            FiniteFamily(members),
-            FiniteFamily(tables, base=base),
-            SimpleNamespace(n=base.n, base=base, candidates=numbers, instance=lookup.get),
+            lambda: FiniteFamily(members, base=base),
+            lambda: FiniteFamily(members, base=base),
+            lambda: FiniteFamily(members),
+            lambda: FiniteFamily(tables(), base=base),
+            lambda: namespace(listing()),
         ]
-    )
+    )()
     return family, dict(zip(family.candidates, references, strict=True))
 
 
+by_brute_force = lru_cache(maxsize=8)(Brute.of)
+
+
 def some_query(rng, family):
-    near = Brute.of(family.instance(rng.choice(family.candidates)))
+    near = by_brute_force(family.instance(rng.choice(family.candidates)))
     return rng.choice(
         [
             ("reward", rng.choice(near.sets)),

@@ -17,7 +17,7 @@ from adversary.families.checking.survey import Survey
 from oracles import Additive, Cut, InputError, Instance, exact
 from tests import brute
 from tests.adversary.families.test_own_families import mixing, pairs, plain, some_family
-from tests.brute import Brute, fraction
+from tests.brute import Brute, fraction, over_one_denominator
 
 seeds = st.integers(0, 10**9)
 DUST = Fraction(1, 10**60)
@@ -55,7 +55,7 @@ def assert_counts_are_right(facts, base, members):
 
 
 def classes_of(members, part):
-    tables = [getattr(member, part) for member in members]
+    tables = [over_one_denominator(getattr(member, part))[0] for member in members]
     sets = range(len(tables[0]))
     return {
         name: all(holds(f, s, t) for f in tables for s, t in product(sets, sets))
