@@ -5,10 +5,9 @@ import os
 import sys
 import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import takewhile
 from types import FrameType
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from adversary.faults import cause_of
 from adversary.result import Forfeit, Outcome, RefereeError
@@ -31,11 +30,12 @@ _RAISE = dis.opmap["RAISE_VARARGS"]
 _BLAMELESS = (KeyboardInterrupt, Undecided, RefereeError, FloatWarning)
 
 
-@dataclass(frozen=True)
-class Ending:
+class Ending(NamedTuple):
     """Either a contract to judge, or the failure that left none."""
 
     alpha: Exact | None = None
+    #: The set that the contract is said to induce. Only the goal "response" keeps one.
+    named: int | None = None
     failure: Outcome | None = None
     error: str | None = None
 
@@ -51,6 +51,10 @@ def conclude(algorithm: Algorithm, oracle: Oracle, ledger: Ledger) -> Ending:
             ejector.restore()
         if returned is None:
             ending = _on_proposal(ledger, "the algorithm returned nothing")
+        elif isinstance(returned, tuple) and len(returned) == 2:
+            alpha, response = returned
+            contract = ledger.arguments.contract(alpha)
+            ending = Ending(contract, None if response is None else ledger.named_set(response))
         else:
             ending = Ending(ledger.arguments.contract(returned))
     except BaseException as error:
@@ -100,7 +104,7 @@ def _failed_on_a_candidate(family: Any, error: BaseException) -> str | None:
 def _on_proposal(ledger: Ledger, cause: str) -> Ending:
     if ledger.proposal is None:
         return Ending(failure=Outcome.OUT_OF_BUDGET, error=f"{cause}, and no contract was proposed")
-    return Ending(ledger.proposal)
+    return Ending(*ledger.proposal)
 
 
 def _unwrapped(error: BaseException, depth: int = 20) -> Iterator[BaseException]:

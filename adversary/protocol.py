@@ -16,7 +16,8 @@ from oracles.numbers.printing import full
 from oracles.oracle import Oracle
 from oracles.queries import KINDS
 
-VERSION = 1
+#: A game opens with the oldest version that can state its goal.
+VERSIONS = {"contract": 1, "response": 2}
 MAX_LINE = 8 * 2**20
 
 Message = dict[str, Any]
@@ -55,7 +56,7 @@ def _brackets(line: bytes) -> int:
 def opening(oracle: Oracle) -> Message:
     """Return the first message of a game: all that is public."""
     return {
-        "protocol": VERSION,
+        "protocol": VERSIONS[oracle.goal],
         "n": oracle.n,
         "epsilon": full(oracle.epsilon),
         "tau": full(oracle.tau),
@@ -63,6 +64,7 @@ def opening(oracle: Oracle) -> Message:
         "budget": write_budget(oracle.budget),
         "family": None if oracle.family is None else _public_family(oracle.family),
         "charges_rewards": oracle.queries.rewards_are_charged,
+        **({} if oracle.goal == "contract" else {"goal": oracle.goal}),
     }
 
 
@@ -85,8 +87,22 @@ def write_query(op: str, argument: Any) -> Message:
         return {"op": op, **_write_sets(argument)}
     if op == "note":
         return {"op": op, "name": argument[0], "value": str(argument[1])}
-    key = "alpha" if op == "propose" else KINDS[op].argument
+    if op == "propose":
+        alpha, named = argument if isinstance(argument, tuple) else (argument, None)
+        return {"op": op, **write_contract(alpha, named)}
+    key = KINDS[op].argument
     return {"op": op, key: list(map(str, argument)) if key == "prices" else str(argument)}
+
+
+def write_contract(alpha: object, named: int | None) -> Message:
+    return {"alpha": str(alpha)} | ({} if named is None else {"response": full(named)})
+
+
+def read_named(oracle: Oracle, message: Message) -> int | None:
+    """Version 1 has no such key, and so ignores whatever a program puts there."""
+    if oracle.goal == "contract" or message.get("response") is None:
+        return None
+    return read_whole(message["response"])
 
 
 def write_answer(op: str, answer: Any) -> Message:
@@ -104,7 +120,7 @@ def put_query(oracle: Oracle, message: Message, *, trusted: bool = False) -> Mes
         case "first_deviation":
             answer = oracle.first_deviation(_read_sets(message))
         case "propose":
-            oracle.propose(read_argument(message, "alpha", trusted))
+            oracle.propose(read_argument(message, "alpha", trusted), read_named(oracle, message))
         case "note":
             oracle.note(field(message, "name"), read_argument(message, "value", trusted))
         case _:

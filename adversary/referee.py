@@ -1,6 +1,6 @@
 """Running an algorithm against an instance, and judging what it leaves."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from adversary.ending import Ending, conclude
 from adversary.result import Outcome, Result
@@ -15,8 +15,7 @@ from oracles.oracle import Algorithm, Observer, Oracle
 from oracles.queries import Queries
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     """All that an algorithm did, before any verdict."""
 
     rules: Rules
@@ -32,11 +31,15 @@ class Run:
         response = self.agent.settle(alpha, instance) if self.agent else instance.respond(alpha)
         return response, (1 - alpha) * instance.reward_of(response)
 
+    def meets_goal(self, response: int | None) -> bool:
+        """Tell whether it named this response to its contract, or did not have to."""
+        return self.rules.goal == "contract" or self.ending.named == response
+
     def judge(self, instance: Instance) -> Result:
         best = instance.optimum()
         target = self.rules.target(best.utility)
         response, utility = self.earnings_on(instance)
-        won = utility is not None and utility >= target
+        won = utility is not None and utility >= target and self.meets_goal(response)
         return Result(
             outcome=self.ending.failure or (Outcome.WON if won else Outcome.LOST),
             alpha=self.ending.alpha,
@@ -45,6 +48,8 @@ class Run:
             optimum=best.utility,
             optimal_response=best.response,
             target=target,
+            goal=self.rules.goal,
+            named=self.ending.named,
             hidden=instance.hidden,
             queries=self.queries,
             error=self.ending.error,
@@ -64,7 +69,7 @@ def run(
     algorithm: Algorithm, instance: Instance, rules: Rules, observer: Observer | None = None
 ) -> Run:
     source = answering(instance, rules)
-    ledger = Ledger(source, rules.budget)
+    ledger = Ledger(source, rules.budget, rules.goal, rules.charge_rewards)
     oracle = Oracle(
         source,
         epsilon=rules.epsilon,

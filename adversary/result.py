@@ -13,6 +13,7 @@ from oracles.queries import Queries
 from oracles.tabular import Tabular
 
 ANY_CONTRACT_WINS = "tau is so large that any contract wins"
+NO_SET_NAMED = "no set, though the goal asks for one: return alpha, s"
 _BOUNDS: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
 
 
@@ -72,6 +73,10 @@ class Result(Tabular):
         What the algorithm left with `oracle.note`, unchecked.
     unmet_assumptions : tuple of str
         Why the approximation theorems do not apply to the instance.
+    goal : str
+        What the algorithm was asked for: "contract" or "response".
+    named : int or None
+        Under the goal "response", the set that it named with its contract, if it named one.
     """
 
     outcome: Outcome
@@ -86,16 +91,28 @@ class Result(Tabular):
     notes: dict[str, Exact]
     unmet_assumptions: tuple[str, ...]
     optimal_response: int | None = field(default=None, kw_only=True)
+    goal: str = field(default="contract", kw_only=True)
+    named: int | None = field(default=None, kw_only=True)
 
     @property
     def won(self) -> bool:
-        """Whether the contract earned the target."""
+        """Whether the contract earned the target, and its set was named if the goal asks that."""
         return self.outcome is Outcome.WON
 
     @property
     def identified(self) -> bool:
-        """Whether the contract induces the hidden member's optimal response."""
-        return None not in (self.hidden, self.response) and self.response == self.optimal_response
+        """Whether the contract induces the hidden member's optimal response.
+
+        Under the goal "response", the algorithm must also have named that set.
+        """
+        if self.hidden is None or self.response is None or self.misnamed:
+            return False
+        return self.response == self.optimal_response
+
+    @property
+    def misnamed(self) -> bool:
+        """Whether the goal asked for the contract's response, and got another set or none."""
+        return self.goal == "response" and self.named != self.response
 
     @property
     def any_contract_wins(self) -> bool:
@@ -115,6 +132,7 @@ class Result(Tabular):
             "error": self.error,
             "notes": {name: full(value) for name, value in self.notes.items()},
             "unmet_assumptions": list(self.unmet_assumptions),
+            **naming_json(self.goal, self.named),
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -124,8 +142,13 @@ class Result(Tabular):
         if self.alpha is not None and self.response is not None and self.utility is not None:
             rows.append(("alpha", with_decimal(self.alpha)))
             rows.append(("response", full(self.response)))
+            if self.named is not None:
+                wrong = ", which the contract does not induce" if self.misnamed else ""
+                rows.append(("named", full(self.named) + wrong))
+            elif self.misnamed:
+                rows.append(("named", NO_SET_NAMED))
             rows.append(("utility", with_decimal(self.utility)))
-        vacuous = f": {ANY_CONTRACT_WINS}" if self.any_contract_wins else ""
+        vacuous = f": {vacuous_target(self.goal)}" if self.any_contract_wins else ""
         rows.append(("target", with_decimal(self.target) + vacuous))
         rows.append(("optimum", with_decimal(self.optimum)))
         if self.hidden is not None:
@@ -135,6 +158,15 @@ class Result(Tabular):
         for name, value in self.notes.items():
             rows.append((f"note {name}", with_decimal(value, _BOUNDS.get(name, "nearest"))))
         return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
+
+
+def naming_json(goal: str, named: int | None) -> dict[str, str | None]:
+    """The default goal adds no key, so that its transcripts stay in version 2."""
+    return {} if goal == "contract" else {"goal": goal, "named": optional_text(named)}
+
+
+def vacuous_target(goal: str) -> str:
+    return ANY_CONTRACT_WINS + (", if its set is named" if goal == "response" else "")
 
 
 def optional_text(value: Exact | int | None) -> str | None:

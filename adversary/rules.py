@@ -9,6 +9,7 @@ from adversary.typed_values import as_cap, as_epsilon, typed_name, typed_number,
 from oracles.budget import Budget
 from oracles.errors import InputError, brief
 from oracles.instances.inexact_agent import TAU_ORACLES
+from oracles.ledger import GOALS
 from oracles.numbers.symbolic import Exact
 
 
@@ -19,6 +20,10 @@ class Rules:
     seed: int
     tau: mpq
     tau_oracle: str
+    #: One of `GOALS`. Under "response" an algorithm must name the set that its contract induces.
+    goal: str = "contract"
+    #: Whether reward queries are charged even where no family hides rewards.
+    charge_rewards: bool = False
 
     def target(self, optimum: mpq) -> mpq:
         """Return the least utility that wins."""
@@ -41,20 +46,31 @@ def make_rules(
     tau: object = 0,
     tau_oracle: str = "worst",
     n: int | None = None,
+    *,
+    goal: str = "contract",
+    charge_rewards: bool = False,
 ) -> Rules:
     """Check the terms of a game. Without a family, a budget such as "n^2" needs `n`."""
+    if charge_rewards not in (True, False):
+        raise InputError(f"charge_rewards is true or false, not {brief(charge_rewards)}")
     rules = Rules(
         as_epsilon(epsilon, family),
         budget if isinstance(budget, Budget) else Budget(as_cap(budget, family, n)),
         as_seed(seed),
         typed_number(tau, "tau"),
-        typed_name(tau_oracle, TAU_ORACLES) or tau_oracle,
+        _one_of(TAU_ORACLES, tau_oracle, "the tau oracle"),
+        _one_of(GOALS, goal, "the goal"),
+        bool(charge_rewards),
     )
-    if rules.tau_oracle not in TAU_ORACLES:
-        raise InputError(f"the tau oracle is {' or '.join(TAU_ORACLES)}, not {brief(tau_oracle)}")
     if rules.tau and not rules.epsilon:
         raise InputError("tau needs epsilon > 0: the target is (1 - epsilon)*OPT - 3*tau/epsilon")
     return rules
+
+
+def _one_of(names: tuple[str, ...], typed: object, what: str) -> str:
+    if (name := typed_name(typed, names)) is None:
+        raise InputError(f"{what} is {' or '.join(names)}, not {brief(typed)}")
+    return name
 
 
 def as_seed(seed: object) -> int:

@@ -16,8 +16,8 @@ class Budget:
     Parameters
     ----------
     charged : int, optional
-        The cap on all charged queries together. Reward queries are charged only in a family that
-        hides rewards.
+        The cap on all charged queries together. Reward queries are charged only under
+        `charge_rewards`, or in a family that hides rewards.
     reward, cost, best_response, supply, demand : int, optional
         The cap on one kind of query.
 

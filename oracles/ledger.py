@@ -15,6 +15,8 @@ from oracles.queries import KINDS, Queries
 
 #: An algorithm that is refused this often in a row is taken to ask for ever.
 MAX_REFUSALS = 100_000
+#: What an algorithm must deliver: a contract, or a contract and the response to it.
+GOALS = ("contract", "response")
 OTHER_PROCESS = (
     "the oracle cannot be used from another process, where no budget would count its queries; "
     "ask them in the algorithm's own process (workers=1, or threads), and send other processes "
@@ -25,17 +27,19 @@ OTHER_PROCESS = (
 class Ledger:
     """Counts queries, holds them to the budget, and keeps what the algorithm leaves."""
 
-    def __init__(self, source: Source, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(
+        self, source: Source, budget: Budget, goal: str = "contract", charge_rewards: bool = False
+    ) -> None:
+        self.budget, self.goal = budget, goal
         self.arguments = Arguments(source.n, source.resolution)
-        self.rewards_are_charged = source.charges_rewards
+        self.rewards_are_charged = charge_rewards or source.charges_rewards
         #: The counts of the two kinds that the oracle enters in line, and of the others.
         self.cost = self.best_response = 0
         self._counts = dict.fromkeys(KINDS, 0)
         #: What the cap on charged queries has left. Here and below, None stands for no cap.
         self.room = budget.charged
         self.cost_cap, self.response_cap = budget.cost, budget.best_response
-        self.proposal: Exact | None = None
+        self.proposal: tuple[Exact, int | None] | None = None
         self.notes: dict[str, Exact] = {}
         #: A fault of the instance or an observer. The algorithm may catch it, so it is kept here.
         self.fault: Exception | None = None
@@ -76,6 +80,14 @@ class Ledger:
         self.cost += count
         if self.room is not None:
             self.room -= count
+
+    def named_set(self, response: object) -> int | None:
+        """Check the set that comes with a contract. Only the goal "response" keeps it."""
+        try:
+            mask = self.arguments.set(response)
+        except IllegalQuery as error:
+            raise IllegalQuery(f"illegal response named with the contract: {error}") from None
+        return mask if self.goal == "response" else None
 
     def refuse(self, kind: str) -> NoReturn:
         self.check_process()

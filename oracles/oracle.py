@@ -10,15 +10,16 @@ import numpy as np
 from gmpy2 import mpq
 
 from oracles.budget import Budget, as_budget
-from oracles.errors import IllegalQuery, brief
+from oracles.errors import IllegalQuery, InputError, brief
 from oracles.instances.source import Source
-from oracles.ledger import OTHER_PROCESS, Ledger
+from oracles.ledger import GOALS, OTHER_PROCESS, Ledger
 from oracles.numbers.parsing import as_nonnegative, exact
 from oracles.numbers.symbolic import Exact
 from oracles.queries import Queries
 from oracles.sets import size_of
 
 #: Told the kind, the checked argument and the answer of every answered query, proposal and note.
+#: A proposal's argument is its contract, or the pair of that and the set that it names.
 Observer: TypeAlias = Callable[[str, Any, Any], None]
 Algorithm: TypeAlias = Callable[["Oracle"], object]
 Answer = TypeVar("Answer")
@@ -45,6 +46,8 @@ class Oracle:
         The accuracy that the algorithm is asked for.
     seed : int
         The seed of `rng`.
+    goal : {"contract", "response"}
+        What the algorithm is asked for.
     observer : callable, optional
         Called with the kind, the argument and the answer of every answered query.
     ledger : optional
@@ -60,6 +63,8 @@ class Oracle:
         The caps on the queries.
     seed : int
         The seed of `rng`.
+    goal : str
+        "contract", or "response" if the algorithm must also name the set that its contract induces.
     tau : mpq
         How far a best response may fall short of the agent's best utility.
     family : Family or None
@@ -83,16 +88,19 @@ class Oracle:
         budget: Budget | int | None = None,
         epsilon: object = 0,
         seed: int = 0,
+        goal: str = "contract",
         observer: Observer | None = None,
         ledger: Ledger | None = None,
     ) -> None:
+        if goal not in GOALS:
+            raise InputError(f"the goal is {' or '.join(GOALS)}, not {brief(goal)}")
         self.n = instance.n
         self.epsilon: mpq = as_nonnegative(epsilon, "epsilon")
         self.tau: mpq = instance.tau
         self.family: Any = instance.family
         self.seed = seed
-        self._ledger = ledger or Ledger(instance, as_budget(budget))
-        self.budget = self._ledger.budget
+        self._ledger = ledger or Ledger(instance, as_budget(budget), goal)
+        self.budget, self.goal = self._ledger.budget, self._ledger.goal
         self._source = instance
         self._cost_of, self._respond_to_ratio = instance.cost_of, instance.respond_to_ratio
         self._arguments = self._ledger.arguments
@@ -116,7 +124,7 @@ class Oracle:
         return self._ledger.queries
 
     def reward(self, s: object) -> mpq:
-        """Return f(S). It is charged only in a family that hides rewards.
+        """Return f(S). It is free, unless the rules charge rewards or the family hides them.
 
         Parameters
         ----------
@@ -274,11 +282,23 @@ class Oracle:
             raise illegal
         return found
 
-    def propose(self, alpha: object) -> None:
-        """Leave a contract with the referee, to be judged if the budget runs out."""
-        self._ledger.check_process()
-        self._ledger.proposal = self._arguments.contract(alpha)
-        self._tell("propose", self._ledger.proposal, None)
+    def propose(self, alpha: object, response: object = None) -> None:
+        """Leave a contract with the referee, to be judged if the budget runs out.
+
+        Parameters
+        ----------
+        alpha : number
+            The contract. It replaces the last proposal, and the set that this named.
+        response : int or set of int, optional
+            The set that the contract is said to induce. Only the goal "response" judges it.
+        """
+        ledger = self._ledger
+        ledger.check_process()
+        contract = self._arguments.contract(alpha)
+        named = None if response is None else ledger.named_set(response)
+        ledger.proposal = contract, named
+        if self._observer is not None:
+            self._tell("propose", contract if named is None else (contract, named), None)
 
     def note(self, name: str, value: object) -> None:
         """Leave a named number for `result.notes`. The referee passes it on unchecked."""

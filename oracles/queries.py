@@ -47,7 +47,7 @@ class Queries(_FirstKinds):
     charged : int
         The count that the budget caps.
     rewards_are_charged : bool
-        Whether that includes reward queries, as it does in a family that hides rewards.
+        Whether that includes reward queries: under `charge_rewards`, or if the family hides them.
     """
 
     demand: int = 0

@@ -15,7 +15,7 @@ from adversary.families.validation import as_family
 from adversary.games.play import prepared
 from adversary.games.repetition import Dialogue
 from adversary.referee import run
-from adversary.result import RefereeError, Result, last_line
+from adversary.result import RefereeError, Result, last_line, optional_text
 from adversary.rules import Rules, make_rules
 from adversary.transcripts.record import record
 from adversary.transcripts.replay import Violation, recorded
@@ -49,6 +49,7 @@ class Audit(Tabular):
     refuted : bool
         Whether the utility is below (1 - epsilon)*optimum_high, so that the algorithm loses on
         `witness`. It is false if the algorithm won its game and then played another one there.
+        Under the goal "response", a game that fails to name its set is refuted too.
     witness : Instance or None
         An instance with the same reward on which the algorithm loses.
     witness_result : Result or None
@@ -106,6 +107,8 @@ class Audit(Tabular):
         needed = f"1 − ε = {readable(1 - self.epsilon)}"
         if self.result.alpha is None:
             return "REFUTED: the game left no contract"
+        if self.result.misnamed:
+            return "REFUTED: the game does not name the set that its contract induces"
         if not self.result.won:
             return f"REFUTED: the game itself falls short of {needed}"
         if self.repeated:
@@ -122,7 +125,11 @@ def _earnings(result: Result) -> str:
         return f"{result.outcome}: {last_line(result.error or '')}"
     share = readable(share_of(result.utility, result.optimum), "down")
     earned, optimum = readable(result.utility), readable(result.optimum)
-    return f"{result.outcome}: it earns {earned} of {optimum}, a ratio of {share}"
+    told = f"{result.outcome}: it earns {earned} of {optimum}, a ratio of {share}"
+    if result.misnamed:
+        named = "no set" if result.named is None else full(result.named)
+        told += f", and names {named} where the response is {optional_text(result.response)}"
+    return told
 
 
 def audit(
@@ -135,6 +142,8 @@ def audit(
     hidden: int | None = None,
     tau: object = 0,
     tau_oracle: str = "worst",
+    goal: str = "contract",
+    charge_rewards: bool = False,
     isolate: bool = False,
     timeout: float | None = None,
     memory: int | None = None,
@@ -151,8 +160,8 @@ def audit(
         A function of the oracle, or a transcript. A transcript brings its own instance and rules.
     against : Instance or Family
         What it plays on. With a transcript, only a family that `replay` would need.
-    epsilon, budget, seed, hidden, isolate, timeout, memory, transcript
-        As for `play`.
+    epsilon, budget, seed, hidden, goal, charge_rewards, isolate, timeout, memory, transcript
+        As for `play`. The game on a witness has the same rules, and is charged the same queries.
     tau, tau_oracle
         An audit needs exact responses, so any tau above 0 is refused.
 
@@ -176,7 +185,8 @@ def audit(
     """
     if isinstance(algorithm, str | PathLike):
         given = (epsilon, budget, hidden, timeout, memory, transcript)
-        if seed or tau or isolate or any(value is not None for value in given):
+        has_rules = seed or tau or goal != "contract" or charge_rewards
+        if has_rules or isolate or any(value is not None for value in given):
             raise InputError("a transcript holds its own rules, so its audit takes no others")
         if isinstance(against, Instance):
             raise InputError("a transcript holds its own instance, so its audit takes no other")
@@ -185,7 +195,14 @@ def audit(
     if against is None or epsilon is None:
         raise InputError("the audit of an algorithm needs an instance or a family, and epsilon")
     terms = partial(
-        make_rules, epsilon=epsilon, budget=budget, seed=seed, tau=tau, tau_oracle=tau_oracle
+        make_rules,
+        epsilon=epsilon,
+        budget=budget,
+        seed=seed,
+        tau=tau,
+        tau_oracle=tau_oracle,
+        goal=goal,
+        charge_rewards=charge_rewards,
     )
     with prepared(algorithm, against, hidden, terms, isolate, timeout, memory) as game:
         player, instance, rules = game
@@ -202,7 +219,7 @@ def audit(
         found = _unconfirmed(prove(answers, result, rules), result)
         if found.witness is None or found.witness is instance:
             return replace(found, witness_result=result if found.witness else None)
-        if again := _repetition(player, found.witness, rules, dialogue, result.alpha):
+        if again := _repetition(player, found.witness, rules, dialogue, result):
             assert not again.won
             return replace(found, witness_result=again, repeated=True)
     if result.won:
@@ -226,13 +243,18 @@ def audit_transcript(path: str | PathLike[str], load: Callable[[int, mpq], Famil
 
 def _unconfirmed(proof: Proof, result: Result) -> Audit:
     answers, spans = proof.answers, proof.answers.spans
+    witness = None
+    if result.misnamed:
+        witness = answers.instance
+    elif proof.falls_short:
+        witness = proof.witness()
     return Audit(
         result=result,
         epsilon=proof.epsilon,
         optimum_high=proof.peak.utility,
         ratio=proof.ratio,
-        refuted=proof.falls_short,
-        witness=proof.witness() if proof.falls_short else None,
+        refuted=witness is not None,
+        witness=witness,
         witness_result=None,
         repeated=None,
         knew_response=proof.knew_response,
@@ -246,12 +268,15 @@ def _unconfirmed(proof: Proof, result: Result) -> Audit:
 
 
 def _repetition(
-    player: Algorithm, witness: Instance, rules: Rules, first: Dialogue, alpha: Exact | None
+    player: Algorithm, witness: Instance, rules: Rules, first: Dialogue, played: Result
 ) -> Result | None:
     """Return the game on the witness, if it is the first game over again."""
     second = Dialogue()
+    # A witness belongs to no family, so the rules must charge the rewards that a family hid.
+    rules = replace(rules, charge_rewards=played.queries.rewards_are_charged)
     try:
         result = run(player, witness, rules, second.observe).judge(witness)
     except RefereeError:  # such as a built-in that searches a family, which a witness lacks
         return None
-    return result if first.is_same(second) and result.alpha == alpha else None
+    ends_alike = (result.alpha, result.named) == (played.alpha, played.named)
+    return result if first.is_same(second) and ends_alike else None

@@ -34,6 +34,8 @@ def duel(
     exhaustive: bool = False,
     tau: object = 0,
     tau_oracle: str = "worst",
+    goal: str = "contract",
+    charge_rewards: bool = False,
     isolate: bool = False,
     timeout: float | None = None,
     memory: int | None = None,
@@ -48,10 +50,10 @@ def duel(
     Parameters
     ----------
     algorithm : callable
-        A function of the oracle that returns a contract.
+        A function of the oracle that returns a contract, or a contract and the set that it induces.
     family : Family
         The family whose members the adversary may hide.
-    epsilon, budget, seed, tau, tau_oracle, isolate, timeout, memory
+    epsilon, budget, seed, tau, tau_oracle, goal, charge_rewards, isolate, timeout, memory
         As in `play`.
     exhaustive : bool
         Also play each exposed candidate, up to 2**22 of them. The bounds then meet.
@@ -72,7 +74,9 @@ def duel(
     7/8 7/8 14
     """
     family = as_family(family)
-    rules = make_rules(family, epsilon, budget, seed, tau, tau_oracle)
+    rules = make_rules(
+        family, epsilon, budget, seed, tau, tau_oracle, goal=goal, charge_rewards=charge_rewards
+    )
     with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
         games = _Games(player, family, rules, progress)
         base_run, exposed = games.play_base(in_full=exhaustive)
@@ -104,6 +108,8 @@ def duel(
         error=base_run.ending.error,
         repeatable=repeatable,
         any_contract_wins=any_contract_wins(family, rules),
+        goal=rules.goal,
+        named=base_run.ending.named,
     )
 
 
@@ -160,6 +166,5 @@ class _Games:
 
 
 def _end_alike(first: Run, second: Run) -> bool:
-    return (
-        first.ending.failure == second.ending.failure and first.ending.alpha == second.ending.alpha
-    )
+    one, other = first.ending, second.ending
+    return (one.failure, one.alpha, one.named) == (other.failure, other.alpha, other.named)

@@ -29,6 +29,8 @@ def play(
     hidden: int | None = None,
     tau: object = 0,
     tau_oracle: str = "worst",
+    goal: str = "contract",
+    charge_rewards: bool = False,
     isolate: bool = False,
     timeout: float | None = None,
     memory: int | None = None,
@@ -39,7 +41,7 @@ def play(
     Parameters
     ----------
     algorithm : callable
-        A function of the oracle that returns a contract.
+        A function of the oracle that returns a contract, or a contract and the set that it induces.
     against : Family or Instance
         What it plays on. A family hides one of its members.
     epsilon : number or str
@@ -55,6 +57,10 @@ def play(
         3*tau/epsilon.
     tau_oracle : {"worst", "random"}
         Which of the allowed sets the agent picks.
+    goal : {"contract", "response"}
+        Under "response" the algorithm wins only if it also names the set that its contract induces.
+    charge_rewards : bool
+        Count reward queries against the budget, even where no family hides rewards.
     isolate : bool
         Run the algorithm in a child process, as `Isolated` does.
     timeout : float, optional
@@ -78,7 +84,14 @@ def play(
     'lost'
     """
     terms = partial(
-        make_rules, epsilon=epsilon, budget=budget, seed=seed, tau=tau, tau_oracle=tau_oracle
+        make_rules,
+        epsilon=epsilon,
+        budget=budget,
+        seed=seed,
+        tau=tau,
+        tau_oracle=tau_oracle,
+        goal=goal,
+        charge_rewards=charge_rewards,
     )
     with prepared(algorithm, against, hidden, terms, isolate, timeout, memory) as game:
         player, instance, rules = game

@@ -85,6 +85,8 @@ class Dialogue:
 def _spelled_out(argument: Any) -> Hashable:
     if isinstance(argument, np.ndarray):
         return argument.tobytes()
+    if isinstance(argument, tuple):
+        return tuple(map(_spelled_out, argument))
     return as_key(argument) if isinstance(argument, mpq) else repr(argument)
 
 

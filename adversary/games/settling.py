@@ -25,8 +25,9 @@ class Score:
     def add(self, run: Run, member: Instance) -> None:
         response, utility = run.earnings_on(member)
         best = member.optimum()
-        self.identified += response == best.response
-        if utility is not None and utility >= run.rules.target(best.utility):
+        meets_goal = run.meets_goal(response)
+        self.identified += meets_goal and response == best.response
+        if meets_goal and utility is not None and utility >= run.rules.target(best.utility):
             self.wins += 1
         elif self.loser is None:
             self.loser = member.hidden
@@ -52,6 +53,8 @@ def _by_shortcuts(run: Run, alpha: Exact, family: Family, exposed: CandidateSet)
     induced = ask_shortcut(family.with_optimal_response, response)
     if beaten is None or induced is None:
         return None
+    if not run.meets_goal(response):  # the named set can be right only where the response changes
+        beaten = induced = ()
     responses = [response, *(run.agent.recorded(alpha) if run.agent else ())]
     touched: set[int] = set()
     for query in [("best_response", alpha), *(("reward", s) for s in responses)]:

@@ -5,7 +5,14 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.result import ANY_CONTRACT_WINS, Outcome, last_line, optional_text
+from adversary.result import (
+    NO_SET_NAMED,
+    Outcome,
+    last_line,
+    naming_json,
+    optional_text,
+    vacuous_target,
+)
 from oracles.numbers.printing import full, interval, with_decimal
 from oracles.numbers.symbolic import Exact
 from oracles.queries import Queries
@@ -26,7 +33,7 @@ class Verdict(Tabular):
     failure_low, failure_high : mpq
         Exact bounds on the share of candidates against which it does not win.
     misidentified_low, misidentified_high : mpq
-        The same for the share on which its contract does not induce the optimal response.
+        The same for the share on which it does not identify the member, as `Result` has it.
     counterexample : int or None
         A hidden index on which it loses, if one is known.
     size : int
@@ -46,6 +53,10 @@ class Verdict(Tabular):
         and 1.
     any_contract_wins : bool
         True if tau is so large that no target is above zero.
+    goal : str
+        What the algorithm was asked for: "contract" or "response".
+    named : int or None
+        Under the goal "response", the set that the run against base answers named, if any.
     """
 
     failure_low: mpq
@@ -61,6 +72,8 @@ class Verdict(Tabular):
     any_contract_wins: bool = False
     misidentified_low: mpq = mpq(0)  # noqa: RUF009 (it is immutable)
     misidentified_high: mpq = mpq(1)  # noqa: RUF009
+    goal: str = "contract"
+    named: int | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Return the attributes as plain data, with exact numbers as text."""
@@ -71,6 +84,7 @@ class Verdict(Tabular):
             "error": self.error,
             "repeatable": self.repeatable,
             "any_contract_wins": self.any_contract_wins,
+            **naming_json(self.goal, self.named),
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -82,7 +96,7 @@ class Verdict(Tabular):
             ("misidentified", _rate(self.misidentified_low, self.misidentified_high)),
         ]
         if self.any_contract_wins:
-            rows.append(("target", ANY_CONTRACT_WINS))
+            rows.append(("target", vacuous_target(self.goal)))
         rows += [
             ("counterexample", optional_text(self.counterexample) or "none found"),
             ("exposed", f"{full(self.exposed)} of {full(self.size)} candidates"),
@@ -90,7 +104,10 @@ class Verdict(Tabular):
         ]
         if self.alpha is None:
             return [*rows, (str(self.failure), last_line(self.error or ""))]
-        return [*rows, ("alpha", with_decimal(self.alpha))]
+        rows.append(("alpha", with_decimal(self.alpha)))
+        if self.goal == "response":
+            rows.append(("named", optional_text(self.named) or NO_SET_NAMED))
+        return rows
 
 
 def _rate(low: mpq, high: mpq) -> str:

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from adversary.ending import conclude
 from adversary.families.family import Family
 from adversary.isolation.packing import Packed
-from adversary.protocol import Message, from_line, read_budget, to_line, write_query
+from adversary.protocol import Message, from_line, read_budget, to_line, write_contract, write_query
 from adversary.result import Forfeit, Outcome, RefereeError
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
@@ -31,7 +31,7 @@ _SETS_PER_LINE = 10_000
 def play_remotely(packed: Packed, family: Family | None, replies: int, requests: int) -> None:
     referee = _Referee(family, replies, requests)
     terms = referee.terms
-    ledger = Ledger(referee, read_budget(terms["budget"]))
+    ledger = Ledger(referee, read_budget(terms["budget"]), terms.get("goal", "contract"))
     oracle = Oracle(
         referee,
         epsilon=terms["epsilon"],
@@ -60,7 +60,7 @@ def play_remotely(packed: Packed, family: Family | None, replies: int, requests:
         return
     with suppress(Exception):
         sys.stdout.flush()
-    last = {"op": "answer", "alpha": str(ending.alpha)}
+    last = {"op": "answer", **write_contract(ending.alpha, ending.named)}
     if ending.failure:
         last = {"op": "fail", "outcome": ending.failure, "message": ending.error or ""}
     referee.send({**last, "coarse_floats": ledger.arguments.warned})

@@ -10,6 +10,7 @@ from adversary.protocol import (
     opening,
     put_query,
     read_argument,
+    read_named,
     read_number,
     read_whole,
     to_line,
@@ -19,7 +20,7 @@ from adversary.result import Forfeit, Outcome, RefereeError
 from oracles.arguments import Arguments
 from oracles.errors import BudgetExhausted, IllegalQuery, Undecided, brief
 from oracles.numbers.printing import full
-from oracles.numbers.symbolic import Exact, Symbolic
+from oracles.numbers.symbolic import Symbolic
 from oracles.oracle import Oracle
 from oracles.queries import KINDS
 
@@ -27,7 +28,7 @@ MAX_ENCLOSURE_BITS = 8192
 _ADMISSIONS = (Outcome.CRASHED, Outcome.ILLEGAL_QUERY, Outcome.OUT_OF_BUDGET)
 
 
-def serve(oracle: Oracle, pipes: Pipes) -> Exact | None:
+def serve(oracle: Oracle, pipes: Pipes) -> object:
     """Answer a player until it ends the game. Raise `EOFError` if it just leaves."""
     try:
         pipes.write(to_line(opening(oracle)))
@@ -71,14 +72,16 @@ def _look_up(family: Family | None, message: Message) -> Message:
     return write_answer(kind, getattr(member, kind)(argument))
 
 
-def _last_word(oracle: Oracle, message: Message) -> Exact | None:
+def _last_word(oracle: Oracle, message: Message) -> object:
     arguments = Arguments(oracle.n, getattr(oracle.family, "resolution", None))
     if message.get("coarse_floats") is True:
         arguments.warn_of_floats()
     if message["op"] == "answer":
         if message.get("alpha", "") is None:
             return None
-        return arguments.contract(read_number(field(message, "alpha")))
+        alpha = arguments.contract(read_number(field(message, "alpha")))
+        named = read_named(oracle, message)
+        return alpha if named is None else (alpha, arguments.set(named))
     if (outcome := message.get("outcome", Outcome.CRASHED)) not in _ADMISSIONS:
         raise ProtocolError(f"malformed message: a player cannot fail as {brief(outcome)}")
     cause = field(message, "message").encode(errors="backslashreplace").decode()

@@ -6,7 +6,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from adversary.faults import cause_of
-from adversary.result import ANY_CONTRACT_WINS, RefereeError, Result, last_line
+from adversary.result import RefereeError, Result, last_line, vacuous_target
 from adversary.transcripts.header import StoredFamily
 from adversary.transcripts.suspects import Suspects
 from oracles.errors import InputError, Undecided
@@ -111,16 +111,23 @@ class Explainer:
         if result.alpha is None or result.utility is None:
             return [f"No contract was judged ({result.outcome}): {last_line(result.error or '')}"]
         lead = result.utility - result.target
-        margin = decimal(lead if result.won else -lead, 2)
+        is_enough = bool(lead >= 0)
+        margin = decimal(lead if is_enough else -lead, 2)
+        wins = "would win" if result.misnamed else "wins"
         lines = [
             f"The contract {readable(result.alpha)} induces the set {result.response} and earns "
             f"{readable(result.utility)}. The target is {readable(result.target)}, so it "
-            f"{'wins with a margin of' if result.won else 'loses by'} {margin}."
+            f"{f'{wins} with a margin of' if is_enough else 'loses by'} {margin}."
         ]
         if result.any_contract_wins:
-            lines.append(f"Here {ANY_CONTRACT_WINS}.")
-        if result.won:
-            return lines
+            lines.append(f"Here {vacuous_target(result.goal)}.")
+        if result.misnamed:
+            named = "no set" if result.named is None else f"the set {result.named}"
+            lines.append(f"The goal is to name the induced set, and the algorithm named {named}.")
+        elif result.goal == "response":
+            lines.append("The algorithm named that set, as the goal asks.")
+        if is_enough:
+            return lines if result.won else lines + self._what_was_known()
         best = self._instance.optimum()
         if result.response == best.response:
             lines.append("It induces the optimal set, but pays the agent more than is needed.")

@@ -11,19 +11,22 @@ from oracles.numbers.parsing import as_whole, parse_whole
 from oracles.numbers.printing import full
 
 FORMAT = "contract-games transcript"
-VERSION = 2
+VERSION = 3
 
 
 def write_header(instance: Instance, rules: Rules) -> Message:
+    """Write the oldest version that holds these rules, so that earlier releases can check it."""
+    is_plain = rules.goal == "contract" and not rules.charge_rewards
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 2 if is_plain else 3,
         **_write_opponent(instance),
         "epsilon": full(rules.epsilon),
         "budget": write_budget(rules.budget),
         "seed": full(rules.seed),
         "tau": full(rules.tau),
         "tau_oracle": rules.tau_oracle,
+        **({} if is_plain else {"goal": rules.goal, "charge_rewards": rules.charge_rewards}),
     }
 
 
@@ -58,8 +61,15 @@ class Header:
 
     def __init__(self, content: Message) -> None:
         budget, seed = read_budget(content["budget"]), parse_whole(content["seed"], "the seed")
+        later = ("goal", "charge_rewards") if content.get("version") == 3 else ()
         self.rules = make_rules(
-            None, content["epsilon"], budget, seed, content["tau"], content["tau_oracle"]
+            None,
+            content["epsilon"],
+            budget,
+            seed,
+            content["tau"],
+            content["tau_oracle"],
+            **{rule: content[rule] for rule in later},
         )
         self._content = content
         self._stored: Instance | None

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from adversary.families.family import Family
 from adversary.families.validation import as_family
-from adversary.protocol import Message, put_query, read_number
+from adversary.protocol import Message, put_query, read_number, read_whole
 from adversary.referee import run
 from adversary.result import Forfeit, Outcome, Result
 from adversary.rules import Rules
@@ -207,7 +207,8 @@ class _Script:
             self._number, content = next(self._lines)
         self._claimed = content["result"]
         if self._claimed["alpha"] is not None:
-            return read_number(self._claimed["alpha"], trusted=True)
+            alpha, named = self._claimed["alpha"], self._claimed.get("named")
+            return read_number(alpha, trusted=True), None if named is None else read_whole(named)
         if (outcome := Outcome(self._claimed["outcome"])) in (Outcome.WON, Outcome.LOST):
             raise Violation(self._number, "it gives a verdict without a contract")
         raise Forfeit(outcome, self._claimed["error"])

@@ -31,6 +31,8 @@ def _game(usual_epsilon: str) -> Callable[[shared.Command], shared.Command]:
         shared.caps,
         shared.seed,
         shared.tau,
+        shared.goal,
+        shared.charge_rewards,
         shared.isolation,
         shared.as_json,
     )

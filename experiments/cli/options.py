@@ -91,6 +91,16 @@ tau = stack(
         help="Which allowed set the agent then picks.",
     ),
 )
+goal = click.option(
+    "--goal",
+    type=click.Choice(["contract", "response"], case_sensitive=False),
+    default="contract",
+    show_default=True,
+    help="With response, the algorithm must also name the set that its contract induces.",
+)
+charge_rewards = click.option(
+    "--charge-rewards", is_flag=True, help="Count reward queries against the budget too."
+)
 isolation = stack(
     click.option("--isolate", is_flag=True, help="Run the algorithm in a child process."),
     click.option(

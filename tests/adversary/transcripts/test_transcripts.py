@@ -91,8 +91,8 @@ def test_the_story_tells_what_was_exposed_and_why_the_contract_lost(path):
 
 
 def test_other_files_and_newer_versions_are_refused(path):
-    rewrite(path, lambda lines: lines[0].update(version=3))
-    with pytest.raises(InputError, match="version 3"):
+    rewrite(path, lambda lines: lines[0].update(version=4))
+    with pytest.raises(InputError, match="version 4"):
         replay(path)
     path.write_text("set,reward,cost\n")
     with pytest.raises(InputError, match="not a transcript"):
