@@ -3,6 +3,7 @@
 import platform
 import sys
 
+from tests.benchmarks.audits import audits
 from tests.benchmarks.counts import counts
 from tests.benchmarks.families import own_family, submodular
 from tests.benchmarks.games import games, isolation, kinks_blocks, whole_games
@@ -17,6 +18,7 @@ BENCHMARKS = (
     supply,
     games,
     whole_games,
+    audits,
     kinks_blocks,
     submodular,
     own_family,
