@@ -18,7 +18,7 @@ from oracles.numbers.parsing import as_whole
 
 _MEAN_DEGREE = 3
 _CLAUSES = 4
-_MAX_CUT_ACTIONS = 1024
+_MAX_WITHOUT_TABLES = 1024
 
 
 class _Draws:
@@ -90,7 +90,7 @@ def graph_cuts(seed: int, n: int) -> Instance:
     Instance
         It meets the assumptions of Theorem 2, and has OPT > 0.
     """
-    draws = _Draws(seed, n, most_actions=_MAX_CUT_ACTIONS)
+    draws = _Draws(seed, n, most_actions=_MAX_WITHOUT_TABLES)
     reward = Additive(draws.values(100))
     edges = [(first, second, draws.up_to(20)) for first, second in draws.edges()]
     return Instance.from_functions(reward, Cut(draws.costs(reward), edges))
@@ -106,14 +106,14 @@ def xos(seed: int, n: int) -> Instance:
     seed : int
         Fixes the instance, in every release.
     n : int
-        The number of actions, up to 22.
+        The number of actions, up to 1024.
 
     Returns
     -------
     Instance
         It meets the assumptions of Theorem 2, and has OPT > 0.
     """
-    draws = _Draws(seed, n)
+    draws = _Draws(seed, n, most_actions=_MAX_WITHOUT_TABLES)
     reward = XOS([draws.values(100) for _ in range(_CLAUSES)])
     return Instance.from_functions(reward, Additive(draws.costs(reward)))
 
@@ -155,7 +155,7 @@ class Collection(NamedTuple):
 
     @property
     def most_n(self) -> int:
-        return _MAX_CUT_ACTIONS if self.build is graph_cuts else MAX_TABLE_ACTIONS
+        return _MAX_WITHOUT_TABLES if self.build in (graph_cuts, xos) else MAX_TABLE_ACTIONS
 
 
 #: By the name that the command line takes.

@@ -9,6 +9,7 @@ from oracles.instances.instance import BUILDERS
 from oracles.instances.menus import MenuInstance
 from oracles.instances.min_cut import CutInstance
 from oracles.instances.tables import TableInstance
+from oracles.instances.xos import XosInstance
 
 
 def assemble(reward: SetFunction, cost: SetFunction, actions: Iterable[object] | None) -> Composed:
@@ -20,16 +21,21 @@ def assemble(reward: SetFunction, cost: SetFunction, actions: Iterable[object] |
             )
     if reward.n != cost.n:
         raise InputError(f"the reward has {reward.n} actions, but the cost has {cost.n}")
-    names = tuple(map(str, range(reward.n) if actions is None else actions))
-    if not len(names) == len(set(names)) == reward.n:
-        raise InputError(f"{reward.n} actions need as many different names, not {brief(names)}")
+    names = action_names(reward.n, actions)
     kind: type[Composed] = TableInstance
-    for without_tables in (CutInstance, MenuInstance):
+    for without_tables in (CutInstance, MenuInstance, XosInstance):
         if without_tables.fits(reward, cost):
             kind = without_tables
     instance = kind(reward, cost)
     instance.actions = names
     return instance
+
+
+def action_names(n: int, actions: Iterable[object] | None) -> tuple[str, ...]:
+    names = tuple(map(str, range(n) if actions is None else actions))
+    if not len(names) == len(set(names)) == n:
+        raise InputError(f"{n} actions need as many different names, not {brief(names)}")
+    return names
 
 
 BUILDERS["from_functions"] = assemble

@@ -8,8 +8,10 @@ from operator import itemgetter
 
 from gmpy2 import mpq
 
+from oracles.errors import InputError
 from oracles.functions.properties import unmet_assumptions
 from oracles.functions.set_functions import XOS, Additive, SetFunction
+from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.demand import additive_demand, best_demanded
 from oracles.instances.envelope import Curve
 from oracles.instances.instance import Instance
@@ -43,6 +45,16 @@ class Composed(Instance):
         clauses = reward.clauses if isinstance(reward, XOS) else [reward]
         answers = (additive_demand(prices, clause.values) for clause in clauses)
         return best_demanded(prices, reward, answers)
+
+    @staticmethod
+    def _worst_without_tables(floor: Exact) -> int:
+        """Return the empty set if its utility of 0 is allowed. No other case is easy."""
+        if floor <= 0:
+            return 0
+        raise InputError(
+            "the allowed set that is worst for the principal solves a knapsack problem, which "
+            f"needs n <= {MAX_TABLE_ACTIONS} here; use the random tau oracle"
+        )
 
     def response_curve(self) -> Iterator[tuple[mpq, int]]:
         return iter(self._curve)

@@ -218,6 +218,11 @@ class Instance(Source):
         [('0', 0), ('1/4', 1), ('5/6', 3)]
         """
 
+    @property
+    def rests_on_oracle(self) -> bool:
+        """Whether the optimum comes from a user's oracle, and no enumeration has confirmed it."""
+        return False
+
     def unmet_assumptions(self) -> tuple[str, ...]:
         """Say which assumptions of the approximation theorems fail, or could not be checked."""
         return ()

@@ -6,7 +6,6 @@ from functools import cached_property
 
 from gmpy2 import mpq
 
-from oracles.errors import InputError
 from oracles.functions.graph_costs import Cut
 from oracles.functions.set_functions import Additive, SetFunction
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
@@ -93,12 +92,7 @@ class CutInstance(Composed):
             return self._tables.respond_within(alpha, tau, ticket)
         floor = self._utility_floor(alpha, tau)
         if not ticket:
-            if floor <= 0:
-                return 0
-            raise InputError(
-                "the allowed set that is worst for the principal solves a knapsack problem, which "
-                f"needs n <= {MAX_TABLE_ACTIONS} here; use the random tau oracle"
-            )
+            return self._worst_without_tables(floor)
         response = self.respond(alpha)
         slack: Exact = tau
         for action in random.Random(ticket).choices(range(self.n), k=self.n):

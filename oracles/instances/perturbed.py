@@ -102,6 +102,10 @@ class Perturbed(Instance):
             points[pieces.start : pieces.stop] = curve
         return (next(alike) for _, alike in groupby(points, key=itemgetter(1)))
 
+    @property
+    def rests_on_oracle(self) -> bool:
+        return self._original.rests_on_oracle
+
     def unmet_assumptions(self) -> tuple[str, ...]:
         if self._reward_changes or 0 in self._cost_changes:
             return self._unmet_assumptions

@@ -221,7 +221,7 @@ def test_pandas_reads_every_digit_as_text(in_process):
         ({"instances": "."}, "holds no instance file"),
         ({"instances": [3]}, "expected an instance"),
         ({"instances": ["xos", "graph-cuts"]}, "its own sweep"),
-        ({"instances": "xos", "n": 30}, "n from 1 to 22"),
+        ({"instances": "graph-coverage", "n": 30}, "n from 1 to 22"),
         ({"instances": "xos", "family": "ladder"}, "one or the other"),
         ({"instances": "xos", "duel": True}, "needs a family"),
         ({"instances": "xos", "budget": "25%"}, "needs a family"),

@@ -204,7 +204,7 @@ def test_coverage_of_a_graph_counts_closed_neighbourhoods():
         (lambda: Coverage({"ab": ["x"]}), "expected a list"),
         (lambda: Coverage([[0]], [5]), "weights must map"),
         (lambda: Instance.from_functions(len, Additive([1])), "set function"),
-        (lambda: Instance.from_functions(XOS([[1] * 23]), Additive([1] * 23)), "stop at n = 22"),
+        (lambda: Instance.from_functions(XOS([[1] * 23]), Cut([1] * 23, [])), "stop at n = 22"),
         (lambda: Cut([1, 1], nx.DiGraph([(0, 1)])), "undirected"),
         (lambda: Pairwise([1, 1], [(0, 2, 1)]), "from 0 to 1"),
     ],
