@@ -18,6 +18,8 @@ async function main() {
 
   // The contract (k - 1)/k - zeta is optimal if k is the hidden set.
   const contract = (k) => `${(k - 1n) * inverseZeta - k}/${k * inverseZeta}`;
+  // Only --goal response judges the set.
+  const answer = (k) => ({ op: "answer", alpha: contract(k), response: `${k}` });
 
   // Costs may be symbolic, so the referee turns them into integers near value * 2^bits.
   async function scaled(value) {
@@ -30,12 +32,12 @@ async function main() {
     const cost = await ask({ op: "cost", set: `${k}` });
     if (cost.error) break; // the budget is used up
     const discount = (await scaled(`${k} - H(${k})`)) - (await scaled(cost.value));
-    if (2n * discount * inverseZeta > 1n << BigInt(bits)) return contract(k);
+    if (2n * discount * inverseZeta > 1n << BigInt(bits)) return answer(k);
   }
-  return contract(last);
+  return answer(last);
 }
 
-main().then((alpha) => {
-  send({ op: "answer", alpha });
+main().then((answer) => {
+  send(answer);
   lines.close();
 });

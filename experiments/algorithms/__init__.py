@@ -1,4 +1,7 @@
-"""The built-in algorithms. Each is a function of the oracle, and gets no more than yours does."""
+"""The built-in algorithms. Each is a function of the oracle, and gets no more than yours does.
+
+Under the goal "response", each returns the pair of its contract and the set that this induces.
+"""
 
 from experiments.algorithms.anchored import reward_anchored, reward_anchored_supply, robust
 from experiments.algorithms.baselines import cost_anchored, uniform_grid

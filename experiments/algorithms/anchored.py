@@ -6,12 +6,13 @@ from gmpy2 import mpq
 
 from experiments.algorithms.best_offer import BestOffer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
+from experiments.algorithms.naming import Offer
 from oracles import Additive, Oracle
 from oracles.numbers.rounding import round_down, round_up
 from oracles.numbers.symbolic import Exact
 
 
-def reward_anchored(oracle: Oracle) -> Exact:
+def reward_anchored(oracle: Oracle) -> Offer:
     """The paper's Algorithm 1: a geometric grid below each singleton reward's anchor (Theorem 2).
 
     If W > 0 it makes 1 + A*(K + 1) best-response queries and one cost query, where A counts the
@@ -32,10 +33,10 @@ def reward_anchored(oracle: Oracle) -> Exact:
     singletons = singleton_rewards(oracle)
     for alpha in _anchored_contracts(oracle, singletons, best.welfare()):
         best.query(alpha)
-    return best.alpha
+    return best.offer
 
 
-def reward_anchored_supply(oracle: Oracle) -> Exact:
+def reward_anchored_supply(oracle: Oracle) -> Offer:
     """Algorithm 1 for additive rewards, on supply queries (Theorem 1).
 
     Besides those it makes n reward queries and one cost query.
@@ -53,14 +54,15 @@ def reward_anchored_supply(oracle: Oracle) -> Exact:
     best = BestOffer(oracle)
     reward = Additive(singleton_rewards(oracle))
     efficient = oracle.supply(reward.values)
-    best.consider(mpq(1), reward(efficient))
+    best.consider(mpq(1), efficient, reward(efficient))
     welfare = reward(efficient) - oracle.cost(efficient)
     for alpha in _anchored_contracts(oracle, reward.values, welfare):
-        best.consider(alpha, reward(oracle.supply([alpha * value for value in reward.values])))
-    return best.alpha
+        response = oracle.supply([alpha * value for value in reward.values])
+        best.consider(alpha, response, reward(response))
+    return best.offer
 
 
-def robust(oracle: Oracle) -> Exact:
+def robust(oracle: Oracle) -> Offer:
     """Algorithm 1 for inexact responses: it earns (1 - epsilon)*OPT - 3*tau/epsilon (Theorem 7).
 
     It makes at most 1 + n*(K + 2) response queries, with K least such that
@@ -86,7 +88,7 @@ def robust(oracle: Oracle) -> Exact:
             # The proof has slack in the ratio and none in the length, so this grid rounds down.
             for share in geometric_grid(top, step, steps, round_down):
                 best.query(1 - share)
-    return best.alpha
+    return best.offer
 
 
 def singleton_rewards(oracle: Oracle) -> list[mpq]:

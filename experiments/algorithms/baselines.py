@@ -4,13 +4,13 @@ from gmpy2 import mpq
 
 from experiments.algorithms.best_offer import BestOffer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
+from experiments.algorithms.naming import Offer
 from experiments.algorithms.requirements import whole_parameter
 from oracles import Oracle
 from oracles.numbers.rounding import approximate, round_up
-from oracles.numbers.symbolic import Exact
 
 
-def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
+def uniform_grid(oracle: Oracle, points: int | None = None) -> Offer:
     """Evenly spaced contracts, as many as Algorithm 1 tries. Misses a tiny retained share.
 
     Parameters
@@ -31,10 +31,10 @@ def uniform_grid(oracle: Oracle, points: int | None = None) -> Exact:
     best = BestOffer(oracle)
     for step in range(points):
         best.query(mpq(step, points))
-    return best.alpha
+    return best.offer
 
 
-def cost_anchored(oracle: Oracle) -> Exact:
+def cost_anchored(oracle: Oracle) -> Offer:
     """The earlier search, anchored on singleton costs. It needs monotone subadditive costs.
 
     Due to Dütting, Ezra, Feldman and Kesselheim; restated in Appendix B of arXiv:2403.09794.
@@ -59,4 +59,4 @@ def cost_anchored(oracle: Oracle) -> Exact:
                 top = welfare / (cost + welfare)
                 for share in geometric_grid(top, oracle.epsilon, steps, round_up):
                     best.query(1 - share)
-    return best.alpha
+    return best.offer

@@ -4,14 +4,15 @@ from gmpy2 import mpq
 
 from adversary.families.family import Family
 from experiments.algorithms.elimination import by_contracts, by_values, eliminate
+from experiments.algorithms.naming import Offer, must_name, offer, offer_for, propose
 from experiments.algorithms.requirements import family_of
-from oracles import Oracle
-from oracles.numbers.symbolic import Exact
+from oracles import Instance, Oracle
+from oracles.instances.instance import Optimum
 
 _SAMPLE = 32
 
 
-def scan(oracle: Oracle) -> Exact:
+def scan(oracle: Oracle) -> Offer:
     """Value queries on the candidates, one after the other. Meets the built-in families' floors.
 
     If the family states `own_cost_tells`, it asks for the candidates' costs in one batch. On any
@@ -25,17 +26,17 @@ def scan(oracle: Oracle) -> Exact:
     Returns
     -------
     exact number
-        The optimal contract of the member that it found.
+        The optimal contract of the member that it found, with its set if the goal asks for that.
     """
     family = family_of(oracle)
     if not family.own_cost_tells:
         return eliminate(oracle, family, by_values)
     untried = family.candidates[-1]
-    oracle.propose(family.contract(untried))
-    return family.contract(oracle.first_deviation(family.candidates[:-1]) or untried)
+    propose(oracle, offer_for(oracle, family, untried))
+    return offer_for(oracle, family, oracle.first_deviation(family.candidates[:-1]) or untried)
 
 
-def probe(oracle: Oracle) -> Exact:
+def probe(oracle: Oracle) -> Offer:
     """Best-response queries at each candidate's own contract. Meets the same floor as `scan`.
 
     Parameters
@@ -46,20 +47,20 @@ def probe(oracle: Oracle) -> Exact:
     Returns
     -------
     exact number
-        The optimal contract of the member that it found.
+        The optimal contract of the member that it found, with its set if the goal asks for that.
     """
     family = family_of(oracle)
     if not family.own_cost_tells:
         return eliminate(oracle, family, by_contracts)
     untried = family.candidates[-1]
-    oracle.propose(family.contract(untried))
+    propose(oracle, offer_for(oracle, family, untried))
     for candidate in family.candidates[:-1]:
         if oracle.best_response(alpha := family.contract(candidate)) == candidate:
-            return alpha
-    return family.contract(untried)
+            return offer(oracle, alpha, candidate)
+    return offer_for(oracle, family, untried)
 
 
-def guess(oracle: Oracle) -> mpq:
+def guess(oracle: Oracle) -> Offer:
     """No query: the base optimum if that ever wins, and otherwise one candidate's contract.
 
     On a family of your own it takes the contract that wins on most of a sample of 32 members.
@@ -67,27 +68,33 @@ def guess(oracle: Oracle) -> mpq:
     Parameters
     ----------
     oracle : Oracle
-        Any oracle. Outside a family nothing is known, and it offers a half.
+        Any oracle. Outside a family nothing is known, and it offers a half for all actions.
 
     Returns
     -------
     exact number
-        The contract.
+        The contract, with the set that it bets on if the goal asks for that.
     """
     if (family := oracle.family) is None:
-        return mpq(1, 2)
+        return offer(oracle, mpq(1, 2), (1 << oracle.n) - 1)
     family = family_of(oracle)
-    if not family.own_cost_tells:
-        return _best_on_a_sample(family, oracle.epsilon)
-    safe, easiest = family.base.optimum(), family.instance(family.candidates[0]).optimum()
-    return safe.alpha if safe.utility >= (1 - oracle.epsilon) * easiest.utility else easiest.alpha
+    if family.own_cost_tells:
+        safe, easiest = family.base.optimum(), family.instance(family.candidates[0]).optimum()
+        bet = safe if safe.utility >= (1 - oracle.epsilon) * easiest.utility else easiest
+    else:
+        bet = _best_on_a_sample(oracle, family)
+    return offer(oracle, bet.alpha, bet.response)
 
 
-def _best_on_a_sample(family: Family, epsilon: mpq) -> mpq:
+def _best_on_a_sample(oracle: Oracle, family: Family) -> Optimum:
     members = list(map(family.member, family.candidates[:: -(-family.size // _SAMPLE)]))
 
-    def wins(alpha: mpq) -> int:
-        earned = ((m, (1 - alpha) * m.reward_of(m.respond(alpha))) for m in members)
-        return sum(utility >= (1 - epsilon) * m.optimum().utility for m, utility in earned)
+    def wins(bet: Optimum, member: Instance) -> bool:
+        response = member.respond(bet.alpha)
+        if must_name(oracle) and response != bet.response:
+            return False
+        utility = (1 - bet.alpha) * member.reward_of(response)
+        return utility >= (1 - oracle.epsilon) * member.optimum().utility
 
-    return max((instance.optimum().alpha for instance in (family.base, *members)), key=wins)
+    bets = (instance.optimum() for instance in (family.base, *members))
+    return max(bets, key=lambda bet: sum(wins(bet, member) for member in members))

@@ -6,8 +6,8 @@ from typing import Any
 
 from adversary.families.family import Family
 from adversary.families.member import differences
+from experiments.algorithms.naming import Offer, offer_for, propose
 from oracles import Instance, Oracle
-from oracles.numbers.symbolic import Exact
 from oracles.queries import answer_of
 
 Query = tuple[str, Any]
@@ -15,7 +15,7 @@ Query = tuple[str, Any]
 TellApart = Callable[[Instance, Instance], Query | None]
 
 
-def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Exact:
+def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Offer:
     """Let each candidate challenge the favourite. The hidden member never loses a challenge."""
     candidates: Sequence[int] = family.candidates
     surprises: list[tuple[Query, object]] = []  # answers that were not the base's
@@ -27,7 +27,7 @@ def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Exact:
         )
 
     favourite, rivals = candidates[-1], iter(candidates[:-1])
-    oracle.propose(family.contract(favourite))
+    propose(oracle, offer_for(oracle, family, favourite))
     while (rival := next(filter(is_possible, rivals), None)) is not None:
         pair = {k: family.member(k) for k in (rival, favourite)}
         if len(pair) == 2 and is_possible(favourite) and (query := tell_apart(*pair.values())):
@@ -42,8 +42,8 @@ def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Exact:
                 surprises.append((query, answer))
                 rivals = rivals if exposed is None else iter([k for k in exposed if k > rival])
         if not is_possible(favourite) and is_possible(rival):
-            oracle.propose(family.contract(favourite := rival))
-    return family.contract(favourite)
+            propose(oracle, offer_for(oracle, family, favourite := rival))
+    return offer_for(oracle, family, favourite)
 
 
 def by_values(rival: Instance, favourite: Instance) -> Query | None:

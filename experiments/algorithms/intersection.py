@@ -3,11 +3,11 @@
 from gmpy2 import mpq
 
 from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.naming import Offer
 from oracles import Oracle
-from oracles.numbers.symbolic import Exact
 
 
-def breakpoints(oracle: Oracle) -> Exact:
+def breakpoints(oracle: Oracle) -> Offer:
     """The exact optimum of any instance, in about three charged queries for each breakpoint.
 
     Where the lines of two responses cross, the agent either switches from one to the other, or
@@ -44,4 +44,4 @@ def breakpoints(oracle: Oracle) -> Exact:
             pending.append((found, oracle.cost(response)))
         else:
             reward, cost = pending.pop()
-    return best.alpha
+    return best.offer

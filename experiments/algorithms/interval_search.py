@@ -3,14 +3,14 @@
 from gmpy2 import mpq
 
 from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.naming import Offer, must_name
 from experiments.algorithms.share_intervals import Interval, Partition
 from experiments.algorithms.walk_bounds import share_bits
 from oracles import Oracle
 from oracles.numbers.rounding import round_down, round_up
-from oracles.numbers.symbolic import Exact
 
 
-def best_first(oracle: Oracle) -> Exact:
+def best_first(oracle: Oracle) -> Offer:
     """Algorithm 1's guarantee, and a good contract whenever the budget ends.
 
     No share between two queried ones earns more than the upper share times the reward at the lower
@@ -55,8 +55,8 @@ def best_first(oracle: Oracle) -> Exact:
     certify(reward := oracle.reward(efficient))
     welfare = reward - oracle.cost(efficient)
     certify(ceiling := max(round_up(welfare, bits), mpq(0)))
-    if welfare <= oracle.tau:
-        return mpq(1, 2)
+    if welfare <= oracle.tau:  # every contract wins, and the response to 1 is known
+        return (mpq(1), efficient) if must_name(oracle) else mpq(1, 2)
     partition = Partition(interval := Interval(mpq(0), mpq(1), reward))
     # The efficient set breaks even at this share, so it earns something even if never queried.
     share = round_down(welfare / reward, bits)
@@ -67,7 +67,7 @@ def best_first(oracle: Oracle) -> Exact:
         certify(bound := min(partition.highest_bound(), ceiling))
         aim = max(best.utility / (1 - epsilon), oracle.tau)
         if bound <= aim:
-            return best.alpha
+            return best.offer
         interval = partition.most_promising(aim)
         halfway = (best.utility + min(interval.bound, ceiling)) / 2
         share = round_down(max(aim, halfway) / interval.reward, bits)

@@ -4,13 +4,14 @@ from gmpy2 import mpq
 
 from experiments.algorithms.anchored import anchors, singleton_rewards
 from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.naming import Offer
 from experiments.algorithms.requirements import require_positive
 from oracles import Oracle
 from oracles.numbers.rounding import round_down, round_up
 from oracles.numbers.symbolic import Exact
 
 
-def pruned(oracle: Oracle) -> Exact:
+def pruned(oracle: Oracle) -> Offer:
     """Algorithm 1's guarantee, under the same assumptions, with far fewer queries.
 
     It can be stopped at any time. Under those assumptions, `result.notes["upper_bound"]` is at
@@ -41,7 +42,7 @@ def pruned(oracle: Oracle) -> Exact:
     certify(ceiling := round_up(welfare, bits))
     tops = anchors(singleton_rewards(oracle), welfare)
     if not tops or not reward:
-        return best.alpha
+        return best.offer
     brackets = sorted((round_down(top / n**2, bits), round_up(top, bits)) for top in tops)
     highest = brackets[-1][1]
     least = round_down(welfare / (n * reward), bits)
@@ -55,4 +56,4 @@ def pruned(oracle: Oracle) -> Exact:
         _, reward = best.query(1 - round_down(max(settled, least, bracket_start), bits))
         certify(min(ceiling, max(best.utility / ratio, highest * reward)))
     certify(min(ceiling, best.utility / ratio))
-    return best.alpha
+    return best.offer

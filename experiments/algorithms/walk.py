@@ -6,13 +6,13 @@ from gmpy2 import mpq
 
 from experiments.algorithms.anchored import singleton_rewards
 from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.naming import Offer
 from experiments.algorithms.walk_bounds import as_gap, share_bits
 from oracles import Additive, Oracle
 from oracles.numbers.rounding import round_down
-from oracles.numbers.symbolic import Exact
 
 
-def reward_walk(oracle: Oracle, gap: object = None) -> Exact:
+def reward_walk(oracle: Oracle, gap: object = None) -> Offer:
     """Algorithm 1's guarantee in O(n/epsilon) queries, with no factor log n.
 
     It always asks for the retained share that would earn its aim if the reward stayed as it is.
@@ -42,7 +42,7 @@ def reward_walk(oracle: Oracle, gap: object = None) -> Exact:
     return _walk(oracle, gap, oracle.best_response, oracle.reward)
 
 
-def reward_walk_supply(oracle: Oracle, gap: object = None) -> Exact:
+def reward_walk_supply(oracle: Oracle, gap: object = None) -> Offer:
     """The reward walk for additive rewards, on supply queries.
 
     It makes n reward queries, one cost query, and a supply query for each best response that
@@ -70,18 +70,18 @@ def reward_walk_supply(oracle: Oracle, gap: object = None) -> Exact:
 
 def _walk(
     oracle: Oracle, gap: object, respond: Callable[[mpq], int], reward_of: Callable[[int], mpq]
-) -> Exact:
+) -> Offer:
     gap, bits, ratio = as_gap(gap, oracle.n), share_bits(oracle.epsilon), 1 - oracle.epsilon
     best = BestOffer(oracle)
     efficient = respond(mpq(1))
-    best.consider(mpq(1), reward := reward_of(efficient))
+    best.consider(mpq(1), efficient, reward := reward_of(efficient))
     welfare = reward - oracle.cost(efficient)
     aim = welfare / gap
     while reward > 0 and 0 < aim <= welfare:
         share = min(round_down(aim / reward, bits), ratio)
-        reward = reward_of(respond(1 - share))
-        best.consider(1 - share, reward)
+        response = respond(1 - share)
+        best.consider(1 - share, response, reward := reward_of(response))
         if share == ratio:
             break
         aim = max(aim, best.utility / ratio)
-    return best.alpha
+    return best.offer
