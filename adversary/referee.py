@@ -55,6 +55,7 @@ class Run(NamedTuple):
             error=self.ending.error,
             notes=self.notes,
             unmet_assumptions=instance.unmet_assumptions(),
+            rests_on_oracle=instance.rests_on_oracle,
         )
 
 

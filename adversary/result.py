@@ -14,6 +14,9 @@ from oracles.tabular import Tabular
 
 ANY_CONTRACT_WINS = "tau is so large that any contract wins"
 NO_SET_NAMED = "no set, though the goal asks for one: return alpha, s"
+RESTS_ON_ORACLE = (
+    "the optimum rests on your oracle, and the reward is taken to be monotone and subadditive"
+)
 _BOUNDS: dict[str, Direction] = {"upper_bound": "up", "lower_bound": "down"}
 
 
@@ -77,6 +80,8 @@ class Result(Tabular):
         What the algorithm was asked for: "contract" or "response".
     named : int or None
         Under the goal "response", the set that it named with its contract, if it named one.
+    rests_on_oracle : bool
+        Whether the optimum comes from a user's oracle, and no enumeration has confirmed it.
     """
 
     outcome: Outcome
@@ -93,6 +98,7 @@ class Result(Tabular):
     optimal_response: int | None = field(default=None, kw_only=True)
     goal: str = field(default="contract", kw_only=True)
     named: int | None = field(default=None, kw_only=True)
+    rests_on_oracle: bool = field(default=False, kw_only=True)
 
     @property
     def won(self) -> bool:
@@ -133,6 +139,7 @@ class Result(Tabular):
             "notes": {name: full(value) for name, value in self.notes.items()},
             "unmet_assumptions": list(self.unmet_assumptions),
             **naming_json(self.goal, self.named),
+            **({"rests_on_oracle": True} if self.rests_on_oracle else {}),
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -157,7 +164,8 @@ class Result(Tabular):
         rows.append(("queries", str(self.queries)))
         for name, value in self.notes.items():
             rows.append((f"note {name}", with_decimal(value, _BOUNDS.get(name, "nearest"))))
-        return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
+        rows += [("outside the theorems", reason) for reason in self.unmet_assumptions]
+        return [*rows, ("unchecked", RESTS_ON_ORACLE)] if self.rests_on_oracle else rows
 
 
 def naming_json(goal: str, named: int | None) -> dict[str, str | None]:
