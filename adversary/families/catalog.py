@@ -19,6 +19,7 @@ from oracles.errors import InputError, brief
 from oracles.formats.reader import VERSION, at, check_keys, check_version, expect, read_instance
 from oracles.formats.writer import write_instance
 from oracles.instances.composed import Composed
+from oracles.instances.from_oracles import OracleInstance
 from oracles.instances.instance import Instance
 from oracles.instances.perturbed import Perturbed
 from oracles.numbers.parsing import parse_whole
@@ -62,6 +63,11 @@ def write_family(family: Family) -> dict[str, Any]:
 
 def to_data(instance: Instance) -> dict[str, Any]:
     """Return plain data for an instance. A member of a user's family loses its family."""
+    if instance.rests_on_oracle:
+        raise InputError(
+            "oracles are code, which a file cannot hold; it takes their tables once all sets have "
+            "confirmed them, so raise enumerate_up_to (to 22 at most) or leave the file out"
+        )
     if (data := data_if_any(instance)) is None:
         raise InputError(f"{instance!r} has no reward and cost functions to write down")
     return data
@@ -82,6 +88,8 @@ def data_if_any(instance: Instance) -> dict[str, Any] | None:
             return None
         changes = {"rewards": _write_changes(rewards), "costs": _write_changes(costs)}
         return {"version": VERSION, "original": data, "changes": changes}
+    if isinstance(instance, OracleInstance) and instance.tables:
+        return write_instance(instance.tables)
     return write_instance(instance) if isinstance(instance, Composed) else None
 
 

@@ -125,6 +125,10 @@ class Member(Instance):
     def response_curve(self) -> Iterator[tuple[Exact, int]]:
         return self.instance.response_curve()
 
+    @property
+    def rests_on_oracle(self) -> bool:
+        return self.instance.rests_on_oracle
+
     def unmet_assumptions(self) -> tuple[str, ...]:
         return self.instance.unmet_assumptions()
 

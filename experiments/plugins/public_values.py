@@ -18,6 +18,7 @@ from adversary.isolation.imports import OUR_PACKAGES
 from adversary.isolation.packing import Packed
 from oracles import XOS, Additive, Coverage, Cut, Function, Instance, Menu, Pairwise, Table
 from oracles.instances.composed import Composed
+from oracles.instances.from_oracles import OracleInstance
 from oracles.instances.perturbed import Perturbed
 from oracles.numbers.symbolic import Symbolic
 
@@ -59,6 +60,8 @@ def public_value(thing: Any) -> list[object] | None:
         return ["Family", thing.name, thing.n, stated, *revised, *unstated]
     if isinstance(thing, Composed):
         return ["Instance", thing.reward_function, thing.cost_function, thing.actions]
+    if isinstance(thing, OracleInstance):
+        return ["Oracles", thing.n, thing.functions.given, thing.actions, thing.rests_on_oracle]
     if isinstance(thing, Instance) and thing.family is not None:
         return ["Instance", thing.family, getattr(thing, "hidden", None)]
     if isinstance(thing, Perturbed):

@@ -9,7 +9,7 @@ from typing import Any
 
 from adversary.isolation import isolated_if_asked
 from adversary.referee import run
-from adversary.result import Result, last_line
+from adversary.result import RESTS_ON_ORACLE, Result, last_line
 from adversary.rules import Rules, make_rules
 from experiments.algorithms import (
     best_first,
@@ -19,6 +19,7 @@ from experiments.algorithms import (
     robust,
 )
 from oracles import Additive, Budget, Instance
+from oracles.instances.from_oracles import OracleInstance
 from oracles.numbers.printing import Direction, decimal, readable, with_decimal
 from oracles.numbers.rounding import share_of
 from oracles.numbers.symbolic import Exact
@@ -71,6 +72,8 @@ class Solution(Result):
         for name, value in self.notes.items():
             shown = with_decimal(value, _OUTWARD.get(name, "nearest"))
             rows.append((name.replace("_", " "), shown))
+        if self.rests_on_oracle:
+            rows.append(("unchecked", RESTS_ON_ORACLE))
         return rows + [("outside the theorems", reason) for reason in self.unmet_assumptions]
 
     def _quality(self, utility: Exact) -> str:
@@ -81,7 +84,8 @@ class Solution(Result):
         else:  # an inexact agent may work at a loss
             share = "above the optimum of 0"
         verdict = "" if self.won else ": it MISSES epsilon"
-        return f"{share}, checked exactly{verdict}"
+        basis = "by your oracle" if self.rests_on_oracle else "exactly"
+        return f"{share}, checked {basis}{verdict}"
 
 
 def solve(
@@ -149,10 +153,11 @@ def solve(
     ):
         result = run(player, instance, rules, observe if plot or progress else None).judge(instance)
     reward = getattr(instance, "reward_function", Additive([0]))
-    if _needs_additive_reward(algorithm) and not isinstance(reward, Additive):
+    is_additive = isinstance(reward, Additive) and not isinstance(instance, OracleInstance)
+    if _needs_additive_reward(algorithm) and not is_additive:
         reason = "the reward is not declared additive, which the supply form needs"
         result = replace(result, unmet_assumptions=(*result.unmet_assumptions, reason))
-    if result.unmet_assumptions:  # the bound may rest on those
+    if result.unmet_assumptions or result.rests_on_oracle:  # the bound may need the assumptions
         result.notes.pop("upper_bound", None)
     if plot is not None:
         from experiments.solving.plot import draw_solution

@@ -1,3 +1,4 @@
 """Instances: what the agent does about a reward and a cost."""
 
-from oracles.instances import assembly, perturbed  # noqa: F401 (they fill in `instance.BUILDERS`)
+# They fill in `instance.BUILDERS`.
+from oracles.instances import assembly, from_oracles, perturbed  # noqa: F401

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -64,8 +65,8 @@ class Perturbation(NamedTuple):
 class Instance(Source):
     """A reward and a cost on the subsets of n actions, with unmetered exact answers.
 
-    Build one with `from_tables`, `from_functions` or `perturbed`. Its five queries take and return
-    what those of an `Oracle` do.
+    Build one with `from_tables`, `from_functions`, `from_oracles` or `perturbed`. Its five queries
+    take and return what those of an `Oracle` do.
 
     Attributes
     ----------
@@ -122,6 +123,71 @@ class Instance(Source):
         Instance
         """
         return BUILDERS["from_functions"](reward, cost, actions)
+
+    @staticmethod
+    def from_oracles(
+        n: int,
+        *,
+        reward: Callable[[int], object],
+        cost: Callable[[int], object],
+        best_response: Callable[[Fraction], object],
+        supply: Callable[[list[Fraction]], object] | None = None,
+        demand: Callable[[list[Fraction]], object] | None = None,
+        actions: Iterable[object] | None = None,
+        max_responses: int = 100_000,
+        enumerate_up_to: int = 12,
+        progress: bool = True,
+    ) -> Instance:
+        """Build an instance of any size from your own oracles, and find its optimum.
+
+        Their answers are held against each other, now and in every game. A contradiction or a
+        crash raises an `InputError`, and is never an algorithm's outcome.
+
+        Parameters
+        ----------
+        n : int
+            The number of actions.
+        reward, cost : callable
+            Take a set as a bitmask, and return its value.
+        best_response : callable
+            Takes alpha as a Fraction, and returns any set that maximizes alpha*f(S) - c(S): a
+            bitmask, the actions' numbers, or n booleans.
+        supply, demand : callable, optional
+            Take a list of n Fractions, and return a set. Without them, these queries need n <= 22.
+        actions : iterable, optional
+            Names for the actions. By default they are numbered from 0.
+        max_responses : int
+            The search for the optimum gives up when it has met more different responses.
+        enumerate_up_to : int
+            Up to this n, which may be 0 to 22, the optimum is confirmed on all 2**n sets.
+        progress : bool
+            Show a long search's progress, in a terminal or a notebook.
+
+        Returns
+        -------
+        Instance
+
+        Examples
+        --------
+        >>> instance = Instance.from_oracles(
+        ...     100,
+        ...     reward=lambda s: 200 * s.bit_count(),
+        ...     cost=lambda s: s.bit_count() ** 2,
+        ...     best_response=lambda alpha: range(round(100 * alpha)),
+        ... )
+        >>> print(instance.optimum().alpha, instance.rests_on_oracle)
+        99/200 True
+        """
+        functions = {
+            "reward": reward,
+            "cost": cost,
+            "best_response": best_response,
+            "supply": supply,
+            "demand": demand,
+        }
+        return BUILDERS["from_oracles"](
+            n, functions, actions, max_responses, enumerate_up_to, progress
+        )
 
     def perturbed(
         self,

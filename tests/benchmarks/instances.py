@@ -3,11 +3,12 @@
 import operator
 import random
 import time
+from functools import partial
 
 import networkx as nx
 
 from experiments import solve
-from oracles import Additive, Cut, Instance
+from oracles import XOS, Additive, Cut, Instance, Oracle
 from tests.benchmarks.timing import calls, peak_megabytes, race
 
 
@@ -20,6 +21,39 @@ def instances():
     megabytes = peak_megabytes(build)
     yield "an instance with n = 20, seconds", time.perf_counter() - started, "≤", 10
     yield "that instance, megabytes", megabytes, "≤", 1000
+    yield from _tenfold("solve on XOS with additive costs", _xos_solver)
+    yield from _tenfold("from_oracles, and two checked queries an action", _oracle_user)
+
+
+def _tenfold(what, work):
+    # Ten small runs take about as long as one large, so a busy machine slows both alike.
+    small = calls(operator.call, [work(200)] * 10)
+    best = race(3, time.process_time, small=small, large=work(2000))
+    yield f"{what}, n = 2,000, seconds", best["large"], None, None
+    yield "that, over n = 200", 10 * best["large"] / best["small"], "≤", 20
+
+
+def _xos_solver(n):
+    rng = random.Random(n)
+    costs, *clauses = ([rng.randint(1, 10**6) for _ in range(n)] for _ in range(5))
+    return lambda: solve(Instance.from_functions(XOS(clauses), Additive(costs)))
+
+
+def _oracle_user(n):
+    """The oracles take next to no time, so this measures the search and the checks."""
+
+    def use():
+        instance = Instance.from_oracles(
+            n,
+            reward=lambda s: 2 * n * s.bit_count(),
+            cost=lambda s: s.bit_count() ** 2,
+            best_response=lambda alpha: (1 << round(n * alpha)) - 1,
+        )
+        oracle = Oracle(instance)
+        for action in range(n):
+            oracle.cost(oracle.best_response(f"{action}/{n}") ^ 1)
+
+    return use
 
 
 def cut_graphs():
@@ -31,8 +65,5 @@ def cut_graphs():
         return lambda: solve(Instance.from_functions(Additive(rewards), Cut(costs, edges)))
 
     for kind, heaviest in (("light", 10), ("heavy", 100)):
-        small, large = solver(200, heaviest), solver(2000, heaviest)
-        # Ten small solves take about as long as one large, so a busy machine slows both alike.
-        best = race(3, time.process_time, small=calls(operator.call, [small] * 10), large=large)
-        yield f"solve on a cut graph, {kind} edges, n = 2,000, seconds", best["large"], None, None
-        yield "that, over n = 200", 10 * best["large"] / best["small"], "≤", 20
+        work = partial(solver, heaviest=heaviest)
+        yield from _tenfold(f"solve on a cut graph, {kind} edges", work)

@@ -328,7 +328,7 @@ def _tabulated(name: str, instance: Instance) -> Instance:
     if instance.n > MAX_TABLE_ACTIONS:
         raise InputError(
             f"a sweep stores {name} as a table, which needs n <= {MAX_TABLE_ACTIONS}; "
-            "build it with Instance.from_functions"
+            "build it with Instance.from_functions, as oracles are code and a store holds data"
         )
     sets = range(1 << instance.n)
     costs = [expanded(instance.cost_of(s)) for s in sets]
