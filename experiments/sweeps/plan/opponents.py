@@ -57,6 +57,16 @@ class CellFacts:
         caps = cell.rules(cell.n).budget
         return Floors(self.size, self.limits, self.basis, self.hides_rewards, caps).allowing(used)
 
+    def query_floor(self, cell: Cell, used: tuple[str, ...]) -> int | None:
+        """It takes a bisection, and all algorithms and budgets share it."""
+        if (cell.caps, used) not in self._query_floors:
+            self._query_floors[cell.caps, used] = self.floors(cell, used).queries()
+        return self._query_floors[cell.caps, used]
+
+    @cached_property
+    def _query_floors(self) -> dict[tuple[str, tuple[str, ...]], int | None]:
+        return {}
+
     def to_json(self) -> dict[str, Any]:
         return asdict(replace(self, limits=())) | {"limits": list(map(_plain, self.limits))}
 

@@ -131,10 +131,8 @@ class Plan:
         self._set(epsilon=_as_axis(self.epsilon, "epsilon"))
         self._check_size()
         self._settle_numbers()
-        if is_built_in:
-            self.planned_cells(
-                dict.fromkeys(self.named, "")
-            )  # finds every bad value before any work
+        if is_built_in:  # this finds every bad value before any work
+            self.planned_cells(dict.fromkeys(self.named, ""))
 
     def _set(self, **values: object) -> None:
         vars(self).update(values)

@@ -99,17 +99,10 @@ class Families:
         pairs = list(product(dict.fromkeys(wanted.sizes), accuracies))
         for n, epsilon in if_long(wanted.progress, pairs, desc="building", unit=" families"):
             prepared = prepare_family(maker, n, epsilon)
-            naming = {
-                "n": prepared.n,
-                "family": _without_folder(prepared.name),
-                "family_fingerprint": prepared.fingerprint,
-            }
-            yield Matchup(
-                epsilon,
-                HiddenFamily(prepared.n, wanted.trials, prepared),
-                naming,
-                prepared.family(),
-            )
+            name = _without_folder(prepared.name)
+            hidden = HiddenFamily(prepared.n, wanted.trials, prepared)
+            naming = {"n": prepared.n, "family": name, "family_fingerprint": prepared.fingerprint}
+            yield Matchup(epsilon, hidden, naming, prepared.family())
 
 
 @dataclass(frozen=True)

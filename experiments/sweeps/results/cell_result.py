@@ -111,6 +111,10 @@ class CellResult:
         return self.trials != self.planned_trials
 
     @property
+    def is_alarming(self) -> bool:
+        return self.above_ceiling or self.identification_above_ceiling
+
+    @property
     def failure(self) -> Estimate | None:
         """The rate of not winning, if there is a verdict."""
         return self.certified_failure if self.evidence == "certified" else self.sampled_failure

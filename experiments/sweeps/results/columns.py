@@ -221,9 +221,13 @@ def _no_verdict_text(result: CellResult) -> str:
 
 
 def _notes(result: CellResult) -> str:
-    is_alarming = result.above_ceiling or result.identification_above_ceiling
     unmet = "all break the assumptions" * (result.assumptions == "unmet")
-    notes = _no_verdict_text(result), easy_wins(result), unmet, "BEATS ITS FLOOR" * is_alarming
+    notes = (
+        _no_verdict_text(result),
+        easy_wins(result),
+        unmet,
+        "BEATS ITS FLOOR" * result.is_alarming,
+    )
     return ", ".join(filter(None, notes))
 
 

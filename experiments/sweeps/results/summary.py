@@ -13,7 +13,7 @@ from adversary.families.floors import STATED
 from experiments.output.csv_files import write_csv
 from experiments.sweeps.plan.opponents import PlannedCell
 from experiments.sweeps.results.cell_result import CellResult
-from experiments.sweeps.results.columns import BY_NAME, COLUMNS, filled, terminal_text
+from experiments.sweeps.results.columns import COLUMNS, filled, terminal_text
 from experiments.sweeps.results.totals import CellTotals, result_of
 from experiments.sweeps.store.older_formats import result_of_row
 from oracles.numbers.printing import readable
@@ -63,7 +63,11 @@ class Summary(Tabular):
 
     def write(self, path: Path) -> None:
         """Write the rows to a CSV file."""
-        write_csv(path, list(BY_NAME), (row.values() for row in self.to_json()["rows"]))
+        write_csv(
+            path,
+            [column.name for column in COLUMNS],
+            (row.values() for row in self.to_json()["rows"]),
+        )
 
     def _rows(self) -> list[tuple[str, ...]]:
         """Return two lines of headings, then the cells."""
@@ -99,10 +103,19 @@ class Summary(Tabular):
 
 
 def summarize(
-    cells: list[PlannedCell], totals: Mapping[str, CellTotals], numbers: Mapping[str, int]
+    cells: list[PlannedCell],
+    totals: Mapping[str, CellTotals],
+    numbers: Mapping[str, int],
+    settled: Mapping[str, CellResult] = {},
 ) -> Summary:
+    """`settled` are results that are known not to change."""
     level = FALSE_ALARM / max(len(cells), 1)
-    return Summary([result_of(one, totals[one.cell.key], numbers, level) for one in cells])
+    return Summary(
+        [
+            settled.get(one.cell.key) or result_of(one, totals[one.cell.key], numbers, level)
+            for one in cells
+        ]
+    )
 
 
 def _alarm(result: CellResult) -> str | None:
@@ -114,7 +127,7 @@ def _alarm(result: CellResult) -> str | None:
             "identification_failure_rate",
             result.identification_floor,
         )
-    if floor is None or not (result.above_ceiling or result.identification_above_ceiling):
+    if floor is None or not result.is_alarming:
         return None
     basis, budget = str(result.floor_basis), terminal_text("budget", result)
     cause = "the family's limits are false" if basis == STATED else "contract-games has a bug"

@@ -161,8 +161,9 @@ def result_of(
 
 
 def _with_floors(result: CellResult, cell: Cell, facts: CellFacts) -> CellResult:
-    floors = facts.floors(cell, (kind for kind, mean in result.mean_queries.items() if mean))
-    found = floors.failure(cell.cap), floors.identification(cell.cap), floors.queries()
+    used = tuple(kind for kind, mean in result.mean_queries.items() if mean)
+    floors = facts.floors(cell, used)
+    found = floors.failure(cell.cap), floors.identification(cell.cap), facts.query_floor(cell, used)
     has_floor = any(floor is not None for floor in found)
     return replace(
         result,

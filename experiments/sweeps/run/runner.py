@@ -12,6 +12,7 @@ from experiments.plugins.preparation import Prepared
 from experiments.sweeps.plan.opponents import ROUND, PlannedCell, with_facts
 from experiments.sweeps.plan.plan import Plan, Request
 from experiments.sweeps.plan.sources import Drawn
+from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.stored import planned_trials
 from experiments.sweeps.results.summary import Summary, summarize
 from experiments.sweeps.results.totals import CellTotals
@@ -68,6 +69,7 @@ class Runner:
         self._matcher = Matcher(store, adopt)
         self._numbers = store.instance_numbers(cells)
         self._totals: dict[str, CellTotals] = {}
+        self._settled: dict[str, CellResult] = {}
 
     def complete(self, asked: list[PlannedCell], request: Request) -> Summary:
         """Make these cells the store's plan, and play their missing trials.
@@ -106,7 +108,10 @@ class Runner:
         return gaps + [task for task in rest.values() if task.trials]
 
     def _summarize(self, cells: list[PlannedCell]) -> Summary:
-        summary = summarize(cells, self._totals, self._numbers)
+        summary = summarize(cells, self._totals, self._numbers, self._settled)
+        # A search only adds cells. That can end an alarm, and changes no other finished result.
+        finished = (one for one in summary.results if not one.is_partial)
+        self._settled = {one.key: one for one in finished if not one.is_alarming}
         summary.write(self._store.path.with_name("summary.csv"))
         return summary
 
