@@ -5,7 +5,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from adversary import EqualRevenue, play
 from experiments import Plan, sweep
+from experiments.algorithms import scan
 from tests.benchmarks.timing import peak_megabytes, race
 
 
@@ -35,7 +37,12 @@ def sweeps():
             plan = f"Plan('scan', n=12, budget=32, trials={count})"
             return peak_megabytes(f"from experiments import Plan, sweep\nsweep({plan}, {out!r})")
 
-    best = race(2, one=runner(1), two=runner(2))
-    yield "sweep, stored games a second on one worker", trials / best["one"], "≥", 5000
+    def loop():
+        family = EqualRevenue(12)
+        for seed in range(trials):
+            play(scan, family, epsilon=family.gamma, budget=32, seed=seed)
+
+    best = race(2, loop=loop, one=runner(1), two=runner(2))
+    yield "sweep on one worker, over a loop of `play`", best["one"] / best["loop"], "≤", 1.5
     yield "sweep, two workers over one", best["one"] / best["two"], "≥", 1.7
     yield "sweep, memory for a million over 100,000", memory(10**6) / memory(10**5), "≤", 1.1
