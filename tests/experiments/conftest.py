@@ -19,4 +19,6 @@ def in_process(monkeypatch):
         return future
 
     monkeypatch.setattr(Local, "submit", submit)
-    return played
+    yield played
+    for isolated in worker._players.values():
+        isolated.close()

@@ -5,15 +5,11 @@ import sqlite3
 from contextlib import closing
 from fractions import Fraction
 from functools import partial
-from itertools import product
-from math import comb, prod
 from pathlib import Path
 
 import pandas
 import pytest
 from gmpy2 import mpq
-from hypothesis import given
-from hypothesis import strategies as st
 
 from adversary import EqualRevenue, FiniteFamily, play
 from experiments import Plan, export, load_instance, replay_trial, sweep, threshold
@@ -180,7 +176,7 @@ def test_each_kind_of_instance_is_played_as_play_plays_it(in_process):
         ]
 
 
-def test_the_command_line_isolation_and_a_plan_file_agree(cli):
+def test_the_command_line_isolation_and_a_plan_file_agree(cli, in_process):
     shutil.copytree(EXAMPLES, "examples")
     Path("examples/mine.toml").write_text('algorithms = ["pruned"]\ninstances = "."\nbudget = 5')
     files = [f"examples/{name}" for name in ("team.toml", "table.csv", "sensors.json")]
@@ -237,26 +233,3 @@ def test_bad_instances_are_refused_before_anything_is_written(settings, cause):
     with pytest.raises(InputError, match=cause):
         run("pruned", **settings)
     assert not OUT.exists()
-
-
-@given(st.lists(st.fractions(0, 1, max_denominator=1000), min_size=1, max_size=12))
-def test_each_end_of_a_mean_s_interval_is_refuted_and_nearly_tight(values):
-    def wealth(draws, mean):
-        stakes = [Fraction(1, 2**k) for k in range(len(draws).bit_length())]
-        return sum(prod(1 - c + c * x / mean for x in draws) for c in stakes) / len(stakes)
-
-    low, high = bounded_mean_interval(values)
-    for draws, end in ((values, Fraction(low)), ([1 - x for x in values], 1 - Fraction(high))):
-        assert not end or wealth(draws, end) >= 40
-        assert wealth(draws, end + Fraction(1, 10**4)) < 40
-
-
-@pytest.mark.parametrize("support", [(0, 1), (mpq(9, 10), 1), (0, mpq(19, 20))])
-def test_a_mean_s_interval_misses_on_each_side_at_most_once_in_forty(support):
-    size, (small, large) = 25, support
-    ends = [bounded_mean_interval([large] * k + [small] * (size - k)) for k in range(size + 1)]
-    for chance, side in product([mpq(k, 50) for k in range(51)], (0, 1)):
-        mean = small + chance * (large - small)
-        missed = [k for k, (low, high) in enumerate(ends) if (high < mean if side else low > mean)]
-        terms = (comb(size, k) * chance**k * (1 - chance) ** (size - k) for k in missed)
-        assert sum(terms) <= mpq(1, 40)

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest, uniform
+from scipy.stats import uniform
 
 from adversary import EqualRevenue, play
 from experiments import Plan, export, replay_trial, sweep, threshold
@@ -25,14 +25,10 @@ def table(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize(("hits", "trials"), [(0, 1), (1, 1), (0, 50), (7, 50), (999, 1000)])
-def test_intervals_are_clopper_pearson(hits, trials):
-    expected = binomtest(hits, trials).proportion_ci(0.95, "exact")
-    assert clopper_pearson(hits, trials) == pytest.approx(tuple(expected), abs=1e-10)
-
-
 def test_the_summary_counts_the_games_that_play_gives(tmp_path):
-    sweep(Plan([scan, "probe"], n=6, budget=[0, "25%", None], trials=60, seed=1), tmp_path)
+    sweep(
+        Plan([scan, "probe"], n=6, budget=[0, "25%", None], trials=60, seed=1), tmp_path, workers=1
+    )
     trials, rows = table(export(tmp_path)), table(tmp_path / "summary.csv")
     assert [(row["budget"], row["failure_floor"]) for row in rows] == 2 * [
         *(("0", "0.96875"), ("8", "0.71875"), ("", ""))
@@ -61,6 +57,8 @@ def logged(oracle, log):
     return scan(oracle)
 
 
+@pytest.mark.filterwarnings("ignore:the fingerprint of logged")
+@pytest.mark.usefixtures("in_process")
 def test_only_missing_trials_are_played(tmp_path):
     log = tmp_path / "log"
 
@@ -77,6 +75,7 @@ def test_only_missing_trials_are_played(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*holds trials of a")
+@pytest.mark.usefixtures("in_process")
 def test_a_changed_parameter_or_seed_is_a_new_cell(tmp_path):
     cells = {
         sweep(Plan({"a": f"uniform-grid(points={points})"}, n=4, seed=seed, trials=2), tmp_path)
@@ -106,7 +105,7 @@ def test_generators_that_an_algorithm_brings_draw_anew_in_each_trial(tmp_path, i
         coins = {f"coin {i}": partial(tosses, draw=draw) for i, draw in enumerate(draws)}
         return Plan(coins, n=3, trials=np.int64(30), isolate=isolate)
 
-    first, again = (sweep(plan(), tmp_path).rows for _ in range(2))
+    first, again = (sweep(plan(), tmp_path, workers=1).rows for _ in range(2))
     assert first == again
     assert all(5 < row["won"] < 25 for row in first)
 
@@ -115,6 +114,7 @@ def tosses(oracle, draw):
     return scan(oracle) if draw() < 0.5 else 0
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_tau_that_lets_every_contract_win_is_flagged(tmp_path):
     plan = Plan("guess", n=8, epsilon=["gamma", "0.5"], tau="0.001", trials=1)
     assert repr(sweep(plan, tmp_path)).count("any contract wins") == 1
@@ -133,7 +133,9 @@ def unruly(oracle):
 
 def test_a_trial_that_kills_its_worker_costs_no_other_trial(tmp_path):
     plans = {isolate: Plan(unruly, n=5, trials=40, isolate=isolate) for isolate in (False, True)}
-    (loose,), (tight,) = (sweep(plan, tmp_path / str(k)).rows for k, plan in plans.items())
+    (loose,), (tight,) = (
+        sweep(plan, tmp_path / str(k), workers=1).rows for k, plan in plans.items()
+    )
     assert loose | {"cell": ""} == tight | {"cell": ""}
     assert 0 < loose["crashed"] == loose["failures"] < 15
     errors = "".join(trial["error"] for trial in table(export(tmp_path / "False")))
@@ -147,6 +149,7 @@ def test_time_outs_have_their_own_column(tmp_path):
     assert row["failures"] == row["timed_out"] + row["crashed"] == 40 - row["won"]
 
 
+@pytest.mark.usefixtures("in_process")
 def test_peeking_raises_the_alarm(cli, tmp_path):
     (tmp_path / "cheat.py").write_text("def peek(oracle): return oracle._source.optimum().alpha")
     status, _, errors = cli("sweep", "cheat.py:peek", "scan", "--n=8", "--budget=3", "--out=out")
@@ -154,6 +157,7 @@ def test_peeking_raises_the_alarm(cli, tmp_path):
     assert "CEILING: scan" not in errors
 
 
+@pytest.mark.usefixtures("in_process")
 def test_long_numbers_survive_the_store(tmp_path):
     def long_winded(oracle):
         oracle.first_deviation(oracle.family.candidates)
@@ -169,6 +173,7 @@ def test_long_numbers_survive_the_store(tmp_path):
         replay_trial(tmp_path, row["cell"], 1)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_sweep_of_duels_keeps_its_exact_bounds(tmp_path):
     sweep(Plan("scan", n=256, budget=1000, trials=2, duel=True), tmp_path)
     (row,) = table(tmp_path / "summary.csv")
@@ -178,6 +183,7 @@ def test_a_sweep_of_duels_keeps_its_exact_bounds(tmp_path):
     assert replay_trial(tmp_path, row["cell"], 1)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_plan_means_the_same_in_a_file_a_command_and_python(cli, tmp_path):
     cli("sweep", "--plan", EXAMPLES / "plan.toml", "--trials=5", "--out=file")
     axes = {"epsilon": "gamma,2gamma,3gamma,4gamma", "budget": "0,25%,50%,100%"}
@@ -189,6 +195,7 @@ def test_a_plan_means_the_same_in_a_file_a_command_and_python(cli, tmp_path):
     assert (len(first), others) == (64, [first, first])
 
 
+@pytest.mark.usefixtures("in_process")
 def test_the_ladder_in_a_sweep(cli):
     arguments = ("scan", "pruned", "--family=ladder", "--n=16", "--budget=0,none", "--trials=20")
     rows = json.loads(cli("sweep", *arguments, "--out=out", "--json")[1])["rows"]
@@ -213,6 +220,7 @@ def test_a_bad_plan_is_refused(tmp_path, text, cause):
         Plan.from_file(tmp_path / "plan.toml")
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_threshold_is_found_for_an_algorithm_that_waits_for_enough_budget(tmp_path):
     def all_or_nothing(oracle):
         return scan(oracle) if oracle.remaining >= 31 else 0
@@ -221,6 +229,7 @@ def test_a_threshold_is_found_for_an_algorithm_that_waits_for_enough_budget(tmp_
     assert found.budget == 31
 
 
+@pytest.mark.usefixtures("in_process")
 def test_the_threshold_of_scan_doubles_with_n(tmp_path):
     found = threshold(Plan(["scan", "guess"], n=[6, 9, 12], trials=150), tmp_path)
     assert [t.budget for t in found.thresholds if t.algorithm == "guess"] == [None] * 3

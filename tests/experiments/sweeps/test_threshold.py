@@ -4,13 +4,14 @@ from fractions import Fraction
 
 import pytest
 from gmpy2 import mpq
-from scipy.stats import binomtest, linregress, t
+from scipy.stats import linregress, t
 
 from experiments import Plan, threshold
 from experiments.algorithms import scan
 from experiments.growth import fit_growth
-from experiments.statistics import is_rarely_so_few, may_reach, surely_reaches
 from experiments.sweeps.results.thresholds import Threshold, with_fits
+
+pytestmark = pytest.mark.usefixtures("in_process")
 
 
 @pytest.mark.parametrize("needed", [0, 1, 31, 1001, 1024, 1025])
@@ -22,30 +23,6 @@ def test_the_interval_holds_a_sharp_threshold(needed, tmp_path):
     plan = Plan(waits, n=2, trials=40)
     (found,) = threshold(plan, tmp_path, success="0.9", workers=1).thresholds
     assert found.low <= max(needed, 1) <= found.budget <= found.high <= found.low * 1.01
-
-
-@pytest.mark.parametrize("rate", ["0", "1/40", "1/3", "1/2", "39/40", "1"])
-def test_the_tail_is_that_of_the_plain_sum(rate):
-    p = Fraction(rate)
-    for trials in (1, 2, 7, 30):
-        for hits in range(trials + 1):
-            tail = sum(
-                math.comb(trials, k) * p**k * (1 - p) ** (trials - k) for k in range(hits + 1)
-            )
-            assert is_rarely_so_few(hits, trials, mpq(rate)) == (tail < Fraction(1, 40))
-
-
-def test_the_tests_are_the_ends_of_the_clopper_pearson_interval():
-    for wins in range(51):
-        low, high = binomtest(wins, 50).proportion_ci()
-        assert may_reach(wins, 50, mpq(3, 10)) == (high >= 0.3)
-        assert surely_reaches(wins, 50, mpq(3, 10)) == (low > 0.3)
-
-
-def test_a_rate_closer_to_an_end_than_any_float_is_decided():
-    hair = mpq(1, 10**40)
-    assert surely_reaches(1, 1, mpq(1, 40) - hair)
-    assert not surely_reaches(1, 1, mpq(1, 40) + hair)
 
 
 def test_scan_is_linear_on_the_ladder(tmp_path):

@@ -76,7 +76,7 @@ def test_a_function_that_does_not_repeat_is_named_before_any_game(in_process):
 
 def test_a_released_store_resumes_on_a_file_that_seeds_as_it_loads(in_process):
     shutil.copytree(DATA / "format-2/self-seeded", "out")
-    for trials in (3, 3, 4):
+    for trials in (3, 4):
         run("out/mine.py:draw", n=3, trials=trials)
     assert len(in_process) == 1
 

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import dask
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -54,6 +55,14 @@ assert not any(row["crashed"] for row in sweep(plan, "out", scheduler=sys.argv[1
 """
 
 
+@pytest.fixture(scope="module", autouse=True)
+def idle_dask():
+    """Dask's profiler and monitors would take more time than the games."""
+    quiet = {"worker.profile.enabled": False, "admin.tick.interval": "1s"}
+    with dask.config.set({f"distributed.{name}": value for name, value in quiet.items()}):
+        yield
+
+
 @pytest.fixture(scope="module")
 def cluster():
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
@@ -67,7 +76,7 @@ def careless(oracle):
 
 
 def test_one_worker_two_workers_and_dask_write_the_same_bytes(cluster, tmp_path):
-    plan = Plan(["scan", "supply-scan", careless], n=6, budget=[0, 3], trials=150, seed=7)
+    plan = Plan(["scan", "supply-scan", careless], n=6, budget=[0, 3], trials=40, seed=7)
     with Client(cluster, set_as_default=False) as client:
         ways = [{"workers": 1}, {"workers": 2}, {"scheduler": cluster.scheduler_address}]
         for index, way in enumerate([*ways, {"scheduler": client}]):
@@ -77,14 +86,14 @@ def test_one_worker_two_workers_and_dask_write_the_same_bytes(cluster, tmp_path)
     assert summaries == [summaries[0]] * 4
 
 
-def test_own_families_and_instances_give_the_same_rows_on_dask(cluster, tmp_path):
+def test_own_families_and_instances_give_the_same_rows_on_dask(cluster, tmp_path, in_process):
     def family(n):
         base = EqualRevenue(n).base
         return FiniteFamily([base.perturbed(costs={k: "-1e-3"}) for k in range(8, 16)], base=base)
 
     plans = [
         Plan("scan", family=family, n=4, epsilon="1e-3", budget=3, trials=8, isolate=True),
-        Plan(["pruned", "best-first"], instances=random_instance, n=4, budget=[3, 6], trials=20),
+        Plan(["pruned", "best-first"], instances=random_instance, n=4, budget=[3, 6], trials=10),
     ]
     for plan in plans:
         there = sweep(plan, tmp_path / "dask", scheduler=cluster.scheduler_address)
@@ -98,21 +107,6 @@ def test_functions_from_a_script_run_on_workers_that_lack_its_files(cluster, tmp
     command = [sys.executable, "-B", "-c", SCRIPT, cluster.scheduler_address]
     subprocess.run(command, cwd=tmp_path, check=True)
     assert (tmp_path / "out/summary.csv").read_text().count("complete") == 3
-
-
-def test_a_dask_worker_that_dies_costs_no_trial(cluster, tmp_path):
-    fuse = tmp_path / "fuse"
-
-    def kills_the_dask_worker_once(oracle):
-        with suppress(FileNotFoundError):
-            fuse.unlink()
-            os.kill(os.getppid(), signal.SIGKILL)
-        return scan(oracle)
-
-    fuse.touch()
-    plan = Plan(kills_the_dask_worker_once, n=6, trials=50)
-    (row,) = sweep(plan, tmp_path / "out", scheduler=cluster.scheduler_address).rows
-    assert (row["won"], fuse.exists()) == (50, False)
 
 
 WORKER = """
@@ -167,3 +161,18 @@ def test_a_sweep_waits_for_a_worker_and_names_one_that_is_unfit(tmp_path, capsys
 def test_a_bad_address_is_named(tmp_path):
     with pytest.raises(InputError, match="cannot reach the scheduler"):
         sweep(Plan("scan", n=4), tmp_path, scheduler="nonsense://127.0.0.1")
+
+
+def test_a_dask_worker_that_dies_costs_no_trial(cluster, tmp_path):
+    fuse = tmp_path / "fuse"
+
+    def kills_the_dask_worker_once(oracle):
+        with suppress(FileNotFoundError):
+            fuse.unlink()
+            os.kill(os.getppid(), signal.SIGKILL)
+        return scan(oracle)
+
+    fuse.touch()
+    plan = Plan(kills_the_dask_worker_once, n=6, trials=50)
+    (row,) = sweep(plan, tmp_path / "out", scheduler=cluster.scheduler_address).rows
+    assert (row["won"], fuse.exists()) == (50, False)

@@ -56,6 +56,21 @@ def test_every_stored_command_plays_nothing(cli, in_process):
     assert in_process == []
 
 
+def test_the_first_sweep_turns_the_commands_into_data(monkeypatch):
+    def plans():
+        with reading(HERE) as store:
+            return store.format_version, list(store.plans().values())
+
+    version, before = plans()
+    typed = Plan.from_file("plan.toml").request("sweep", HERE)
+    assert (version, before[-1].request[1:]) == (2, typed[1:])
+    sweep(Plan("scan", n=4, budget=["50%", None], caps={"cost": "n"}, trials=1), HERE)
+    monkeypatch.delattr("experiments.sweeps.store.older_formats.upgraded_plan")
+    version, (*kept, new) = plans()
+    assert (version, kept) == (3, before)
+    assert new.request[1:] == (["50%", "none"], {"cost": "n"}, None, "win")
+
+
 def test_the_plan_resumes_and_extends(in_process):
     sweep(Plan.from_file("plan.toml"), HERE)
     assert_keeps("summary.csv")

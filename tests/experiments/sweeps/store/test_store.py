@@ -12,9 +12,12 @@ import pytest
 
 from experiments import Plan, export, replay_trial, report, sweep
 from experiments.sweeps.results.stored import read_sweep
+from experiments.sweeps.store.store import reading
 from oracles import InputError
 from tests.released_summary import assert_same_summary
 from tests.support import COMMAND, DATA, is_gone, wait_for
+
+pytestmark = pytest.mark.usefixtures("in_process")
 
 PLAN = Plan("gated.py:gated", n=[6, 7], budget=8, trials=400)
 #: A few trials hang if the file "closed" exists, so that a sweep is caught midway.
@@ -29,16 +32,26 @@ def gated(oracle):
 """
 
 
+@pytest.fixture(scope="module")
+def unbroken_folder(tmp_path_factory):
+    """All tests share it, so that its games are played once."""
+    return tmp_path_factory.mktemp("unbroken")
+
+
 @pytest.fixture
-def unbroken(cli, tmp_path):
+def unbroken(cli, in_process, tmp_path, unbroken_folder):
     (tmp_path / "gated.py").write_text(GATED)
-    sweep(PLAN, "unbroken")
-    return (tmp_path / "unbroken/summary.csv").read_bytes()
+    sweep(PLAN, unbroken_folder)
+    return (unbroken_folder / "summary.csv").read_bytes()
 
 
 def stored_trials(folder):
-    with suppress(InputError):
-        return sum(row["trials"] for row in read_sweep(folder).summary.rows)
+    return sum(row["trials"] for row in read_sweep(folder).summary.rows)
+
+
+def has_begun(folder):
+    with suppress(InputError), reading(folder) as store:
+        return any(map(store.count, store.cells()))
 
 
 @contextmanager
@@ -51,7 +64,7 @@ def running_sweep(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            wait_for(lambda: stored_trials(tmp_path / "out"))
+            wait_for(lambda: has_begun(tmp_path / "out"))
             yield process, psutil.Process(process.pid).children()
         finally:
             process.kill()
@@ -86,7 +99,7 @@ def test_workers_that_are_killed_cost_no_trial(tmp_path, unbroken):
 @pytest.mark.parametrize("room", [2_000, 50_000])
 def test_a_full_disk_is_named_and_loses_nothing(tmp_path, unbroken, room):
     done = subprocess.run(
-        [COMMAND, *PLAN.command("sweep", "out").split()[1:]],
+        [COMMAND, *PLAN.command("sweep", "out").split()[1:], "--workers=1"],
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
