@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from oracles.errors import FloatWarning, IllegalQuery, InputError, brief
 from oracles.numbers.parsing import exact, is_index
@@ -16,6 +16,9 @@ from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.sets import mask_of, size_of
 
 _CHUNK = 1 << 16  # small enough to stay in the processor's cache
+_ZERO, _ONE = mpq(0), mpq(1)
+#: A longer contract goes the slow way, which holds it to the limit on digits.
+_TOO_LONG = mpz(1) << 4096
 
 
 class Arguments:
@@ -47,6 +50,8 @@ class Arguments:
         return mask
 
     def contract(self, value: Any) -> Exact:
+        if type(value) is mpq and _ZERO <= value <= _ONE and value.denominator < _TOO_LONG:
+            return value  # as nearly every proposal is
         alpha = value if type(value) is Symbolic else self._number(value, "contract")
         if not 0 <= alpha <= 1:
             raise IllegalQuery(f"the contract alpha = {brief(value)} is outside [0, 1]")

@@ -95,7 +95,9 @@ class Oracle:
         if goal not in GOALS:
             raise InputError(f"the goal is {' or '.join(GOALS)}, not {brief(goal)}")
         self.n = instance.n
-        self.epsilon: mpq = as_nonnegative(epsilon, "epsilon")
+        if not (ledger and type(epsilon) is mpq):  # a referee has checked its own
+            epsilon = as_nonnegative(epsilon, "epsilon")
+        self.epsilon: mpq = epsilon
         self.tau: mpq = instance.tau
         self.family: Any = instance.family
         self.seed = seed
