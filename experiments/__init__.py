@@ -41,12 +41,18 @@ __all__ = [
 
 # Each name loads on first use, so that `contract-games --help` imports none of this.
 _HOMES = {
+    "ClaimResult": "verification.verify",
+    "Frontier": "studies.frontier.frontier",
+    "Measurement": "studies.separation.measurements",
     "Plan": "sweeps.plan.plan",
+    "Point": "studies.frontier.points",
+    "Separation": "studies.separation.separation",
     "Summary": "sweeps.results.summary",
     "Threshold": "sweeps.results.thresholds",
     "ThresholdFit": "sweeps.results.thresholds",
     "Thresholds": "sweeps.results.thresholds",
     "TrialReplay": "sweeps.replay",
+    "Verification": "verification.verify",
     "assert_guarantee": "checking.check",
     "check": "checking.check",
     "figures": "reports.report",

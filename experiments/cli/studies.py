@@ -18,18 +18,23 @@ def _out(default: str) -> Callable[[shared.Command], shared.Command]:
         metavar="DIR",
         default=default,
         show_default=True,
-        help="Where the CSV and the figure go.",
+        help="Where the files go.",
     )
 
 
 @click.command(epilog=shared.example("separation --out out"))
 @_out("results/separation")
 @click.option("--n", type=int, default=64, show_default=True, help="Most actions, 16 to 256.")
+@click.option("--full", is_flag=True, help="Print all five tables, as in separation.txt.")
 @shared.seed
 @shared.as_json
-def separation(as_json: bool, **options: Any) -> None:
+def separation(as_json: bool, full: bool, **options: Any) -> None:
     """Show that approximation is cheap and high accuracy is not. Start here."""
-    shared.show(experiments.separation(progress=True, **options), as_json)
+    found = experiments.separation(progress=True, **options)
+    if full and not as_json:
+        click.echo("\n".join([found.full_text(), "", *(f"wrote {file}" for file in found.files)]))
+    else:
+        shared.show(found, as_json)
 
 
 @click.command(epilog=shared.example("frontier --out out"))

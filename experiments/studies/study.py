@@ -52,17 +52,18 @@ class Study(ABC, Generic[Row]):
         return {"rows": list(map(_record, self.rows)), "files": list(map(str, self.files))}
 
     def __repr__(self) -> str:
-        parts = [
-            textwrap.fill(" ".join(part.split()), 100)
-            if isinstance(part, str)
-            else text_table(part)
-            for part in self._narrative()
-        ]
-        return "\n\n".join([*parts, "\n".join(f"wrote {file}" for file in self.files)])
+        return as_text([*self._narrative(), [[f"wrote {file}"] for file in self.files]])
 
     def _repr_html_(self) -> str:
         parts = self._narrative()
         return "".join(html_table([[part]] if isinstance(part, str) else part) for part in parts)
+
+
+def as_text(parts: Iterable[str | TextRows]) -> str:
+    return "\n\n".join(
+        textwrap.fill(" ".join(part.split()), 100) if isinstance(part, str) else text_table(part)
+        for part in parts
+    )
 
 
 def select(rows: Iterable[Row], **wanted: object) -> list[Row]:

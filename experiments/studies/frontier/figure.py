@@ -13,9 +13,11 @@ from experiments.output import drawing
 from experiments.studies.frontier.points import (
     ANCHORED,
     ANY_WALK,
+    BASE_WALK,
     BOUND,
     COARSE,
     FLOOR,
+    MONOTONE_FLOOR,
     SAMPLE,
     SCAN,
     WALK,
@@ -31,7 +33,11 @@ _GAMES = {
     ANY_WALK.name: _WALK_STYLE,
     SCAN.name: drawing.series_style(1) | {"linestyle": ""},  # a line would hide the floor's
 }
-_FORMULAS = {FLOOR: drawing.formula_style(0), BOUND: drawing.formula_style(1)}
+_FORMULAS = {
+    FLOOR: drawing.formula_style(0),
+    BOUND: drawing.formula_style(1),
+    MONOTONE_FLOOR: drawing.formula_style() | {"linestyle": "-", "linewidth": 0.9},
+}
 _NOTE: dict[str, Any] = {"fontsize": 8, "color": "0.25"}
 
 #: A point's place on the horizontal axis.
@@ -76,6 +82,15 @@ def _accuracy(panel: Axes, rows: list[Point]) -> None:
 def _size(panel: Axes, rows: list[Point]) -> None:
     panel.set_xscale("log", base=2)
     _plot(panel, rows, lambda row: row.n)
+    floor, walk = (select(rows, series=series)[-1] for series in (MONOTONE_FLOOR, BASE_WALK))
+    if floor.queries and walk.queries:
+        panel.annotate(
+            f"on the base, n = {floor.n}:\nwalk {walk.queries:,}\nsolid floor {floor.queries:,}",
+            (0.95, 0.09),
+            xycoords="axes fraction",
+            ha="right",
+            **_NOTE,
+        )
     sizes = sorted({row.n for row in rows})
     # The last size may be too close to the one before it to have a label too.
     ticks = [n for n in sizes if n == sizes[-1] or (2.1 if n > 256 else 1.4) * n < sizes[-1]]
@@ -133,16 +148,16 @@ def _markers(style: dict[str, Any], evidence: str) -> dict[str, Any]:
 
 
 def _key() -> list[Line2D]:
-    grey, blank = {"color": "0.25", "marker": "o"}, ("", {"linestyle": ""})
+    grey = {"color": "0.25", "marker": "o"}
     entries: list[tuple[str, dict[str, Any]]] = [
         ("Algorithm 1", _GAMES[ANCHORED.name]),
         (r"reward walk; in (c) with gap $2^\mathrm{n} - 1$", _WALK_STYLE),
         ("scan, which knows the family", _GAMES[SCAN.name]),
         ("filled: worst case over all hidden sets", _markers(grey, WORST_CASE)),
         ("open: most in a sample of hidden sets", _markers(grey, SAMPLE)),
-        blank,
+        ("floors count cost and best-response queries", {"linestyle": ""}),
         ("proven bound on the walk", _FORMULAS[BOUND]),
-        ("proven floor for cost and best-response queries", _FORMULAS[FLOOR]),
-        blank,
+        ("proven floor to win always, for monotone costs", _FORMULAS[MONOTONE_FLOOR]),
+        ("proven floor on the family", _FORMULAS[FLOOR]),
     ]
     return [Line2D([], [], label=label, **style) for label, style in entries]

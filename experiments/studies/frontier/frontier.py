@@ -1,13 +1,52 @@
-"""Running the frontier study."""
+"""Running the frontier study, and telling its result in a few lines and one table."""
 
+from collections.abc import Iterator
 from os import PathLike
+
+from gmpy2 import mpq
 
 from adversary.families.family import MAX_ACTIONS
 from adversary.rules import as_seed
 from adversary.typed_values import typed_whole
-from experiments.studies.frontier.narrative import narrate
-from experiments.studies.frontier.points import FEWEST_ACTIONS, Point, Sampler, tasks
-from experiments.studies.study import Study, TextRows
+from experiments.studies.frontier.points import (
+    ANCHORED,
+    ANY_WALK,
+    BASE_WALK,
+    BOUND,
+    COARSE,
+    FEWEST_ACTIONS,
+    FLOOR,
+    FORMULA,
+    MONOTONE_FLOOR,
+    SCAN,
+    WALK,
+    WORST_CASE,
+    Point,
+    Sampler,
+    tasks,
+)
+from experiments.studies.study import Study, TextRows, select
+from oracles.numbers.printing import decimal
+
+_COLUMNS = {
+    "floor": [FLOOR],
+    "scan": [SCAN.name],
+    "monotone": [MONOTONE_FLOOR],
+    "reward walk": [WALK.name, ANY_WALK.name],
+    "its bound": [BOUND],
+    "Algorithm 1": [ANCHORED.name],
+}
+_HEADLINE = (
+    "Additive rewards take Θ(n/ε) queries, even with supply queries, for 2^(−n/2) ≤ ε ≤ 0.1.",
+    "Supermodular rewards take exponentially many, for any approximation.",
+)
+_KEY = """
+Charged queries to win. No algorithm always wins on the family with fewer cost and best-response
+queries than the floor, nor for every monotone cost with fewer than "monotone". These two and the
+bound are proven. The rest are games. "all" marks the worst case over all hidden sets, and "of 10"
+the most in a sample of 10. scan knows the family; the others do not. In (c) the walk has
+gap="any", which suits any reward. A dash marks what was left out.
+"""
 
 
 class Frontier(Study[Point]):
@@ -21,8 +60,16 @@ class Frontier(Study[Point]):
         The CSV file, and the figure as PNG and PDF.
     """
 
+    __module__ = "experiments"
+
     def _narrative(self) -> list[str | TextRows]:
-        return narrate(self.rows)
+        rows = self.rows
+        games, wins = (sum(getattr(row, key) or 0 for row in rows) for key in ("games", "wins"))
+        return [
+            [[finding] for finding in (*_HEADLINE, *_findings(rows))],
+            _table(rows),
+            f"{_KEY} {wins:,} of {games:,} games were won. The CSV file has every point.",
+        ]
 
 
 def frontier(
@@ -63,3 +110,59 @@ def frontier(
     largest = typed_whole(n, "n", FEWEST_ACTIONS, MAX_ACTIONS)
     work = tasks(largest, Sampler(as_seed(seed), progress))
     return Frontier.carry_out(work, draw, out, "frontier", progress)
+
+
+def _findings(rows: list[Point]) -> Iterator[str]:
+    coarse, *_, fine = select(rows, panel="a", series=FLOOR)
+    floor, walk, anchored = (
+        select(rows, panel="b", series=series)[-1] for series in (FLOOR, WALK.name, ANCHORED.name)
+    )
+    kinks, tower = select(rows, panel="c", series=FLOOR)[-2:]
+    yield (
+        f"(a) At n = {fine.n} the floor on queries is {_count(coarse)} at ε = 0.5, and "
+        f"{_count(fine)} at ε = γ = 1/(32·(2^n − 1))."
+    )
+    yield (
+        f"(b) At n = {floor.n} and ε = {COARSE} it is {_count(floor)}. The reward walk took "
+        f"{_count(walk)}, and Algorithm 1 took {_count(anchored)}."
+    )
+    if on_base := select(rows, series=BASE_WALK):  # a result of release 1.1.0 has none
+        monotone = select(rows, panel="b", series=MONOTONE_FLOOR)[-1]
+        yield (
+            f"    Always winning for monotone costs takes {_count(monotone)} on the base, where "
+            f"the walk took {_count(on_base[-1])}."
+        )
+    yield (
+        f"(c) At n = {tower.n} the floor for a factor 2 is {_count(kinks)} on kinks, but "
+        f"{_count(tower)} on the supermodular tower."
+    )
+
+
+def _table(rows: list[Point]) -> TextRows:
+    table = [["", "family", "n", "ε", *_COLUMNS]]
+    finest = select(rows, panel="a")[-1].epsilon
+    for panel, family in (("a", "kinks"), ("b", "kinks"), ("c", "kinks"), ("c", "tower")):
+        floors = select(rows, panel=panel, family=family, series=FLOOR)
+        shown = sorted({0, len(floors) // 2, len(floors) - 1})
+        for floor in (floors[place] for place in shown):
+            here = select(rows, panel=panel, family=family, n=floor.n, epsilon=floor.epsilon)
+            cells = (
+                next((_cell(row) for row in here if row.series in names), "-")
+                for names in _COLUMNS.values()
+            )
+            table.append([f"({panel})", family, str(floor.n), _epsilon(floor, finest), *cells])
+    return table
+
+
+def _epsilon(row: Point, gamma: mpq) -> str:
+    return "γ" if row.epsilon == gamma else decimal(row.epsilon)
+
+
+def _cell(row: Point) -> str:
+    if row.evidence == FORMULA:
+        return _count(row)
+    return f"{_count(row)} ({'all' if row.evidence == WORST_CASE else f'of {row.games}'})"
+
+
+def _count(row: Point) -> str:
+    return "LOST" if row.queries is None else f"{row.queries:,}"

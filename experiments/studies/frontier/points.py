@@ -15,11 +15,13 @@ from adversary.seeds import derive
 from adversary.typed_values import as_epsilon
 from experiments.algorithms import reward_anchored, reward_walk, scan
 from experiments.algorithms.walk_bounds import walk_bound
+from experiments.studies.monotone_floor import monotone_floor
 from oracles.oracle import Algorithm, Oracle
 from oracles.progress import watching
 
-WORST_CASE, SAMPLE, FORMULA = "worst case", "sample", "formula"
-FLOOR, SUPPLY_FLOOR, BOUND = "floor", "supply floor", "walk bound"
+WORST_CASE, SAMPLE, BASE, FORMULA = "worst case", "sample", "base", "formula"
+FLOOR, SUPPLY_FLOOR, MONOTONE_FLOOR = "floor", "supply floor", "monotone floor"
+BOUND, BASE_WALK = "walk bound", "reward-walk on the base"
 
 #: Kinks has two candidates at a factor of 2 from here on, and so a floor above zero.
 FEWEST_ACTIONS = 8
@@ -66,9 +68,10 @@ class Point:
     candidates : int
         How many sets the family can hide.
     series : str
-        An algorithm, or one of the formulas "floor", "supply floor" and "walk bound".
-    evidence : {"worst case", "sample", "formula"}
-        Whether every hidden set was played, only some were, or no game at all.
+        An algorithm, or one of the formulas "floor", "supply floor", "monotone floor" and
+        "walk bound".
+    evidence : {"worst case", "sample", "base", "formula"}
+        Whether every hidden set was played, only some were, the base alone, or no game at all.
     queries : int or None
         The most charged queries of a game, or the formula's value. None if any game was lost.
     games, wins : int or None
@@ -76,6 +79,8 @@ class Point:
     hidden : int or None
         The hidden set that took the most queries, or else one on which the algorithm lost.
     """
+
+    __module__ = "experiments"
 
     panel: str
     family: str
@@ -166,6 +171,12 @@ def _on_kinks(panel: str, n: int, epsilon: mpq, sampler: Sampler) -> Iterator[Po
     setting = Setting(panel, Kinks(n, epsilon), epsilon)
     yield from setting.floors()
     yield setting.point(BOUND, FORMULA, walk_bound(n, epsilon))
+    if panel == "b":
+        yield setting.point(MONOTONE_FLOOR, FORMULA, monotone_floor(n, epsilon))
+        # That floor counts the queries on the base, which hides nothing.
+        game = play(WALK.algorithm, setting.family.base, epsilon=epsilon)
+        queries = game.queries.charged if game.won else None
+        yield setting.point(BASE_WALK, BASE, queries, games=1, wins=int(game.won))
     players = [SCAN, WALK if epsilon >= FINEST_HARD_WALK else WALK._replace(always=-1)]
     if epsilon >= FINEST_ANCHORED:
         players.append(ANCHORED)

@@ -49,6 +49,8 @@ class Measurement:
         How many games were played, and how many of them were won.
     """
 
+    __module__ = "experiments"
+
     quantity: str
     family: str
     algorithm: str

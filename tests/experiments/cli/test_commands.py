@@ -75,7 +75,9 @@ def test_the_separation(cli, tmp_path):
     assert max(int(row["n"]) for row in rows if row["evidence"] == "certified") == 64
     assert all(row["games"] == row["wins"] for row in rows if not row["budget"])
     assert all((row["evidence"] == "formula") == ("floor" in row["algorithm"]) for row in rows)
-    assert (status, "Small n favours the scan" in out, "LOST" in out) == (0, True, False)
+    full = (tmp_path / "out/separation.txt").read_text()
+    assert (status, "Small n favours the scan" in full, "LOST" in out + full) == (0, True, False)
+    assert len(out.splitlines()) <= 45
     assert max(int(row["n"]) for row in rows if row["algorithm"] == "supply-scan") == 16
     at_32 = {
         (row["quantity"], row["algorithm"]): row["value"]
@@ -88,5 +90,5 @@ def test_the_separation(cli, tmp_path):
         ("identification failure rate", "floor"): "239/256",
     }
     assert out.splitlines()[0].endswith("5,122 queries.")
-    assert (out.splitlines()[3], max(map(len, out.splitlines())) <= 100) == ("", True)
+    assert (out.splitlines()[3], max(map(len, (out + full).splitlines())) <= 100) == ("", True)
     assert (tmp_path / "out/separation.pdf").read_bytes().startswith(b"%PDF")

@@ -21,7 +21,7 @@ from experiments.reports.figures.heat_map import short_rate
 from experiments.reports.ranking import rank
 from experiments.statistics import clopper_pearson, is_unlikely, mean_interval
 from experiments.studies.separation.measurements import Measurement
-from experiments.studies.separation.narrative import _shown
+from experiments.studies.separation.separation import _shown
 from experiments.sweeps.plan.cell import Trial
 from experiments.sweeps.plan.opponents import with_facts
 from experiments.sweeps.results.columns import terminal_text

@@ -1,5 +1,6 @@
 """The frontier study, in a small version."""
 
+import csv
 import json
 from dataclasses import replace
 from fractions import Fraction
@@ -7,23 +8,27 @@ from fractions import Fraction
 import pytest
 from gmpy2 import mpq
 
-from adversary import Kinks, Tower, play
+from adversary import EqualRevenue, Kinks, Tower, play
 from experiments import frontier
 from experiments.algorithms import guess, reward_walk
 from experiments.output import drawing
 from experiments.studies.frontier import figure, points
-from experiments.studies.frontier.narrative import narrate
 from experiments.studies.frontier.points import WALK, Player, Sampler, Setting
+from experiments.studies.monotone_floor import monotone_floor
 from experiments.studies.study import select
-from tests.experiments.sweeps.test_sweeps import table
 
 KINKS = Setting("b", Kinks(10, "0.1"), mpq(1, 10))
+
+
+def table(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(points, "ACCURACIES", ("0.5", "0.1", "0.02"))
+        patch.setattr(drawing, "png_and_pdf", lambda stem: [stem.with_suffix(".pdf")])
         for name in ("WALK", "ANY_WALK", "ANCHORED"):
             patch.setattr(points, name, getattr(points, name)._replace(allowance=1000))
         return frontier(tmp_path_factory.mktemp("out"), n=9)
@@ -44,7 +49,9 @@ def test_every_game_lies_between_the_floor_and_the_bound(small):
             assert row.queries >= counts["floor"] == counts["scan"] == row.candidates - 1
         if row.series == "reward-walk":
             assert row.queries <= counts["walk bound"]
-    assert {row.evidence for row in small.rows} == {"worst case", "sample", "formula"}
+        if row.evidence == "base":
+            assert 0 < counts["monotone floor"] <= row.queries <= counts["walk bound"]
+    assert {row.evidence for row in small.rows} == {"worst case", "sample", "base", "formula"}
     assert select(small.rows, panel="a")[-1].epsilon == Fraction(1, 32 * 511)
     assert select(small.rows, family="tower", n=9)[0].candidates == Tower(9, 2).size == 37
 
@@ -57,6 +64,10 @@ def test_the_files_and_the_text_agree(small):
     assert max(len(line) for line in text.splitlines() if not line.startswith("wrote")) <= 100
     assert "(c) tower 9 0.5 36 36 (all)" in " ".join(text.split())
     assert "(of 1)" in text
+    floor = monotone_floor(9, mpq(1, 10))
+    walked = play(reward_walk, EqualRevenue(9).base, epsilon="0.1").queries.charged
+    assert f"monotone costs takes {floor} on the base, where the walk took {walked}." in text
+    assert len(text.splitlines()) <= 45
 
 
 @pytest.mark.parametrize("allowance", [0, 200, 10**6])
@@ -95,9 +106,14 @@ def test_the_figure_tells_games_from_formulas_and_leaves_out_lost_ones(
             for height in line.get_ydata()
             if height > 0
         ]
-        games = [row for row in select(rows, panel=panel) if row.games and row.queries]
+        games = [row for row in select(rows, panel=panel) if row.hidden and row.queries]
+        floors = select(rows, panel=panel, series="monotone floor")
+        solid = [line.get_ydata() for line in axes.lines if line.get_linewidth() == 0.9]
+        assert [y for line in solid for y in line if y > 0] == [
+            row.queries for row in floors if row.queries
+        ]
         assert sorted(drawn) == sorted((row.evidence, row.queries) for row in games)
-    assert "walk took LOST" in str(narrate(rows))
+    assert "walk took LOST" in repr(replace(small, rows=rows))
 
 
 def test_the_command(cli, tmp_path, monkeypatch):
