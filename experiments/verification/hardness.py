@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.verification.approximation import has_unique_optimum
 from experiments.verification.observations import Observation, at_most, below, equal, true
-from experiments.verification.sample_instances import hard_prices, surpluses, tables, tabulated
+from experiments.verification.sample_instances import hard_prices, near_sets, tables, tabulated
 from oracles import Instance, Oracle, Table, harmonic, is_monotone, is_supermodular
 
 
@@ -49,11 +49,9 @@ def identification() -> Iterator[Observation]:
 
 def sparse_supply() -> Iterator[Observation]:
     for family in map(EqualRevenue, range(2, 10)):
-        costs = tables(family.base)[1]
+        near_at = near_sets(tables(family.base)[1], family.zeta)
         for prices in hard_prices(family, 30):
-            values = surpluses(prices, costs)
-            floor = max(values) - family.zeta
-            near = [s for s, value in enumerate(values) if value >= floor]
+            near = near_at(prices)
             yield true(f"brute force, n = {family.n}", family.near_supply(prices) == near)
             yield at_most(f"sets near the optimum, n = {family.n}", len(near), family.n**2)
             for k in {family.candidates[0], *(s for s in near if s in family)}:

@@ -10,9 +10,9 @@ from gmpy2 import mpq
 from adversary import Kinks, play
 from adversary.families.floors import Floors
 from experiments.algorithms import probe, reward_walk, reward_walk_supply, scan
-from experiments.algorithms.cells import split, tying_prices
+from experiments.algorithms.cells import tying_prices
 from experiments.verification.observations import Observation, at_most, below, equal, true
-from experiments.verification.sample_instances import surpluses, tables, tabulated
+from experiments.verification.sample_instances import cell_around, surpluses, tables, tabulated
 from oracles import Instance, Table, is_monotone, is_supermodular
 from oracles.numbers.symbolic import Exact
 
@@ -114,10 +114,6 @@ def _wins(member: Instance, alpha: Exact, epsilon: mpq) -> bool:
 
 
 def _tying_near_kinks(family: Kinks, count: int) -> Iterator[list[mpq]]:
-    """Yield prices at which n + 1 sets tie: a kink, and one for each bit that it can flip."""
     rng = random.Random(family.n)
     for _ in range(count):
-        cell, kink = [0], rng.choice(family.plain or family.candidates)
-        for level in reversed(range(family.n)):
-            cell = split(cell, cell.index(kink >> level + 1 << level + 1), 1 << level)
-        yield tying_prices(cell)
+        yield tying_prices(cell_around(rng.choice(family.plain or family.candidates), family.n))

@@ -1,17 +1,18 @@
 """The instances that claims are computed on, and brute force to compare them with."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import accumulate
+from typing import Any
 
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 
 from adversary import EqualRevenue
 from experiments.algorithms.cells import split, tying_prices
 from experiments.instances import random_instance, tight_bracket, tight_welfare, traps
 from oracles import Instance
 from oracles.numbers.parsing import as_typed
-from oracles.sets import members
 
 EPSILONS = (mpq(1, 2), mpq(1, 10))
 
@@ -36,13 +37,50 @@ def tables(instance: Instance) -> tuple[list[mpq], list[mpq]]:
     return [instance.reward(s) for s in sets], [as_typed(instance.cost(s)) for s in sets]
 
 
+def equal_revenue_tables(n: int) -> tuple[list[mpq], list[mpq]]:
+    """Return the tables of the equal-revenue base, from its definition."""
+    steps = (1 - mpq(1, t) for t in range(1, 2**n))
+    return list(map(mpq, range(2**n))), list(accumulate(steps, initial=mpq(0)))
+
+
 def tabulated(instance: Instance) -> Instance:
     """Return the same instance, solved from its tables and with no closed form."""
     return Instance.from_tables(*tables(instance))
 
 
 def surpluses(prices: Sequence[mpq], costs: Sequence[mpq]) -> list[mpq]:
-    return [sum(prices[i] for i in members(s)) - cost for s, cost in enumerate(costs)]
+    return [paid - cost for paid, cost in zip(_payments(prices), costs, strict=True)]
+
+
+def near_sets(costs: Sequence[mpq], slack: mpq) -> Callable[[Sequence[mpq]], list[int]]:
+    """Return a function from prices to the sets within `slack` of the best surplus."""
+    # Over one denominator, no long fraction is ever reduced.
+    unit = lcm(*(cost.denominator for cost in costs))
+    whole_costs = [cost.numerator * (unit // cost.denominator) for cost in costs]
+
+    def near(prices: Sequence[mpq]) -> list[int]:
+        scale = lcm(slack.denominator, *(price.denominator for price in prices))
+        paid = _payments([int(price * scale * unit) for price in prices])
+        values = [payment - cost * scale for payment, cost in zip(paid, whole_costs, strict=True)]
+        least = max(values) - int(slack * scale * unit)
+        return [s for s, value in enumerate(values) if value >= least]
+
+    return near
+
+
+def _payments(prices: Sequence[Any]) -> list[Any]:
+    paid = [0]
+    for price in prices:
+        paid += [earlier + price for earlier in paid]
+    return paid
+
+
+def cell_around(s: int, n: int) -> list[int]:
+    """Return n + 1 sets that can tie for the supply: s, and one for each bit that it can flip."""
+    cell = [0]
+    for level in reversed(range(n)):
+        cell = split(cell, cell.index(s >> level + 1 << level + 1), 1 << level)
+    return cell
 
 
 def hard_prices(family: EqualRevenue, count: int) -> Iterator[list[mpq]]:

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 from experiments.verification import (
     additions,
     approximation,
+    audits,
     hardness,
     kinks,
+    monotone,
+    octaves,
     searches,
     submodular,
     tower,
@@ -58,11 +61,17 @@ CLAIMS = {
     "kinks-count": Claim(OURS, "Ω(n/ε) blocks, plain too", kinks.count),
     "kinks-supply": Claim(OURS, "the best of three sets", kinks.supply),
     "kinks-exposure": Claim(OURS, "O(log 1/ε) blocks a supply", kinks.supply_exposure),
+    "monotone-loss": Claim(OURS, "φ bounds the agent's loss", monotone.losses),
+    "monotone-discount": Claim(OURS, "a discount raises OPT unseen", monotone.one_cheaper_set),
+    "monotone-floor": Claim(OURS, "below the floor, a game loses", monotone.adversary),
+    "octaves": Claim(OURS, "monotone; only k wins", octaves.members),
+    "octaves-near": Claim(OURS, "O(εT) near candidates", octaves.near_candidates),
     "submodular": Claim(OURS, "submodular; only k wins", submodular.members),
     "submodular-floor": Claim(OURS, "one a query, n a demand", submodular.floor),
     "tower": Claim(OURS, "supermodular; ρ < OPT ≤ 2ρ", tower.members),
     "tower-floor": Claim(OURS, "any factor is exponential", tower.floor),
     "tower-supply": Claim(OURS, "n candidates a supply query", tower.supply_exposure),
+    "audit": Claim(OURS, "two methods, true witnesses", audits.peaks),
 }
 
 
@@ -79,12 +88,14 @@ class ClaimResult:
     statement : str
         The claim in a few words.
     cases : int
-        How many exact comparisons were made.
+        How many exact comparisons were made. The first that fails is the last.
     tightest : str
         The first case that fails, or else the one closest to failing.
     passed : bool
         Whether every case held.
     """
+
+    __module__ = "experiments"
 
     claim: str
     source: str
@@ -103,6 +114,8 @@ class Verification(Tabular):
     claims : tuple of ClaimResult
         One for each claim, in the order in which they were computed.
     """
+
+    __module__ = "experiments"
 
     claims: tuple[ClaimResult, ...]
 
@@ -163,7 +176,10 @@ def verify(claims: Iterable[str] = (), *, progress: bool = False) -> Verificatio
 
 def _compute(name: str) -> ClaimResult:
     source, statement, observe = CLAIMS[name]
-    seen = list(observe())
-    failed = next((observation for observation in seen if not observation.holds), None)
-    tightest = failed or max(seen, key=lambda observation: observation.tightness)
-    return ClaimResult(name, source, statement, len(seen), str(tightest), failed is None)
+    seen = []
+    for observation in observe():
+        seen.append(observation)
+        if not observation.holds:
+            return ClaimResult(name, source, statement, len(seen), str(observation), False)
+    tightest = max(seen, key=lambda observation: observation.tightness)
+    return ClaimResult(name, source, statement, len(seen), str(tightest), True)

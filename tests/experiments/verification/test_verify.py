@@ -3,6 +3,9 @@
 import pytest
 
 from adversary import EqualRevenue, Kinks, Ladder, Submodular, Tower
+from adversary.audit.chain import chain_peak
+from adversary.audit.proof import Proof
+from adversary.audit.rewards import _TableSearch
 from adversary.families.built_in.kinks import blocks as kinks_blocks
 from adversary.families.built_in.kinks import family as kinks
 from adversary.families.built_in.kinks import supply as kinks_supply
@@ -12,7 +15,8 @@ from experiments import verify
 from experiments.algorithms import anchored, pruning, supply_attack, walk
 from experiments.algorithms.share_intervals import Partition
 from experiments.instances import tight_bracket, tight_welfare
-from experiments.verification import additions, approximation
+from experiments.studies.monotone_floor import Margins
+from experiments.verification import additions, approximation, audits, octaves
 from experiments.verification.verify import CLAIMS
 from oracles import InputError, Instance
 from oracles.instances.composed import Composed
@@ -57,6 +61,22 @@ def cut_for(factor):
     return kinks, "blocks_for", lambda n, epsilon: kinks_blocks.Blocks(n, epsilon * factor)
 
 
+def with_margin(name, factor):
+    original = Margins.of
+
+    def build(epsilon, start):
+        margins = original(epsilon, start)
+        return margins._replace(**{name: getattr(margins, name) * factor})
+
+    return Margins, "of", build
+
+
+def with_known_sets_alone(answers):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_TableSearch, "beside", lambda *_: iter(()))
+        return chain_peak(answers)
+
+
 def peeks(oracle):
     return oracle._source.optimum().alpha
 
@@ -91,6 +111,12 @@ BREAKAGES = {
     "kinks-count": cut_for(anchored.mpq(3, 2)),
     "kinks-supply": (kinks_supply, "best_between", lambda gains, first, last: first),
     "kinks-exposure": (Kinks, "_supply", 3),
+    "monotone-loss": (type(EqualRevenue(2).base), "respond", lambda _, alpha: 1),
+    "monotone-discount": with_margin("discount", anchored.mpq(1, 2)),
+    "monotone-floor": scaled(Margins, "floor", 2),
+    "octaves": scaled(octaves, "discount", anchored.mpq(1, 2)),
+    "octaves-near": scaled(octaves, "discount", 8),
+    "audit": (audits, "chain_peak", with_known_sets_alone),
     "submodular": with_times(Submodular, "gamma", 8),
     "submodular-floor": with_times(Submodular, "zeta", 16),
     "tower": scaled(Tower, "discount", anchored.mpq(1, 4)),
@@ -108,6 +134,20 @@ def test_a_claim_holds_until_its_subject_is_broken(name, monkeypatch):
     monkeypatch.setattr(*BREAKAGES[name])
     assert not (broken := verify([name]))
     assert "FAIL" in repr(broken)
+
+
+@pytest.mark.parametrize(
+    ("name", "breakage"),
+    [
+        ("monotone-discount", with_margin("above", anchored.mpq(9, 10))),
+        ("monotone-discount", with_margin("below", anchored.mpq(9, 10))),
+        ("monotone-floor", with_margin("discount", 4)),
+        ("audit", (Proof, "witness", lambda proof: proof.answers.instance)),
+    ],
+)
+def test_a_claim_notices_other_faults_too(name, breakage, monkeypatch):
+    monkeypatch.setattr(*breakage)
+    assert not verify([name])
 
 
 def test_a_failure_sets_the_exit_status(cli, monkeypatch):
