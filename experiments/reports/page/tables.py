@@ -47,7 +47,7 @@ def cell_table(results: SweepResults, comparisons: list[Comparison], measure: Me
     *measured, notes = (_with_remarks(*pair) for pair in shown)
     charged = TableColumn("mean charged", results.mean_charged, lambda row: row.mean_charged)
     columns = [*_naming(results), *measured, charged, _beaten(comparisons, measure)]
-    return table([*columns, notes._replace(value=None)], results.rows)
+    return table([*columns, notes], results.rows)
 
 
 def brief_cell_table(
@@ -160,7 +160,7 @@ def _with_remarks(shown: Shown, value: Callable[[CellResult], Any] | None = None
     def text(row: CellResult) -> str:
         return (own := shown.text(row)) and f"{own} {shown.remark(row)}".rstrip()
 
-    return TableColumn(shown.heading, text, value)
+    return TableColumn(shown.heading, text, shown.order or value)
 
 
 def _beaten(comparisons: list[Comparison], measure: Measure, most: int = 3) -> TableColumn:

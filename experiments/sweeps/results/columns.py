@@ -34,6 +34,8 @@ class Shown(NamedTuple):
     text: Text
     #: It goes under the heading if all cells agree on it, and otherwise after each text.
     remark: Text = lambda result: ""
+    #: What the page sorts it by, if not by the column's value.
+    order: Callable[[CellResult], Any] | None = None
 
 
 class Column(NamedTuple):
@@ -119,7 +121,13 @@ def _estimate(
     def text(write: Callable[[Estimate], str]) -> Text:
         return lambda r: estimate_text(r, getattr(r, measure), write) if applies(r) else ""
 
-    shown = Shown(place, terminal, text(_five_digits), remark), Shown(place, report, text(str))
+    def order(result: CellResult) -> object:
+        return (found := getattr(result, measure)) and (found.least, found.high)
+
+    shown = (
+        Shown(place, terminal, text(_five_digits), remark),
+        Shown(place, report, text(str), order=order),
+    )
     return _column(name, f"{measure}.least", "rate", *shown)
 
 
@@ -277,7 +285,7 @@ COLUMNS = (
     _column("max_reward"),
     *map(_mean, ("cost", "best_response", "supply")),
     _lower_bound("failure_floor", 70, "floor", _basis).printed(),
-    _column("above_ceiling", report=Shown(900, "notes", _notes)),
+    _column("above_ceiling", report=Shown(900, "notes", _notes, order=_notes)),
     _column("failure_low", "certified_failure.low", "exact"),
     _column("failure_high", "certified_failure.high", "exact"),
     _column("epsilon_label"),
