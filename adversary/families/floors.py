@@ -10,6 +10,7 @@ from adversary.families.catalog import is_built_in
 from adversary.families.family import Family
 from adversary.families.limits import PLAIN_KINDS, Limits, share_missed
 from adversary.families.validation import stated_limits
+from adversary.rules import Rules
 from oracles.budget import Budget
 from oracles.queries import KINDS
 
@@ -42,6 +43,7 @@ class Floors:
     caps: Budget = field(default_factory=Budget)
     #: The kinds of query that an algorithm may make.
     kinds: frozenset[str] = frozenset(PLAIN_KINDS)
+    goal: str = "contract"
 
     @staticmethod
     def of(family: Family, epsilon: mpq) -> "Floors":
@@ -49,6 +51,16 @@ class Floors:
         limits = tuple(stated_limits(family, epsilon))
         basis: Basis = PROVEN if is_built_in(family) else STATED
         return Floors(family.size, limits, basis, bool(family.hides_rewards))
+
+    def under(self, rules: Rules) -> "Floors":
+        """Return the floors in a game with these caps, goal and charges. None holds under tau."""
+        return replace(
+            self,
+            limits=() if rules.tau else self.limits,
+            rewards_are_charged=self.rewards_are_charged or rules.charge_rewards,
+            caps=rules.budget,
+            goal=rules.goal,
+        )
 
     def allowing(self, kinds: Iterable[str]) -> "Floors":
         """Return the floors for an algorithm that may make these kinds of query too."""
@@ -61,11 +73,11 @@ class Floors:
 
     def failure(self, budget: int | None) -> mpq | None:
         """Return a rate of losing that no algorithm beats."""
-        return self._highest(budget, [limits.wins for limits in self.limits])
+        return self._highest(budget, "wins")
 
     def identification(self, budget: int | None) -> mpq | None:
         """Return a rate of missing the optimal response that no algorithm beats."""
-        return self._highest(budget, [limits.identified for limits in self.limits])
+        return self._highest(budget, "identified")
 
     def queries(self) -> int | None:
         """Return the least budget at which the failure floor is 0, if there is one."""
@@ -90,11 +102,14 @@ class Floors:
             low, high = (low, middle) if allows(middle) else (middle + 1, high)
         return low
 
-    def _highest(self, budget: int | None, by_contract: list[int | None]) -> mpq | None:
+    def _highest(self, budget: int | None, what: str) -> mpq | None:
+        names = [what, f"{what}_named"] if self.goal == "response" else [what]
         floors = (
             share_missed(limits, self.size, exposed + served)
-            for limits, served in zip(self.limits, by_contract, strict=True)
-            if served is not None and (exposed := self._most_exposed(limits, budget)) is not None
+            for limits in self.limits
+            if (exposed := self._most_exposed(limits, budget)) is not None
+            for name in names
+            if (served := getattr(limits, name)) is not None
         )
         return max(floors, default=None)
 

@@ -12,6 +12,8 @@ from oracles.sets import size_of
 
 #: A floor covers these kinds at least, whichever an algorithm happens to use.
 PLAIN_KINDS = ("reward", "cost", "best_response")
+#: The limits on what one final answer achieves.
+ON_ANSWERS = ("wins", "identified", "wins_named", "identified_named")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,9 @@ class Limits:
         The most candidates on which one contract induces the optimal response.
     among : sequence of int, optional
         The candidates that these numbers count, if not all of them.
+    wins_named, identified_named : int, optional
+        The same two for a contract with one named set, under the goal "response". By default
+        `wins` and `identified` serve there too, as naming a set only makes the task harder.
 
     Examples
     --------
@@ -42,17 +47,14 @@ class Limits:
     wins: int | None = None
     identified: int | None = None
     among: Sequence[int] | None = None
+    wins_named: int | None = None
+    identified_named: int | None = None
 
     def __post_init__(self) -> None:
         if unknown := self.exposure.keys() - KINDS.keys():
             raise InputError(f"{brief(min(unknown))} is no kind of query: use {', '.join(KINDS)}")
-        for what, count in {
-            **self.exposure,
-            "wins": self.wins,
-            "identified": self.identified,
-        }.items():
-            if count is not None:
-                as_whole(count, f"the limit on {what}")
+        for what, count in counts_in(self).items():
+            as_whole(count, f"the limit on {what}")
 
     def most_exposed(self, kinds: Iterable[str] = ()) -> int | None:
         """Return the limit for value and best-response queries and those of `kinds`, if known."""
@@ -81,6 +83,12 @@ class Limits:
         if most is None or free is None:
             return None
         return share_missed(self, size, most * budget + free)
+
+
+def counts_in(limits: Limits) -> dict[str, int]:
+    """Return the numbers that are stated, by kind of query or by the name of their field."""
+    counts = {**limits.exposure, **{what: getattr(limits, what) for what in ON_ANSWERS}}
+    return {what: most for what, most in counts.items() if most is not None}
 
 
 def share_missed(limits: Limits, size: int, reached: int) -> mpq:

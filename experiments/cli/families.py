@@ -1,5 +1,7 @@
 """check-family."""
 
+from typing import Any
+
 import click
 
 from experiments.cli import options as shared
@@ -15,6 +17,9 @@ _USUAL_N = 8
 @click.option("--n", type=shared.Whole(), help=f"Actions.  [default: {_USUAL_N}]")
 @click.option("--epsilon", metavar="E", help="Accuracy.  [default: the family's own, or 0.1]")
 @click.option("--budget", metavar="B", help="Work out the floors at this count, or share.")
+@shared.caps
+@shared.goal
+@shared.charge_rewards
 @shared.seed
 @shared.as_json
 def check_family(
@@ -22,18 +27,21 @@ def check_family(
     n: int | None,
     epsilon: str | None,
     budget: str | None,
-    seed: int,
+    caps: tuple[str, ...],
     as_json: bool,
+    **rules: Any,
 ) -> int:
-    """Compute a family's floor, and test what it states.
+    """Compute a family's floors, and test what it states.
 
-    It finds the most members that one query exposes and that one contract wins on, and holds the
-    family's shortcuts and limits against brute force. Exits with 1 if one of them is false.
+    It bounds the members that one query exposes and that one contract wins on, and prints a floor
+    for each usual query model. It also holds the family's shortcuts and limits against brute
+    force, and exits with 1 if one of them is false.
     """
     import adversary
 
     chosen, epsilon = shared.chosen_family(family, n, epsilon, _USUAL_N)
-    terms = {"epsilon": epsilon, "budget": budget, "seed": seed}
+    allowed = shared.chosen_budget(budget, caps, chosen, chosen.n)
+    terms = {"epsilon": epsilon, "budget": allowed, **rules}
     facts = shared.quietly(adversary.check_family, chosen, progress=True, **terms)
     shared.show(facts, as_json)
     return 0 if facts else 1

@@ -5,7 +5,7 @@ from itertools import pairwise, product
 
 from gmpy2 import mpq
 
-from adversary import EqualRevenue, Ladder, duel, play
+from adversary import EqualRevenue, FiniteFamily, Ladder, Submodular, check_family, duel, play
 from adversary.families.family import Family
 from adversary.families.floors import Floors
 from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, supply_scan
@@ -35,6 +35,16 @@ def ceiling() -> Iterator[Observation]:
         most = 1 - (Floors.of(family, family.gamma).allowing(kinds).failure(budget) or mpq(0))
         wins = 1 - _failure_rate(algorithm, family, family.gamma, budget)
         yield at_most(f"{algorithm.__name__}, budget {budget}", wins, most)
+
+
+def exposure() -> Iterator[Observation]:
+    kinds = ((EqualRevenue, "supply"), (Submodular, "demand"))
+    for n, (built, kind) in product((3, 4, 5), kinds):
+        family = built(n)
+        facts = check_family(FiniteFamily(map(family.instance, family.candidates), family.base))
+        bound, found = facts.exposure[kind] or 0, len(facts.witnesses[kind].members)
+        yield at_most(f"the best {kind} query found, {family!r}", found, bound)
+        yield equal(f"the largest clique, {family!r}", bound, n)
 
 
 def identification() -> Iterator[Observation]:

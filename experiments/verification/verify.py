@@ -49,6 +49,7 @@ CLAIMS = {
     "ceiling": Claim(OURS, "wins ≤ (mB + 1)/candidates", additions.ceiling),
     "identification-floor": Claim(OURS, "finds ≤ (mB + 2)/candidates", additions.identification),
     "certificate": Claim(OURS, "a duel bounds the true rate", additions.certificate),
+    "exposure": Claim(OURS, "a query exposes a clique", additions.exposure),
     "ladder": Claim(OURS, "Ω(n/ε) rungs, one a query", additions.ladder),
     "supply-scan": Claim(OURS, "n candidates a supply query", additions.supply_attack),
     "pruned": Claim(OURS, "(1−ε)·OPT and an upper bound", additions.pruned_guarantee),

@@ -47,6 +47,16 @@ def own_family():
     yield "2,048 perturbed members at n = 12, megabytes", memory, "≤", 500
     yield "a duel of 1,000 queries on them, seconds", best["duel"], "≤", 10
     yield "check-family on them, seconds", best["check"], "≤", 60
+    yield from bare_families()
+
+
+def bare_families():
+    for built, kind in ((EqualRevenue(10), "supply"), (Submodular(10), "demand")):
+        family = FiniteFamily(map(built.instance, built.candidates), base=built.base)
+        start, facts = time.process_time(), check_family(family, epsilon=built.gamma)
+        label = f"check-family on {built.name} as a bare list, n = 10"
+        yield f"{label}, seconds", time.process_time() - start, "≤", 60
+        yield f"{label}, proved {kind} bound", facts.exposure[kind], "≤", 10
 
 
 def submodular():

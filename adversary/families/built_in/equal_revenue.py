@@ -76,7 +76,7 @@ class EqualRevenue(DiscountedFamily):
 
     def limits(self, epsilon: mpq) -> list[Limits]:
         exposure = {"reward": 0, "cost": 1, "best_response": 1, "supply": self.n, "demand": 0}
-        return [Limits(exposure, wins=self._most_wins(epsilon), identified=2)]
+        return [Limits(exposure, wins=self._most_wins(epsilon), identified=2, identified_named=1)]
 
     def discount(self, hidden: int) -> mpq:
         return self.zeta

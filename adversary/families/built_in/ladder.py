@@ -60,7 +60,7 @@ class Ladder(DiscountedFamily):
 
     def limits(self, epsilon: mpq) -> list[Limits]:
         exposure = {"reward": 0, "cost": 1, "best_response": 1, "demand": 0}
-        return [Limits(exposure, wins=self._most_wins(epsilon), identified=2)]
+        return [Limits(exposure, wins=self._most_wins(epsilon), identified=2, identified_named=1)]
 
     def parameters(self) -> dict[str, str]:
         return {"epsilon": str(self.epsilon)}

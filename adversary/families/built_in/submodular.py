@@ -79,7 +79,7 @@ class Submodular(SealedFamily):
         """Return what is proved. There is no limit on wins where earning 1 is enough."""
         exposure = {"reward": 1, "cost": 0, "best_response": 1, "supply": 0, "demand": self.n}
         is_hard = (1 - epsilon) * self._optimal_utility(self.candidates[0]) > 1
-        return [Limits(exposure, wins=1 if is_hard else None, identified=2)]
+        return [Limits(exposure, wins=1 if is_hard else None, identified=2, identified_named=1)]
 
     def exposed_by(self, kind: str, argument: Any) -> Sequence[int]:
         """Return exactly the candidates whose answer to a query differs from the base's."""

@@ -1,20 +1,24 @@
 """Computing a family's lower bound, and holding what it states against brute force."""
 
+from dataclasses import replace
 from random import Random
 
+from gmpy2 import mpq
+
+from adversary.families.catalog import is_built_in
 from adversary.families.checking.classes import shared_classes
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.facts import FamilyFacts
 from adversary.families.checking.own_oracles import OwnOracles
-from adversary.families.checking.prices import VALUE_BEHIND, PriceSample
+from adversary.families.checking.prices import PriceSample
 from adversary.families.checking.statements import Shortcuts, Statements
 from adversary.families.checking.survey import Survey, TooLarge
 from adversary.families.family import Family
-from adversary.families.floors import COMPUTED, Floors
-from adversary.families.limits import Limits
+from adversary.families.limits import PLAIN_KINDS, Limits
 from adversary.families.validation import as_family
-from adversary.typed_values import as_cap, as_epsilon, typed_whole
-from oracles.queries import KINDS
+from adversary.rules import make_rules
+from adversary.typed_values import as_epsilon
+from oracles.budget import Budget
 
 #: A few seconds of work.
 QUICK_STEPS = 2**20
@@ -24,15 +28,18 @@ def check_family(
     family: Family,
     *,
     epsilon: object = None,
-    budget: int | str | None = None,
+    budget: Budget | int | str | None = None,
     seed: int = 0,
     progress: bool = False,
+    goal: str = "contract",
+    charge_rewards: bool = False,
 ) -> FamilyFacts:
-    """Compute the floor that a family proves, and test everything that it states.
+    """Compute the floors that a family proves, and test everything that it states.
 
-    The counts are exact, over all sets and all real contracts from 0 to 1. They come from the
-    members' rewards and costs, and use none of the family's shortcuts. A statement about all prices
-    or all contracts is tested on a sample, so passing does not prove it.
+    The counts hold over all sets, real contracts and real prices. They come from the members'
+    rewards and costs, and use none of the family's shortcuts. For supply and demand the count is a
+    proved upper bound, and the others are exact. Some statements are tested on a sample, which
+    does not prove them.
 
     Parameters
     ----------
@@ -40,12 +47,17 @@ def check_family(
         A family that is small enough to go through member by member.
     epsilon : number or str, optional
         The accuracy, as in `play`. By default the family's own, which is usually 0.1.
-    budget : int or str, optional
-        A count, or a share such as "25%", at which the printed result works out the floors.
+    budget : Budget, int or str, optional
+        A count, or a share such as "25%", at which the printed result works out the floors. Every
+        floor obeys the caps that a `Budget` puts on single kinds of query.
     seed : int
         Draws the samples. The counts and floors do not depend on it.
     progress : bool
         Show on standard error how far a long check has come.
+    goal : str
+        "contract", or "response" if an algorithm must also name the set that its contract induces.
+    charge_rewards : bool
+        Count reward queries, even if the family hides no rewards.
 
     Returns
     -------
@@ -58,48 +70,68 @@ def check_family(
     >>> facts = check_family(EqualRevenue(4), epsilon="gamma")
     >>> facts.exposure["best_response"], facts.wins, facts.violations
     (1, 1, [])
-    >>> print(facts.failure_floor(3))
-    1/2
+    >>> print(facts.failure_floor(3), facts.exposure["supply"], facts.query_floor(["supply"]))
+    1/2 4 2
     """
     family = as_family(family)
-    accuracy = as_epsilon(family.default_epsilon if epsilon is None else epsilon, family)
-    cap = as_cap(budget, family, family.n)
+    accuracy = family.default_epsilon if epsilon is None else epsilon
+    rules = make_rules(
+        family, accuracy, budget, seed, n=family.n, goal=goal, charge_rewards=charge_rewards
+    )
     survey = Survey(family, progress=progress)
-    counts = Counts(survey, survey.profiles, accuracy)
-    computed, rng = counts.limits(), Random(typed_whole(seed, "the seed"))
-    prices = {kind: PriceSample(survey, counts, kind, rng) for kind in VALUE_BEHIND}
-    statements = Statements(survey, counts, prices, accuracy)
+    counts = Counts(survey, survey.profiles, rules.epsilon)
+    computed, rng = counts.limits(), Random(rules.seed)
+    prices = {kind: PriceSample(survey, counts, kind, rng) for kind in counts.by_prices}
     checks = (
-        *statements.checks(),
+        *Statements(survey, counts, prices, rules.epsilon).checks(),
         *Shortcuts(survey, counts, prices, rng).checks(),
         *OwnOracles(survey, prices, rng).checks(),
     )
-    sampled = {
-        kind: sample.most_exposed(family.candidates)
-        for kind, sample in prices.items()
-        if sample.answers
-    }
+    witnesses = {kind: counts.witnesses[kind] for kind in PLAIN_KINDS}
+    for what in ("wins", "identified"):
+        witnesses[what] = counts.witnesses[f"{what}_named" if rules.goal == "response" else what]
+    for kind, sample in prices.items():
+        if sample.answers:  # there are none if the base's own oracle has crashed
+            witnesses[kind] = sample.most_exposed(family.candidates)
+    is_sound = all(check.result != "refuted" for check in checks)
+    proved = _sharpened(computed, family, rules.epsilon) if is_sound else computed
+    is_charged = rules.charge_rewards or bool(family.hides_rewards)
     return FamilyFacts(
         n=family.n,
         size=family.size,
-        epsilon=accuracy,
-        exposure={**dict.fromkeys(KINDS), **computed.exposure, **statements.unrefuted},
-        wins=len(counts.witnesses["wins"].members),
-        identified=len(counts.witnesses["identified"].members),
-        witnesses=counts.witnesses | sampled,
-        limits=_if_of_use(computed, family),
+        epsilon=rules.epsilon,
+        exposure=dict(proved.exposure),
+        wins=len(witnesses["wins"].members),
+        identified=len(witnesses["identified"].members),
+        witnesses=witnesses,
+        limits=computed if is_charged or not computed.exposure["reward"] else None,
         classes={kind: shared_classes(survey, kind) for kind in ("reward", "cost")},
         checks=checks,
-        budget=cap,
+        budget=rules.budget.charged,
+        caps=replace(rules.budget, charged=None),
+        goal=rules.goal,
+        rewards_are_charged=is_charged,
+        _proved=proved,
     )
+
+
+def _sharpened(computed: Limits, family: Family, epsilon: mpq) -> Limits:
+    """Where the search for a bound fell short of a built-in family's proof, take the proof's."""
+    exposure = dict(computed.exposure)
+    for proven in family.limits(epsilon) if is_built_in(family) else ():
+        for kind, most in proven.exposure.items():
+            if proven.among is None and most is not None:
+                exposure[kind] = min(most, exposure[kind] or 0)
+    return replace(computed, exposure=exposure)
 
 
 def computed_limits(
     family: Family, epsilon: object, max_steps: int = QUICK_STEPS, progress: bool = False
 ) -> Limits | None:
-    """Return only the `limits` of `check_family`, or None if they take more than `max_steps`.
+    """Return the numbers of `check_family`, or None if reading the members takes over `max_steps`.
 
-    They cover value queries and exact best responses. The same family always takes the same steps.
+    They cover every kind of query and both goals, so `Floors` can apply any rules to them. The
+    same family always takes the same steps.
     """
     family = as_family(family)
     accuracy = as_epsilon(epsilon, family)
@@ -107,10 +139,4 @@ def computed_limits(
         survey = Survey(family, max_steps, progress)
     except TooLarge:
         return None
-    return _if_of_use(Counts(survey, survey.profiles, accuracy).limits(), family)
-
-
-def _if_of_use(limits: Limits, family: Family) -> Limits | None:
-    """Limits give no floor if reward queries are free and expose members."""
-    floors = Floors(family.size, (limits,), COMPUTED, bool(family.hides_rewards))
-    return None if floors.failure(0) is None else limits
+    return Counts(survey, survey.profiles, accuracy).limits()

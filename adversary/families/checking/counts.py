@@ -3,24 +3,28 @@
 On contracts, each count is what the base's response would give, corrected on the stretches where a
 member is unlike the base. A member counts on intervals that begin at a breakpoint of its own or of
 the base, and include that end. So the most is reached at a breakpoint, and all of these are tried.
+With a named set, only the members that give one and the same response count together.
 """
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, groupby
-from operator import add
+from itertools import accumulate, chain, groupby
+from operator import add, itemgetter
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from adversary.families.checking.exposure import VALUE_BEHIND, Exposure
 from adversary.families.checking.survey import Profile, Stretch, Survey
-from adversary.families.limits import PLAIN_KINDS, Limits
+from adversary.families.limits import ON_ANSWERS, PLAIN_KINDS, Limits
 from oracles.numbers.symbolic import Exact
 
 #: A range of places in the list of breakpoints, and what to add to the count on it.
 Correction = tuple[int, int, int]
+#: Where a member stops counting in a range of places, given its response and that set's reward.
+Until = Callable[[Profile, int, mpq, int, int], int]
 
 
 class Witness(NamedTuple):
@@ -35,29 +39,34 @@ class Counts:
     """Counts over some members of a surveyed family, at one accuracy."""
 
     def __init__(self, survey: Survey, profiles: Sequence[Profile], epsilon: mpq) -> None:
-        self._survey, self._profiles, self._epsilon = survey, profiles, epsilon
+        self._survey, self.profiles, self._epsilon = survey, profiles, epsilon
+        self.by_prices = {kind: Exposure(survey, profiles, kind) for kind in VALUE_BEHIND}
 
     @cached_property
     def witnesses(self) -> dict[str, Witness]:
-        """Where each count is largest: by kind of query, and for "wins" and "identified"."""
+        """Where each exact count is largest, by the name that it has in `Limits`."""
+        wins, identified = self._most_won(), self._most_identified()
         return {
             "reward": self._most_changed("reward"),
             "cost": self._most_changed("cost"),
             "best_response": self._most_exposed(),
-            "wins": self._most_won(),
-            "identified": self._most_identified(),
+            "wins": wins[0],
+            "identified": identified[0],
+            "wins_named": wins[1],
+            "identified_named": identified[1],
         }
 
     def limits(self) -> Limits:
         most = {what: len(witness.members) for what, witness in self.witnesses.items()}
         exposure = {kind: most[kind] for kind in PLAIN_KINDS}
-        return Limits(exposure, wins=most["wins"], identified=most["identified"])
+        exposure |= {kind: found.bound for kind, found in self.by_prices.items()}
+        return Limits(exposure, among=None, **{what: most[what] for what in ON_ANSWERS})
 
     @cached_property
     def changing(self) -> dict[str, dict[int, list[int]]]:
         """By kind and set, the members in which that value is not the base's."""
         found: dict[str, dict[int, list[int]]] = {k: defaultdict(list) for k in ("reward", "cost")}
-        for profile in self._profiles:
+        for profile in self.profiles:
             for kind, changes in profile.changes.items():
                 for s in changes:
                     found[kind][s].append(profile.hidden)
@@ -85,40 +94,62 @@ class Counts:
             ((*self.places(s), 1) for _, s in self._stretches() if s.response != s.usual),
         )
         usual = self._survey.usual(alpha)
-        return self._witness(alpha, lambda profile: profile.response(alpha, usual) != usual)
+        exposed = (p.hidden for p in self.profiles if p.response(alpha, usual) != usual)
+        return Witness(alpha, tuple(exposed))
 
-    def _most_identified(self) -> Witness:
-        optimal = Counter(profile.optimum.response for profile in self._profiles)
-        alpha = self._peak(
+    def _most_identified(self) -> tuple[Witness, Witness]:
+        optimal = Counter(profile.optimum.response for profile in self.profiles)
+        return self._most_served(
             lambda alpha, usual: optimal[usual],
-            (
-                (*self.places(stretch), sign)
-                for profile, stretch in self._stretches()
-                for s, sign in ((stretch.response, 1), (stretch.usual, -1))
-                if s == profile.optimum.response
-            ),
+            lambda profile, s, reward, first, end: end if s == profile.optimum.response else first,
+            lambda profile, alpha, s: s == profile.optimum.response,
         )
-        usual = self._survey.usual(alpha)
-        return self._witness(alpha, lambda p: p.response(alpha, usual) == p.optimum.response)
 
-    def _most_won(self) -> Witness:
-        survey, targets = self._survey, sorted(map(self._target, self._profiles))
-        alpha = self._peak(
+    def _most_won(self) -> tuple[Witness, Witness]:
+        survey, targets = self._survey, sorted(map(self._target, self.profiles))
+
+        def until(profile: Profile, s: int, reward: mpq, first: int, end: int) -> int:
+            target = self._target(profile)
+            if not reward:
+                return first if target else end  # where OPT is 0, every contract wins
+            return bisect_right(self.breakpoints, 1 - target / reward, first, end)
+
+        return self._most_served(
             lambda alpha, usual: bisect_right(targets, (1 - alpha) * survey.base.reward_of(usual)),
-            self._corrections_of_wins(),
+            until,
+            lambda p, alpha, s: (1 - alpha) * survey.reward(p, s) >= self._target(p),
         )
-        return self._witness(alpha, lambda p: survey.earns(p, alpha) >= self._target(p))
 
-    def _corrections_of_wins(self) -> Iterator[Correction]:
+    def _most_served(
+        self,
+        as_base: Callable[[Exact, int], int],
+        until: Until,
+        serves: Callable[[Profile, Exact, int], bool],
+    ) -> tuple[Witness, Witness]:
+        """Return the best contract, and the best one if it must come with its response."""
+        survey = self._survey
+        as_usual: list[Correction] = []
+        unusual: dict[int, list[Correction]] = defaultdict(list)
         for profile, stretch in self._stretches():
-            if not (target := self._target(profile)):  # OPT is 0, and every contract wins
-                continue
-            first, end = self.places(stretch)
-            own = self._survey.reward(profile, stretch.response)
-            for reward, sign in ((own, 1), (self._survey.base.reward_of(stretch.usual), -1)):
-                if reward:
-                    last_winner = 1 - target / reward
-                    yield first, bisect_right(self.breakpoints, last_winner, first, end), sign
+            (first, end), usual, own = self.places(stretch), stretch.usual, stretch.response
+            as_usual += [
+                (first, until(profile, usual, survey.base.reward_of(usual), first, end), -1)
+            ]
+            counted = first, until(profile, own, survey.reward(profile, own), first, end), 1
+            (as_usual if own == usual else unusual[own]).append(counted)
+
+        def served(alpha: Exact, is_named: bool) -> Witness:
+            usual, by_answer = survey.usual(alpha), defaultdict(list)
+            for profile in self.profiles:
+                if serves(profile, alpha, s := profile.response(alpha, usual)):
+                    by_answer[s if is_named else None].append(profile.hidden)
+            most: list[int] = max(by_answer.values(), key=len, default=[])
+            return Witness(alpha, tuple(most))
+
+        _, place = max(map(_deepest, unusual.values()), key=itemgetter(0), default=(0, 0))
+        named = (served(a, True) for a in (self._peak(as_base, as_usual), self.breakpoints[place]))
+        best = served(self._peak(as_base, chain(as_usual, *unusual.values())), False)
+        return best, max(named, key=lambda witness: len(witness.members))
 
     def _peak(
         self, as_base: Callable[[Exact, int], int], corrections: Iterable[Correction]
@@ -135,11 +166,15 @@ class Counts:
     def _usual(self) -> list[int]:
         return list(map(self._survey.usual, self.breakpoints))
 
-    def _witness(self, alpha: Exact, counts: Callable[[Profile], bool]) -> Witness:
-        return Witness(alpha, tuple(p.hidden for p in self._profiles if counts(p)))
-
     def _target(self, profile: Profile) -> mpq:
         return (1 - self._epsilon) * profile.optimum.utility
 
     def _stretches(self) -> Iterator[tuple[Profile, Stretch]]:
-        return ((profile, stretch) for profile in self._profiles for stretch in profile.stretches)
+        return ((profile, stretch) for profile in self.profiles for stretch in profile.stretches)
+
+
+def _deepest(ranges: list[Correction]) -> tuple[int, int]:
+    """Return the most of these ranges that hold one place, and the first such place."""
+    firsts, ends = (sorted(one[side] for one in ranges) for side in (0, 1))
+    depths = ((bisect_right(firsts, at) - bisect_right(ends, at), at) for at in firsts)
+    return max(depths, key=itemgetter(0))

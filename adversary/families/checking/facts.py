@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from gmpy2 import mpq
@@ -12,14 +12,19 @@ from adversary.families.checking.testing import Check
 from adversary.families.floors import COMPUTED, Floors
 from adversary.families.limits import PLAIN_KINDS, Limits
 from adversary.result import optional_text
-from oracles.errors import brief
+from adversary.typed_values import typed_name
+from oracles.budget import Budget
+from oracles.errors import InputError, brief
 from oracles.numbers.parsing import as_whole
 from oracles.numbers.printing import full, readable, with_decimal
 from oracles.queries import KINDS
-from oracles.tabular import Tabular
+from oracles.tabular import Tabular, html_table, text_table
 
 _LISTED_MEMBERS, _WIDTH = 4, 78
-_NO_FLOOR = "none: reward queries expose members, but the family does not charge them"
+_VALUES = ("reward", "cost")
+#: The query models that papers use, for which the floors are printed.
+_MODELS = (_VALUES, PLAIN_KINDS, (*_VALUES, "demand"), (*_VALUES, "supply"), tuple(KINDS))
+_NO_CAPS = Budget()
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,16 +38,17 @@ class FamilyFacts(Tabular):
     epsilon : mpq
         The accuracy.
     exposure : dict
-        By kind of query, the most members that one query exposes. For supply and demand it is what
-        the family states for all its members, and None if it states nothing or is refuted.
+        By kind of query, the most members that one query exposes. For supply and demand it is a
+        proved upper bound, which is exact if its witness has as many members.
     wins, identified : int
-        The most members on which one contract wins, and induces the optimal response.
+        The most members on which one contract wins, and induces the optimal response. Under the
+        goal "response" they must also share the response, as only one set is named.
     witnesses : dict
         Where these are reached, by kind of query and for "wins" and "identified". Each has the
-        `argument` and the `members`. For supply and demand it is the best of the sampled prices.
+        `argument` and the `members`. For supply and demand it has the best prices found.
     limits : Limits or None
-        The computed numbers, without any stated one. None if they give no floor, because reward
-        queries expose members and are free.
+        The computed numbers, without any stated one. None if reward queries expose members and
+        are free.
     classes : dict
         For "reward" and "cost", whether all members are "monotone", "subadditive", "submodular"
         and "supermodular". None where that is too much work to tell.
@@ -53,6 +59,12 @@ class FamilyFacts(Tabular):
         The refuted statements, each with its witness.
     budget : int or None
         A budget at which the printed floors are worked out.
+    caps : Budget
+        The caps on single kinds of query, which every floor obeys.
+    goal : str
+        "contract" or "response".
+    rewards_are_charged : bool
+        Whether a budget counts reward queries.
     """
 
     n: int
@@ -66,6 +78,12 @@ class FamilyFacts(Tabular):
     classes: dict[str, dict[str, bool | None]]
     checks: tuple[Check, ...]
     budget: int | None = None
+    # A pickle that lacks these four fields reads their defaults.
+    _: KW_ONLY
+    caps: Budget = _NO_CAPS
+    goal: str = "contract"
+    rewards_are_charged: bool = True
+    _proved: Limits | None = None
 
     @property
     def violations(self) -> list[str]:
@@ -75,64 +93,70 @@ class FamilyFacts(Tabular):
     def __bool__(self) -> bool:
         return not self.violations
 
-    def failure_floor(self, budget: int) -> mpq:
+    def failure_floor(self, budget: int, queries: Iterable[str] = PLAIN_KINDS) -> mpq:
         """Return a rate of losing that no algorithm beats on a uniformly drawn member.
 
-        It holds for value queries and exact best responses, not for supply, demand or tau.
-
         Parameters
         ----------
         budget : int
             The cap on charged queries.
+        queries : iterable of str
+            The kinds of query that an algorithm may make. Responses are exact.
 
         Returns
         -------
         mpq
-            max(0, 1 - (m*budget + wins)/size), where one query exposes at most m members.
+            max(0, 1 - (m*budget + wins)/size), where one query exposes at most m members. Caps
+            can raise it.
         """
-        return self._floors.failure(as_whole(budget, "the budget")) or mpq(0)
+        return self._floors(queries).failure(as_whole(budget, "the budget")) or mpq(0)
 
-    def identification_floor(self, budget: int) -> mpq:
+    def identification_floor(self, budget: int, queries: Iterable[str] = PLAIN_KINDS) -> mpq:
         """Return a rate of missing the optimal response that no algorithm beats.
 
-        It holds for the same queries as `failure_floor`.
-
         Parameters
         ----------
         budget : int
             The cap on charged queries.
+        queries : iterable of str
+            The kinds of query that an algorithm may make. Responses are exact.
 
         Returns
         -------
         mpq
-            max(0, 1 - (m*budget + identified)/size).
+            As `failure_floor`, with `identified` in place of `wins`.
         """
-        return self._floors.identification(as_whole(budget, "the budget")) or mpq(0)
+        return self._floors(queries).identification(as_whole(budget, "the budget")) or mpq(0)
 
-    def query_floor(self) -> int:
+    def query_floor(self, queries: Iterable[str] = PLAIN_KINDS) -> int | None:
         """Return a budget below which no algorithm wins against every member.
 
-        It holds for the same queries as `failure_floor`.
+        Parameters
+        ----------
+        queries : iterable of str
+            The kinds of query that an algorithm may make. Responses are exact.
 
         Returns
         -------
-        int
-            (size - wins)/m, rounded up to a whole number of queries.
+        int or None
+            The least budget at which the failure floor is 0. None if no budget is enough, as
+            these queries expose too few members within their caps.
         """
-        return self._floors.queries() or 0
+        floors = self._floors(queries)
+        return 0 if floors.failure(0) is None else floors.queries()
 
-    @property
-    def _floors(self) -> Floors:
-        # Where reward queries are free, there are limits only if those queries expose nothing.
-        limits = (self.limits,) if self.limits else ()
-        return Floors(self.size, limits, COMPUTED, rewards_are_charged=True)
+    def _floors(self, queries: Iterable[str]) -> Floors:
+        kinds = frozenset(map(_kind, [queries] if isinstance(queries, str) else queries))
+        limits = (proved,) if (proved := self._proved or self.limits) else ()
+        is_charged = self.rewards_are_charged
+        return Floors(self.size, limits, COMPUTED, is_charged, self.caps, kinds, self.goal)
+
+    def _models(self) -> list[tuple[str, ...]]:
+        """Return what the caps leave of each usual model, once."""
+        return list(dict.fromkeys(tuple(self._floors(kinds).covered) for kinds in _MODELS))
 
     def to_json(self) -> dict[str, Any]:
         """Return the attributes and the floors as plain data, with exact numbers as text."""
-        floors = {
-            "failure_floor": self.failure_floor,
-            "identification_floor": self.identification_floor,
-        }
         return {
             "ok": bool(self),
             "n": self.n,
@@ -141,22 +165,47 @@ class FamilyFacts(Tabular):
             "exposure": self.exposure,
             "wins": self.wins,
             "identified": self.identified,
-            "query_floor": self.query_floor(),
             "budget": optional_text(self.budget),
-            **{k: None if self.budget is None else full(f(self.budget)) for k, f in floors.items()},
+            **self._floors_as_data(PLAIN_KINDS),
+            "caps": {k: full(cap) for k in KINDS if (cap := getattr(self.caps, k)) is not None},
+            "goal": self.goal,
+            "rewards_are_charged": self.rewards_are_charged,
+            "floors": [{"queries": list(m), **self._floors_as_data(m)} for m in self._models()],
             "witnesses": {what: _as_data(witness) for what, witness in self.witnesses.items()},
             "classes": self.classes,
             "checks": [check._asdict() for check in self.checks],
         }
 
-    def _rows(self) -> list[tuple[str, ...]]:
+    def _floors_as_data(self, kinds: Sequence[str]) -> dict[str, Any]:
+        rates = {
+            rate.__name__: None if self.budget is None else full(rate(self.budget, kinds))
+            for rate in (self.failure_floor, self.identification_floor)
+        }
+        return {"query_floor": self.query_floor(kinds), **rates}
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(text_table, self._tables()))
+
+    def _repr_html_(self) -> str:
+        return "".join(map(html_table, self._tables()))
+
+    def _tables(self) -> list[list[tuple[str, ...]]]:
+        return [self._count_rows(), self._floor_rows(), self._statement_rows()]
+
+    def _count_rows(self) -> list[tuple[str, ...]]:
         family = f"{_members(self.size)}, n = {self.n}, ε = {with_decimal(self.epsilon)}"
+        caps = [f"{_spelt(k)}={cap}" for k in KINDS if (cap := getattr(self.caps, k)) is not None]
+        answer = "contract and set" if self.goal == "response" else "contract"
         return [
             ("family", family),
-            *((f"{kind.replace('_', '-')} query", self._exposes(kind)) for kind in KINDS),
-            ("one contract", f"wins on at most {self._reached('wins')}"),
+            *[("caps", ", ".join(caps))] * bool(caps),
+            *((f"{_spelt(kind)} query", self._exposes(kind)) for kind in KINDS),
+            (f"one {answer}", f"wins on at most {self._reached('wins')}"),
             ("", f"identifies at most {self._reached('identified')}"),
-            *self._floor_rows(),
+        ]
+
+    def _statement_rows(self) -> list[tuple[str, ...]]:
+        return [
             *((f"all {kind}s", _in_words(found)) for kind, found in self.classes.items()),
             *self._check_rows("in full"),
             *self._check_rows("by sample"),
@@ -174,14 +223,19 @@ class FamilyFacts(Tabular):
         return _labelled(f"checked {result}", (line.replace("\0", " ") for line in lines))
 
     def _exposes(self, kind: str) -> str:
+        if (most := self.exposure[kind]) is None:
+            return "unknown"
+        if not most:
+            return "exposes none"
         if kind in PLAIN_KINDS:
-            return (
-                f"exposes at most {self._reached(kind)}" if self.exposure[kind] else "exposes none"
-            )
-        stated, sampled = self.exposure[kind], self.witnesses.get(kind)
-        most = len(sampled.members) if sampled else 0
-        found = f"; sampled prices expose up to {most:,}" if most else ""
-        return ("unknown" if stated is None else f"exposes at most {stated:,}, as stated") + found
+            is_free = kind == "reward" and not self.rewards_are_charged
+            return f"exposes at most {self._reached(kind)}" + ", and is free" * is_free
+        if self._proved is None:  # from a release that proved no bound
+            return f"exposes at most {most:,}, as stated"
+        is_proven = self.limits is not None and self.limits.exposure[kind] != most
+        found = len(self.witnesses[kind].members) if kind in self.witnesses else 0
+        reached = f"prices found expose {found:,}" + ": exact" * (found == most)
+        return f"exposes at most {most:,}{', by its proof' * is_proven} ({reached})"
 
     def _reached(self, what: str) -> str:
         argument, members = self.witnesses[what]
@@ -190,24 +244,54 @@ class FamilyFacts(Tabular):
         return f"{len(members):,} ({where}: {_listed(members)})"
 
     def _floor_rows(self) -> list[tuple[str, ...]]:
-        if self.limits is None:
-            return [("computed floor", _NO_FLOOR)]
-        most = self.limits.most_exposed()
-        spent = "B" if most == 1 else f"{most}·B"
-        lines = [
-            f"with B value or best-response queries, failure rate ≥ "
-            f"1 − ({spent} + {self.wins})/{self.size}",
-            f"to win on every member, B ≥ {self.query_floor():,}",
-        ]
-        if self.wins == self.size:
-            lines = ["none: one contract wins on every member"]
+        if self.wins == self.size and self.budget is None:
+            named = self._proved and self._proved.wins_named
+            hint = "; with the goal response there are some" * bool(named and named < self.size)
+            return [("computed floors", f"none: one contract wins on every member{hint}")]
+        heading = ["computed floors", "to win always", "failure rate ≥"]
         if self.budget is not None:
-            lines.append(
-                f"at B = {self.budget:,}: failure rate ≥ "
-                f"{readable(self.failure_floor(self.budget), 'down')}, misidentified ≥ "
-                f"{readable(self.identification_floor(self.budget), 'down')}"
-            )
-        return _labelled("computed floor", lines)
+            heading += [f"at B = {self.budget:,}", "misidentified ≥"]
+        return [tuple(heading), *map(self._floor_row, self._models())]
+
+    def _floor_row(self, kinds: tuple[str, ...]) -> tuple[str, ...]:
+        least = self.query_floor(kinds)
+        needed = {None: "no B is enough", 0: "no floor"}.get(least) or f"B ≥ {least:,}"
+        row = [_model_name(kinds), needed, self._formula(kinds)]
+        if self.budget is not None:
+            rates = (self.failure_floor, self.identification_floor)
+            row += [readable(rate(self.budget, kinds), "down") for rate in rates]
+        return tuple(row)
+
+    def _formula(self, kinds: tuple[str, ...]) -> str:
+        """Write the failure floor in B. Caps make it too long to write."""
+        if self._floors(kinds).failure(0) is None:
+            return "0"
+        reach = {kind: most for kind in kinds if (most := self.exposure[kind])}
+        if any(getattr(self.caps, kind) for kind in reach):
+            return "depends on the caps"
+        if not reach:
+            return f"1 − {self.wins}/{self.size}"
+        spent = "B" if (most := max(reach.values())) == 1 else f"{most}·B"
+        return f"1 − ({spent} + {self.wins})/{self.size}"
+
+
+def _kind(name: object) -> str:
+    if (kind := typed_name(name, KINDS)) is None:
+        raise InputError(f"{brief(name)} is no kind of query: use {', '.join(KINDS)}")
+    return kind
+
+
+def _spelt(kind: str) -> str:
+    return kind.replace("_", "-")
+
+
+def _model_name(kinds: tuple[str, ...]) -> str:
+    if len(kinds) == len(KINDS):
+        return "all queries"
+    if kinds == _VALUES:
+        return "value alone"
+    names = ["value", *kinds[2:]] if kinds[:2] == _VALUES else kinds
+    return " + ".join(map(_spelt, names)) or "no queries"
 
 
 def _contract(alpha: Any) -> str:

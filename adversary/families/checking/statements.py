@@ -14,7 +14,7 @@ from adversary.families.candidate_set import CandidateSet
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.own_oracles import inexact_query
 from adversary.families.checking.prices import PriceSample
-from adversary.families.checking.survey import PAST_ONE, Profile, Survey
+from adversary.families.checking.survey import PAST_ONE, Survey
 from adversary.families.checking.testing import (
     Check,
     Extent,
@@ -26,13 +26,14 @@ from adversary.families.checking.testing import (
     some,
     written,
 )
-from adversary.families.limits import Limits
+from adversary.families.limits import Limits, counts_in
 from adversary.families.validation import fault_in_limits, states
 from oracles.arguments import Arguments
 from oracles.errors import IllegalQuery, brief
 from oracles.numbers.symbolic import Exact
 
 _DEEDS = {"wins": "wins on", "identified": "identifies"}
+_DEEDS |= {f"{what}_named": f"with one named set {deed}" for what, deed in _DEEDS.items()}
 
 #: The most calls of one shortcut, and the most members in all the right answers to them.
 _MAX_CALLS, _MAX_LISTED = 2**14, 2**20
@@ -43,15 +44,12 @@ Case = tuple[tuple[Any, ...], Sequence[int]]
 
 
 class Statements:
-    """`unrefuted` has the limits on supply and demand for all members, once `checks` has run."""
-
     def __init__(
         self, survey: Survey, counts: Counts, prices: Mapping[str, PriceSample], epsilon: mpq
     ) -> None:
         self._survey, self._counts, self._prices, self._epsilon = survey, counts, prices, epsilon
         self._family = survey.family
         self._stated: list[Limits] = []
-        self.unrefuted: dict[str, int] = {}
 
     def checks(self) -> Iterator[Check]:
         yield from checked("hides_rewards", self._hides_rewards)
@@ -118,18 +116,17 @@ class Statements:
         if limits.among is not None:
             among = set(limits.among)
             profiles, scope = [p for p in profiles if p.hidden in among], f" among {len(among):,}"
-        stated = {**limits.exposure, "wins": limits.wins, "identified": limits.identified}
-        known = {what: most for what, most in stated.items() if most is not None}
-        sampled = {kind: known.pop(kind) for kind in self._prices if kind in known}
-        if known:
-            named = ", ".join(f"{what} ≤ {most}" for what, most in known.items())
-            yield from checked(f"limits {named}{scope}", self._computed, known, profiles)
-        for kind, most in sampled.items():
-            yield from checked(f"limit {kind} ≤ {most}{scope}", self._sampled, kind, most, profiles)
-
-    def _computed(self, stated: Mapping[str, int], profiles: list[Profile]) -> Extent:
         is_all = len(profiles) == self._family.size
         counts = self._counts if is_all else Counts(self._survey, profiles, self._epsilon)
+        known = counts_in(limits)
+        on_prices = {kind: known.pop(kind) for kind in self._prices if kind in known}
+        if known:
+            named = ", ".join(f"{what} ≤ {most}" for what, most in known.items())
+            yield from checked(f"limits {named}{scope}", self._computed, known, counts)
+        for kind, most in on_prices.items():
+            yield from checked(f"limit {kind} ≤ {most}{scope}", self._on_prices, kind, most, counts)
+
+    def _computed(self, stated: Mapping[str, int], counts: Counts) -> Extent:
         for what, most in stated.items():
             argument, members = counts.witnesses[what]
             if len(members) > most:
@@ -137,21 +134,20 @@ class Statements:
                     "the contract" if what in _DEEDS else f"the {what.replace('_', '-')} query"
                 )
                 raise Refuted(_too_many(subject, argument, _DEEDS.get(what, "exposes"), members))
-        return coverage(len(profiles), len(profiles), "members")
+        return coverage(len(counts.profiles), len(counts.profiles), "members")
 
-    def _sampled(self, kind: str, most: int, profiles: list[Profile]) -> Extent:
-        sample, is_all = self._prices[kind], len(profiles) == self._family.size
-        if profiles and not is_all:
-            sample.drawn()
-            sample.draw(profiles)
-        prices, members = sample.most_exposed(profile.hidden for profile in profiles)
+    def _on_prices(self, kind: str, most: int, counts: Counts) -> Extent:
+        sample, exposure = self._prices[kind], counts.by_prices[kind]
+        if exposure.bound <= most:
+            return "in full", f"the proved bound is {exposure.bound:,}"
+        sample.drawn()
+        if counts is not self._counts:
+            sample.draw(counts)
+        prices, members = sample.most_exposed(profile.hidden for profile in counts.profiles)
         if len(members) > most:
             raise Refuted(_too_many(f"the {kind} query", prices, "exposes", members))
-        if is_all:
-            self.unrefuted[kind] = min(most, self.unrefuted.get(kind, most))
-        if not sample.can_expose:
-            return "in full", "no member changes what it depends on"
-        return "by sample", f"{len(sample.answers)} aimed price vectors"
+        tried = f"{len(sample.answers)} aimed price vectors"
+        return "by sample", f"{tried}; the proved bound is only {exposure.bound:,}"
 
     def _on_all_members(self) -> Extent:
         return coverage(self._family.size, self._family.size, "members")

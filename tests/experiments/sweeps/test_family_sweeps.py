@@ -182,8 +182,11 @@ def test_no_floor_shows_that_does_not_cover_the_game():
         oracle.supply([1] * oracle.n)
         return 0
 
-    for algorithm, tau in ((supplies, 0), ("scan", "1e-12")):
-        (row,) = run(algorithm, tau=tau, **ON_PAIRS).rows
+    for algorithm, terms in (
+        (supplies, {"family": "mine.py:Boastful"}),
+        ("scan", {"tau": "1e-12"}),
+    ):
+        (row,) = run(algorithm, **ON_PAIRS | terms).rows
         assert [row[key] for key in BY_NAME if "floor" in key] == [None] * 5
     assert run("scan", tau=1, **ON_PAIRS).rows[0]["any_contract_wins"]
 

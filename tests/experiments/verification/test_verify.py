@@ -11,6 +11,7 @@ from adversary.families.built_in.kinks import family as kinks
 from adversary.families.built_in.kinks import supply as kinks_supply
 from adversary.families.built_in.sparse_supply import SparseSupply
 from adversary.families.candidate_set import CandidateSet
+from adversary.families.checking import exposure
 from experiments import verify
 from experiments.algorithms import anchored, pruning, supply_attack, walk
 from experiments.algorithms.share_intervals import Partition
@@ -98,6 +99,7 @@ BREAKAGES = {
     "linear-sparsity": near_sets(lambda near: [*near, 0]),
     "ceiling": (additions, "probe", peeks),
     "identification-floor": (additions, "probe", peeks),
+    "exposure": (exposure, "_WIDENING", -(2**59)),
     "certificate": (CandidateSet, "add", lambda *_: None),
     "ladder": scaled(Ladder, "discount", 3),
     "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),

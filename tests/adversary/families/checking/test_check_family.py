@@ -2,6 +2,7 @@
 
 import json
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import pairwise, product
 
@@ -15,6 +16,7 @@ from adversary.families.checking.check_family import computed_limits
 from adversary.families.checking.classes import shared_classes
 from adversary.families.checking.survey import Survey
 from oracles import Additive, Cut, InputError, Instance, exact
+from oracles.queries import KINDS
 from tests import brute
 from tests.adversary.families.test_own_families import mixing, pairs, plain, some_family
 from tests.brute import Brute, fraction, over_one_denominator
@@ -42,16 +44,24 @@ def assert_counts_are_right(facts, base, members):
     corners = sorted({1, *(a for member in (base, *members.values()) for a, _ in member.curve())})
     contracts = [*corners, *(b - DUST * (b - a) for a, b in pairwise(corners))]
     counts = facts.exposure | {"wins": facts.wins, "identified": facts.identified}
+    for what in ("wins", "identified"):
+        served = (
+            Counter(m.best_response(a) for k, m in members.items() if tests[what](k, a))
+            for a in contracts
+        )
+        most = max(max(by_response.values(), default=0) for by_response in served)
+        assert getattr(facts.limits, f"{what}_named") == most, what
     for what, test in tests.items():
         arguments = base.sets if what in ("reward", "cost") else contracts
         assert counts[what] == max(sum(test(k, x) for k in members) for x in arguments), what
         argument, listed = facts.witnesses[what]
         assert list(listed) == [k for k in members if test(k, argument)]
         assert len(listed) == counts[what]
-    for kind in facts.witnesses.keys() - tests.keys():
+    for kind in ("supply", "demand"):
         prices, listed = facts.witnesses[kind]
         usual = getattr(base, kind)(prices)
         assert list(listed) == [k for k, m in members.items() if getattr(m, kind)(prices) != usual]
+        assert len(listed) <= counts[kind]
 
 
 def classes_of(members, part):
@@ -72,7 +82,6 @@ def test_random_families_agree_with_brute_force(seed, epsilon):
     assert facts.violations == []
     assert_counts_are_right(facts, Brute.of(family.base), members)
     assert facts.classes == {k: classes_of(members.values(), f"{k}s") for k in ("reward", "cost")}
-    assert (facts.exposure["supply"], facts.exposure["demand"]) == (None, None)
     assert computed_limits(family, epsilon) == facts.limits
 
 
@@ -83,9 +92,9 @@ def test_no_algorithm_beats_the_computed_floors(seed):
     family, _ = some_family(rng)
     limits, budget = computed_limits(family, "1/99"), rng.randrange(3)
     verdict = duel(mixing(rng, family), family, epsilon="1/99", budget=budget, exhaustive=True)
-    if not (verdict.queries.supply or verdict.queries.demand):
-        assert verdict.failure_low >= limits.failure_floor(verdict.size, budget)
-        assert verdict.misidentified_low >= limits.identification_floor(verdict.size, budget)
+    used = [kind for kind, count in verdict.queries.by_kind.items() if count]
+    assert verdict.failure_low >= limits.failure_floor(verdict.size, budget, used)
+    assert verdict.misidentified_low >= limits.identification_floor(verdict.size, budget, used)
 
 
 @settings(max_examples=60)
@@ -150,18 +159,12 @@ def test_the_ends_of_intervals(family, epsilon, exposed, wins):
 
 def test_the_floors():
     facts = check_family(pairs(), epsilon=0, budget="25%")
-    assert facts.exposure == dict(reward=0, cost=1, best_response=1, supply=None, demand=None)  # noqa: C408
+    assert facts.exposure == dict(zip(KINDS, (0, 1, 1, 3, 0), strict=True))
     assert [facts.failure_floor(budget) for budget in (0, 1, 9)] == [0.75, 0.5, 0]
     assert (facts.query_floor(), facts.to_json()["failure_floor"]) == (3, "1/2")
     assert "none: one contract wins on every" in repr(check_family(pairs(), epsilon="0.1"))
     thirds = check_family(Ladder(3, "0.1"), budget=0)
-    assert "failure rate ≥ 0.666666," in repr(thirds)
-
-
-@pytest.mark.parametrize(("name", "kind"), [("equal-revenue", "supply"), ("submodular", "demand")])
-def test_the_aimed_prices_reach_the_proven_limit(name, kind):
-    facts = check_family(make_family(name, 5))
-    assert len(facts.witnesses[kind].members) == facts.exposure[kind] == 5
+    assert " 0.666666 " in repr(thirds)
 
 
 def test_few_members_may_have_many_actions():

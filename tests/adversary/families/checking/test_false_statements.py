@@ -84,6 +84,7 @@ FALSE = [
     ("supply ≤ 1 among 2", like(COSTS, limits=stating(("supply", 1), among=[9, 10]))),
     ("wins on 1", like(COSTS, limits=stating(wins=0))),
     ("identifies 2: [9, 10]", like(COSTS, limits=stating(identified=1, among=[9, 10, 12]))),
+    ("with one named set wins on 1", like(COSTS, limits=stating(wins_named=0))),
     ("each candidate once", like(COSTS, limits=stating(wins=1, among=[9, 9]))),
     ("3, which is no candidate", like(COSTS, limits=stating(wins=1, among=[3, 9]))),
     ("a list of Limits", like(COSTS, limits=lambda epsilon: Limits({}))),
@@ -137,19 +138,22 @@ def test_a_false_statement_is_refuted_with_a_witness(witness, family):
     facts = check_family(family, epsilon="1e-4")
     assert not facts
     assert any(witness in violation for violation in facts.violations), facts.violations
-    assert (facts.exposure["supply"], facts.exposure["demand"]) == (None, None)
 
 
 def test_limits_count_only_the_members_that_they_name():
     facts = check_family(
         like(COSTS, limits=stating(("supply", 3), identified=1, among=[9, 11, 13]))
     )
-    assert (facts.violations, facts.exposure["supply"]) == ([], None)
+    assert (facts.violations, facts.exposure["supply"]) == ([], 4)
+    assert ("limit supply ≤ 3 among 3", "in full") in [check[:2] for check in facts.checks]
 
 
 def test_free_queries_that_expose_leave_no_floor():
     facts = check_family(like(REWARDS, hides_rewards=False), epsilon=0)
     assert (facts.limits, facts.failure_floor(0), facts.query_floor()) == (None, 0, 0)
+    assert facts.query_floor(["cost", "best_response"]) == 7
+    charged = check_family(like(REWARDS, hides_rewards=False), epsilon=0, charge_rewards=True)
+    assert (charged.limits.exposure["reward"], charged.query_floor()) == (1, 7)
 
 
 @pytest.mark.parametrize("algorithm", [scan, probe])
