@@ -41,6 +41,8 @@ __all__ = [
 
 # Each name loads on first use, so that `contract-games --help` imports none of this.
 _HOMES = {
+    "CaseFit": "checking.check_report",
+    "CheckReport": "checking.check_report",
     "ClaimResult": "verification.verify",
     "Frontier": "studies.frontier.frontier",
     "Measurement": "studies.separation.measurements",

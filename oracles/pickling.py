@@ -35,6 +35,7 @@ MOVED = {
     "adversary.game": "adversary",
     "adversary.ladder": f"{_BUILT_IN}.ladder",
     "adversary.simulation": "adversary",
+    "experiments.checking.findings": "experiments",
     "experiments.checking.findings:Growth": "experiments.first_fits:QueryGrowth",
     "experiments.checking.refutation": "experiments",
     "experiments.loading": "experiments",

@@ -2,33 +2,25 @@
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from gmpy2 import mpq
 
-from adversary import EqualRevenue, Kinks, Ladder
+from adversary import EqualRevenue, Kinks
 from adversary.families.family import Family
+from experiments.checking.classes import COST_CLASSES, MAX_TESTED_MENU, REWARD_CLASSES, Classes
 from experiments.instances import seeded, tight_bracket, tight_welfare, traps
-from oracles import Additive, InputError, Instance
-from oracles.errors import brief
+from oracles import Additive, Instance
 from oracles.numbers.rounding import round_down
 
-#: For each class that a guarantee can be claimed on, the generators that stay inside it.
-REWARD_CLASSES = {
-    "additive": ("additive",),
-    "coverage": ("additive", "coverage"),
-    "xos": ("additive", "coverage", "xos"),
-    "subadditive": tuple(seeded.REWARDS),
-}
-COST_CLASSES = {
-    "additive": ("additive",),
-    "supermodular": ("additive", "supermodular"),
-    "cut": ("additive", "cut"),
-    "arbitrary": tuple(seeded.COSTS),
-}
+BASE_SIZES = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 32, 48, 64, 128, 256)
 _MAX_SHUFFLED = 31
 _FINEST_DEPTH_STEP = mpq(11, 10)
+#: An audit sorts all 2^n rewards, which for more actions takes far longer than the game.
+_MAX_AUDITED_TRAP = 12
+#: Up to here any algorithm can afford to visit every response, or to write a cost out.
+_ALWAYS_AFFORDABLE = 12
 
 
 @dataclass(frozen=True)
@@ -36,45 +28,58 @@ class Case:
     #: Cases of one name are one construction at several sizes.
     name: str
     against: Instance | Family
-    #: The narrowest classes of its cost and its reward.
-    cost: str = "additive"
-    reward: str = "additive"
     #: Whether the growth of the queries over the cases of this name is worth a fit.
     is_series: bool = True
+    is_audited: bool = True
+    #: Whether it is left out, with all larger ones, if the algorithm cannot afford it.
+    is_optional: bool = False
 
 
-def fixed_cases(epsilon: mpq, rewards: str, costs: str, largest: int) -> list[Case]:
+def fixed_cases(epsilon: mpq, classes: Classes, largest: int) -> list[Case]:
     """Return the cases of the claimed classes, the smallest first. No epsilon makes them many."""
-    for what, name, classes in (("reward", rewards, REWARD_CLASSES), ("cost", costs, COST_CLASSES)):
-        if name not in classes:
-            raise InputError(
-                f"unknown {what} class {brief(name)}; choose from {', '.join(classes)}"
-            )
-    fixed = chain(
+    built = chain(
         _edge_cases(),
         _anchor_traps(epsilon, largest),
         _grid_traps(epsilon, largest),
         _constructions(largest),
-        _families(epsilon, largest),
     )
-    claimed = (
-        case
-        for case in fixed
-        if case.cost in COST_CLASSES[costs]
-        and case.reward in REWARD_CLASSES[rewards]
-        and case.against.n <= largest
-    )
-    return sorted(claimed, key=lambda case: case.against.n)
+    claimed = [
+        replace(case, is_audited=case.against.n <= _MAX_AUDITED_TRAP)
+        for case in built
+        if isinstance(case.against, Instance) and case.against in classes
+    ]
+    if _has_equal_revenue(classes):
+        claimed += _families(epsilon)
+    return sorted((c for c in claimed if c.against.n <= largest), key=lambda c: c.against.n)
 
 
-def random_cases(rewards: str, costs: str, largest: int, trials: int, seed: int) -> Iterator[Case]:
+def rising_cases(epsilon: mpq, classes: Classes, largest: int) -> Iterator[Case]:
+    """Yield the equal-revenue base at ever more actions. A search must cover all of it."""
+    if not _has_equal_revenue(classes) or largest < 2:
+        return
+    for n in [*(size for size in BASE_SIZES if size < largest), largest]:
+        yield Case(
+            "the equal-revenue base", EqualRevenue(n).base, is_optional=n > _ALWAYS_AFFORDABLE
+        )
+        if classes.costs != "arbitrary" and n > MAX_TESTED_MENU:
+            # No witness of this size is repaired, so a duel must find what the search left out.
+            yield _kinks(n, epsilon)
+
+
+def random_cases(classes: Classes, largest: int, trials: int, seed: int) -> Iterator[Case]:
     rng = random.Random(seed)
     for _ in range(trials):
-        reward, cost = rng.choice(REWARD_CLASSES[rewards]), rng.choice(COST_CLASSES[costs])
+        reward = rng.choice(REWARD_CLASSES[classes.rewards])
+        cost = rng.choice(COST_CLASSES[classes.costs])
         style = rng.choices(seeded.STYLES, [3, 2, 1, 3, 0.3])[0]
         n, draw = rng.randint(1, min(8, largest)), rng.getrandbits(32)
         instance = seeded.random_instance(draw, n, reward=reward, cost=cost, style=style)
-        yield Case("a random instance", instance, cost, reward, is_series=False)
+        yield Case("a random instance", instance, is_series=False)
+
+
+def _has_equal_revenue(classes: Classes) -> bool:
+    """Its reward is additive and its cost supermodular, as are those of kinks."""
+    return "supermodular" in COST_CLASSES[classes.costs]
 
 
 def _edge_cases() -> Iterator[Case]:
@@ -104,14 +109,14 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
             trap = traps.single_anchor_trap(ranks, winner, epsilon)
             name = f"only anchor {winner} of {len(ranks)} wins"
             yield Case(name, trap)
-            yield Case(
-                f"{name}, with no part on offer", traps.with_whole_responses(trap), "arbitrary"
-            )
+            yield Case(f"{name}, with no part on offer", traps.with_whole_responses(trap))
             if len(ranks) <= 3:
-                yield Case(f"{name}, with twins", traps.with_substitutes(trap), reward="coverage")
+                yield Case(f"{name}, with twins", traps.with_substitutes(trap))
     for n in _sizes(largest):
-        # Places and ranks agree, so at the largest n each place and each rank has its turn.
-        for winner in range(n) if n == largest else sorted({0, n // 2, n - 1}):
+        # With the shuffled ones below, each place and each rank has its turn.
+        for winner in sorted(
+            {0, n // 2, n - 1, *(range(_MAX_SHUFFLED, n) if n == largest else ())}
+        ):
             yield Case(
                 "only one anchor wins", traps.single_anchor_trap([*range(n)], winner, epsilon)
             )
@@ -121,7 +126,7 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
         trap = traps.single_anchor_trap(shuffled, winner, epsilon)
         yield Case("only one of the shuffled anchors wins", trap)
     for n in (3, 8):
-        yield Case("actions that overlap", traps.overlap_trap(n, epsilon), reward="coverage")
+        yield Case("actions that overlap", traps.overlap_trap(n, epsilon))
     for first in (True, False):
         for factor in (0, 1 + mpq(1, 10**9), mpq(3, 2), 1000):
             # The one useful anchor is the optimal share itself, so no lower anchor can stand in.
@@ -137,12 +142,12 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
 
 def _grid_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
     """Catch a grid that is short or has a hole, and a search that stops before its end."""
+    for n in (2, 3):
+        yield Case("a narrow lead", traps.narrow_lead_trap(n, epsilon))
     for n in _sizes(largest):
         yield Case("a wide bracket", traps.short_grid_trap(n, epsilon))
         for growth in (mpq(9, 8), mpq(2), mpq(n + 1)):
             yield Case("a chain of equal earnings", traps.level_chain(n, growth))
-    for n in sorted({3, 6, *_sizes(largest)}):  # enough sizes to tell an exponential early
-        yield Case("a dense ladder", traps.dense_ladder(n, epsilon), "arbitrary")
     depth = mpq(1)
     while depth < largest**2:
         fitting = (traps.deep_optimum_trap(n, depth, epsilon) for n in _sizes(largest))
@@ -153,21 +158,21 @@ def _grid_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
 
 def _constructions(largest: int) -> Iterator[Case]:
     for n in _sizes(largest):
-        yield Case("tight_bracket", tight_bracket(max(2, n // 2)), "arbitrary")
+        yield Case("tight_bracket", tight_bracket(max(2, n // 2)))
     for n in (2, 4, 8, 12):
-        yield Case("free single actions", traps.cost_anchor_trap(n), "supermodular")
-        yield Case("tight_welfare", tight_welfare(n), "supermodular")
+        yield Case("free single actions", traps.cost_anchor_trap(n))
+        yield Case("tight_welfare", tight_welfare(n))
 
 
-def _families(epsilon: mpq, largest: int) -> Iterator[Case]:
+def _families(epsilon: mpq) -> Iterator[Case]:
     for n in (2, 3, 4, 6, 8):
-        yield Case("the equal-revenue family", EqualRevenue(n), "supermodular")
-    for n in (6, 12):  # still small enough to visit every response, or to write a cost out
-        kinks = Kinks(n, min(max(epsilon, mpq(1, 100)), mpq(1, 2)))
-        yield Case("the kinks family", kinks, "supermodular", is_series=False)
-    for n in _sizes(largest):
-        ladder = Ladder(n, min(max(epsilon, mpq(1, 100)), mpq(1, 10)))
-        yield Case("the ladder", ladder, "arbitrary")
+        yield Case("the equal-revenue family", EqualRevenue(n))
+    yield _kinks(6, epsilon)
+
+
+def _kinks(n: int, epsilon: mpq) -> Case:
+    family = Kinks(n, min(max(epsilon, mpq(1, 100)), mpq(1, 2)))
+    return Case("the kinks family", family, is_series=False)
 
 
 def _sizes(largest: int) -> list[int]:

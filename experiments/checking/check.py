@@ -1,6 +1,7 @@
 """Playing an algorithm on hard instances until its guarantee breaks, or does not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from itertools import chain
 from os import PathLike
@@ -13,14 +14,16 @@ from adversary.isolation import isolated_if_asked
 from adversary.result import Outcome, Result
 from adversary.rules import make_rules
 from adversary.typed_values import as_cap, typed_name, typed_whole
-from experiments.checking.cases import COST_CLASSES, REWARD_CLASSES, Case, fixed_cases, random_cases
-from experiments.checking.findings import CheckReport
-from experiments.checking.games import Examiner, Game
+from experiments.checking.cases import BASE_SIZES, Case, fixed_cases, random_cases, rising_cases
+from experiments.checking.check_report import CheckReport
+from experiments.checking.classes import COST_CLASSES, REWARD_CLASSES, Classes
+from experiments.checking.games import CheckedGame, Examiner, LeftOut
+from experiments.checking.scoreboard import Scoreboard, ratio
 from experiments.checking.shrinking import shrink
-from experiments.checking.tally import Tally, ratio
 from experiments.output.instance_files import save_instance
 from experiments.plugins.families import family_maker, is_ready
-from oracles import Budget, InputError, Instance
+from oracles import Budget, InputError, Instance, Undecided
+from oracles.instances.menus import MenuInstance
 from oracles.oracle import Algorithm
 from oracles.progress import progress_bar
 
@@ -49,12 +52,13 @@ def check(
     timeout: float | None = None,
     memory: int | None = None,
     progress: bool = False,
+    instances: Any = None,
 ) -> CheckReport:
     """Try to refute the claim that an algorithm always earns (1 - epsilon)*OPT within the budget.
 
-    It plays edge cases, traps, tightness constructions, hidden families and random instances. After
-    a game that is won, it looks for an instance that gives the same answers but hides a higher
-    optimum between the queries, and plays that too. A failure is shrunk.
+    It plays edge cases, traps, hidden families, random instances and the equal-revenue base. It
+    audits most games, and plays a witness too if that lies in the claimed classes or can be
+    repaired to. A failure is shrunk.
 
     Parameters
     ----------
@@ -66,27 +70,30 @@ def check(
         The queries that are claimed to be enough. A formula such as "10*n^2", or a function of n,
         gives each instance its own budget. Without a cap on charged queries, a game that makes
         over 100,000 for each action raises `InputError`, unless it is on a hidden family.
-    rewards : {"additive", "coverage", "xos", "subadditive"}
-        The class of rewards that the claim covers.
-    costs : {"additive", "supermodular", "cut", "arbitrary"}
-        The class of costs that it covers.
+    rewards : {"additive", "gross-substitutes", "coverage", "submodular", "xos", "subadditive"}
+        The class of monotone rewards that the claim covers.
+    costs : {"additive", "supermodular", "cut", "subadditive", "monotone", "arbitrary"}
+        The class of costs that it covers. A subadditive cost is monotone too.
     family : Family, str or callable, optional
         Make the claim for this hidden family alone. It is anything that `load_family` takes.
     n : int, optional
-        The most actions, up to 128 and by default 32. For a family that is yet to be built it is
-        the number of actions, by default 8.
+        The most actions, up to 128. By default it is 32, and 256 on the equal-revenue base unless
+        the budget is one number for all n. For a family that is yet to be built (by default 8), or
+        for drawn `instances`, it is the number of actions.
     trials : int
-        How many random instances, or hidden indices of `family`, to draw: up to a million.
+        How many instances, or hidden indices of `family`, to draw: up to a million.
     seed : int
         Fixes those draws, and the algorithm's randomness.
     tau, tau_oracle
-        As for `play`. An inexact agent needs `family`.
+        As for `play`. An inexact agent needs `family` or `instances`.
     out : path, optional
         Where to save a counterexample: a .json file, or a folder for a new one.
     isolate, timeout, memory
         As for `play`.
     progress : bool
         Show a progress bar on standard error.
+    instances : list, dict, path, callable or str, optional
+        Make the claim for these instances alone. It is anything that `Plan` takes.
 
     Returns
     -------
@@ -98,13 +105,20 @@ def check(
     >>> check(lambda oracle: 0, epsilon="gamma", family="equal-revenue", n=4).refuted
     True
     """
+    classes = Classes(
+        typed_name(rewards, REWARD_CLASSES) or rewards, typed_name(costs, COST_CLASSES) or costs
+    )
+    if instances is not None and (family is not None or classes != Classes()):
+        other = "a class of rewards or costs" if family is None else "a family"
+        raise InputError(f"instances do not go with {other}: give one or the other")
     hidden_family = None if family is None else _built(family, n, epsilon)
     rules = make_rules(hidden_family, epsilon, None, seed, tau, tau_oracle)
-    if rules.tau and hidden_family is None:
-        raise InputError("a check with tau needs a family; name one with --family")
+    claimed = classes if family is None and instances is None else None
+    if rules.tau and claimed:
+        raise InputError(
+            "a check with tau needs a family or instances; give --family or --instances"
+        )
     trials = typed_whole(trials, "trials", 0, _MAX_TRIALS)
-    rewards = typed_name(rewards, REWARD_CLASSES) or rewards
-    costs = typed_name(costs, COST_CLASSES) or costs
 
     @cache
     def budget_at(actions: int) -> Budget:
@@ -113,38 +127,45 @@ def check(
             return given
         return Budget(as_cap(given, hidden_family, actions))
 
-    if hidden_family is None:
-        largest = typed_whole(_LARGEST_N if n is None else n, "n", 1, 128)
-        cases, drawn = fixed_cases(rules.epsilon, rewards, costs, largest), trials
+    cases: Iterable[Case]
+    rising: list[Case] = []
+    if hidden_family is not None:
+        cases, count = [Case(repr(hidden_family), hidden_family)], 1
+    elif instances is not None:
+        cases, count = _given_cases(instances, n, trials, rules.seed, progress)
     else:
-        largest, cases, drawn = hidden_family.n, [Case(repr(hidden_family), hidden_family)], 0
-    all_cases = chain(cases, random_cases(rewards, costs, largest, drawn, rules.seed))
-    tally = Tally()
+        largest = typed_whole(_LARGEST_N if n is None else n, "n", 1, 128)
+        fixed = fixed_cases(rules.epsilon, classes, largest)
+        cases = chain(fixed, random_cases(classes, largest, trials, rules.seed))
+        top = BASE_SIZES[-1] if n is None and _grows(budget_at) else largest
+        rising = list(rising_cases(rules.epsilon, classes, top))
+        count = len(fixed) + trials + len(rising)
     with isolated_if_asked(algorithm, isolate, timeout, memory, hidden_family) as player:
         draws = 2 if hidden_family is None else trials
-        examiner = Examiner(player, rules, costs == "arbitrary", draws, budget_at)
-        with progress_bar(progress, all_cases, total=len(cases) + drawn, unit="case") as shown:
-            for game in chain.from_iterable(map(examiner.games, shown)):
-                tally.add(game)
-                if tally.timeouts >= _MAX_TIMEOUTS:
-                    break
-        failure = tally.simplest_failure
+        examiner = Examiner(player, rules, claimed, draws, budget_at)
+        with progress_bar(progress, chain(cases, rising), total=count, unit="case") as shown:
+            board, left_out = _examine(shown, examiner)
+        failure = board.simplest_failure
         counterexample, result = _shrunk(failure, examiner) if failure else (None, None)
     file = None
     if counterexample and out is not None:
         file = save_instance(counterexample, Path(out), "counterexample")
-    assert tally.worst is not None
+    assert board.worst is not None
     return CheckReport(
-        games=tally.games,
-        failures=tally.failures,
-        worst_ratio=ratio(tally.worst.result),
-        worst_case=f"{tally.worst.name} (n = {tally.worst.instance.n})",
-        queries=dict(sorted(tally.queries.items())),
-        growth=tally.steepest_growth(),
+        games=board.games,
+        failures=board.failures,
+        worst_ratio=ratio(board.worst.result),
+        worst_case=f"{board.worst.name} (n = {board.worst.instance.n})",
+        queries=dict(sorted(board.queries.items())),
+        growth=board.steepest_growth(),
         counterexample=counterexample,
         result=result,
         file=None if file is None else str(file),
-        zero_targets=tally.zero_targets,
+        zero_targets=board.zero_targets,
+        audited=board.audited,
+        proven_ratio=board.least_proven,
+        covers_every_cost=claimed is not None and claimed.costs == "arbitrary",
+        left_out=left_out,
     )
 
 
@@ -177,16 +198,62 @@ def _built(family: object, n: int | None, epsilon: object) -> Family:
     return family_maker(family).make(None if n is None else typed_whole(n, "n"), epsilon, FAMILY_N)
 
 
-def _shrunk(failure: Game, examiner: Examiner) -> tuple[Instance, Result]:
-    instance, result = failure.instance, failure.result
-    if instance.family is None and result.outcome is not Outcome.TIMED_OUT:
-        outcome = result.outcome
+def _given_cases(
+    instances: Any, n: int | None, trials: int, seed: int, progress: bool
+) -> tuple[Iterable[Case], int]:
+    from experiments.sweeps.plan.opponents import Lineup
+    from experiments.sweeps.plan.sources import MAX_INSTANCES, Listed, Wanted, as_source
 
-        def fails_alike(simpler: Instance) -> bool:
-            nonlocal result
-            game = examiner.play(simpler)
-            result = game if game.outcome is outcome else result
-            return game.outcome is outcome
+    is_listed = isinstance(source := as_source(instances), Listed)
+    if is_listed and n is not None:
+        raise InputError("listed instances bring their own n: leave it out")
+    size = None if n is None else typed_whole(n, "n", 1)
+    count = 1 if is_listed else typed_whole(trials, "trials", 1, MAX_INSTANCES)
+    lineup = next(source.matchups(Wanted([size], [None], count, seed, progress, True))).opposition
+    assert isinstance(lineup, Lineup)
+    cases = (Case(one.name, one.build(), is_series=False) for one in lineup.instances)
+    return cases, len(lineup.instances)
 
-        instance = shrink(instance, fails_alike, _SHRINK_ATTEMPTS)
-    return instance, result
+
+def _grows(budget_at: Callable[[int], Budget]) -> bool:
+    """No search keeps to one number of queries at every n, so such a claim is about small n."""
+    small, large = budget_at(_LARGEST_N), budget_at(BASE_SIZES[-1])
+    kinds = ("charged", "best_response", "supply")
+    return not any((cap := getattr(small, kind)) and cap == getattr(large, kind) for kind in kinds)
+
+
+def _examine(cases: Iterable[Case], examiner: Examiner) -> tuple[Scoreboard, str | None]:
+    """Play the cases, of which the optional ones come last, and say what was left out."""
+    board = Scoreboard()
+    for case in cases:
+        if case.is_optional and board.failures and case.against.n > _LARGEST_N:
+            break
+        try:
+            for game in examiner.games(case):
+                board.add(game)
+                if board.timeouts >= _MAX_TIMEOUTS:
+                    return board, None
+        except LeftOut as reason:
+            return board, f"{case.name} from n = {case.against.n} on ({reason})"
+    return board, None
+
+
+def _shrunk(failure: CheckedGame, examiner: Examiner) -> tuple[Instance, Result]:
+    instance, result, classes = failure.instance, failure.result, examiner.classes
+    if classes is None or instance.family is not None or result.outcome is Outcome.TIMED_OUT:
+        return instance, result
+
+    def fails_alike(simpler: Instance) -> bool:
+        nonlocal result
+        if simpler not in classes:
+            return False
+        with suppress(InputError, Undecided):  # it may be far harder to play than the failure
+            if (game := examiner.play(simpler)).outcome is failure.result.outcome:
+                result = game
+                return True
+        return False
+
+    # A larger witness lists hundreds of sets, and the games with fewer actions have been won.
+    if isinstance(instance, MenuInstance) and instance.n > _LARGEST_N:
+        return instance, result
+    return shrink(instance, fails_alike, _SHRINK_ATTEMPTS), result

@@ -1,18 +1,26 @@
-"""The games that one check plays on each case."""
+"""The games that one check plays on each case, and their audits."""
 
+import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
 from adversary import duel
+from adversary.audit.answers import Answers
+from adversary.audit.proof import Proof, listen, prove
+from adversary.audit.rewards import NotAuditable
 from adversary.families.family import Family
 from adversary.referee import run
-from adversary.result import Result
+from adversary.result import Outcome, RefereeError, Result, last_line
 from adversary.rules import Rules
 from adversary.seeds import draw_hidden
 from experiments.checking.cases import Case
-from experiments.checking.gaps import Sightings
-from oracles import Budget, InputError, Instance
+from experiments.checking.classes import Classes
+from experiments.checking.witnesses import SeenSets, suspects
+from oracles import Additive, Budget, InputError, Instance, Undecided
 from oracles.instances.composed import Composed
 from oracles.numbers.printing import decimal
 from oracles.oracle import Algorithm, Observer
@@ -20,48 +28,69 @@ from oracles.queries import KINDS
 
 #: Without a budget, a game with more charged queries than this for each action ends the check.
 MAX_QUERIES_AN_ACTION = 100_000
+#: The queries of all kinds that an optional game may take at epsilon >= 0.1. Below, up to ten
+#: times as many. One that names a price for each action counts as n/4.
+AFFORDABLE_QUERIES = 10_000
+#: A game with general supply queries is audited only if that takes about this many steps.
+_MAX_AUDIT_STEPS = 20_000
 
 
-class Game(NamedTuple):
+class CheckedGame(NamedTuple):
     name: str
     instance: Instance
     result: Result
     #: Whether the same construction is played at other sizes, so that its queries can be fitted.
     is_series: bool = False
+    #: What its audit proves, if it had one.
+    proven_ratio: mpq | None = None
 
 
-@dataclass(frozen=True)
+class LeftOut(InputError):
+    """An optional game came to no verdict."""
+
+
+@dataclass
 class Examiner:
     """Plays one algorithm under the terms of its claim."""
 
     player: Algorithm
     rules: Rules
-    #: Whether the claim covers every cost function.
-    any_cost: bool
+    #: None if the claim is about given instances or a family, of which no witness is part.
+    classes: Classes | None
     #: How many hidden indices to draw from a family.
     draws: int
     #: The budget that is claimed for n actions, in place of the one in `rules`.
     budget_at: Callable[[int], Budget] | None = None
+    #: The fewest actions of a witness that was lost. Only smaller ones are still worth building.
+    _lost_at: float = math.inf
 
-    def games(self, case: Case) -> Iterator[Game]:
+    def games(self, case: Case) -> Iterator[CheckedGame]:
+        """Yield the games of a case. An optional one may raise `LeftOut`."""
         if isinstance(case.against, Family):
             for member in self._members(case.against):
                 result = run(self.player, member, self._rules_at(member.n)).judge(member)
-                yield Game(case.name, member, result, case.is_series)
+                yield CheckedGame(case.name, member, result, case.is_series)
             return
-        instance = case.against
-        assert isinstance(instance, Composed)
-        seen = Sightings(instance)
-        result = self.play(instance, seen.observe)
-        yield Game(case.name, instance, result, case.is_series)
-        if result.won and result.alpha is not None and result.utility is not None:
-            seen.add(result.alpha)
-            beyond = result.utility / (1 - self.rules.epsilon)
-            if suspect := seen.lookalike(beyond, any_cost=self.any_cost):
-                name = f"{case.name}, with the optimum moved between its queries"
-                yield Game(name, suspect, self.play(suspect))
+        instance, audit, seen = case.against, None, self._seen_sets(case.against)
+        with suppress(NotAuditable):
+            audit = listen(instance, self.rules) if case.is_audited else None
+        play = self._play_if_affordable if case.is_optional else self.play
+        result = play(instance, *(answers.observe for answers in (audit, seen) if answers))
+        proof = self._proof(audit, result)
+        proven = proof.ratio if proof else None
+        yield CheckedGame(case.name, instance, result, case.is_series, proven)
+        if self.classes is None or not result.won or instance.n >= self._lost_at:
+            return
+        if proof and not proof.falls_short:
+            return
+        for short in (self._proof(seen, result), proof):
+            for suspect in suspects(short, self.classes) if short and short.falls_short else ():
+                yield CheckedGame(f"a witness for {case.name}", suspect, again := play(suspect))
+                if not again.won:
+                    self._lost_at = suspect.n
+                    return
 
-    def play(self, instance: Instance, observer: Observer | None = None) -> Result:
+    def play(self, instance: Instance, *observers: Observer) -> Result:
         limit, charged = MAX_QUERIES_AN_ACTION * instance.n, 0
         rules = self._rules_at(instance.n)
 
@@ -75,10 +104,50 @@ class Examiner:
                     "hundreds; choose a larger epsilon or a smaller n, or give a budget, which "
                     "replaces this limit"
                 )
-            if observer:
+            for observer in observers:
                 observer(kind, argument, answer)
 
         return run(self.player, instance, rules, observe).judge(instance)
+
+    def _play_if_affordable(self, instance: Instance, *observers: Observer) -> Result:
+        """A right algorithm may run out of time, stack or digits here, so no crash refutes it."""
+        epsilon = min(max(self.rules.epsilon or mpq(1), mpq(1, 100)), mpq(1, 10))
+        left = int(AFFORDABLE_QUERIES // (10 * epsilon))
+
+        def observe(kind: str, argument: Any, answer: Any) -> None:
+            nonlocal left
+            left -= max(instance.n // 4, 1) if kind in ("supply", "demand") else kind in KINDS
+            if left < 0:
+                raise LeftOut("it takes too many queries")
+            for observer in observers:
+                observer(kind, argument, answer)
+
+        try:
+            result = self.play(instance, observe)
+        except (InputError, RefereeError, Undecided) as error:
+            raise LeftOut(str(error)) from None
+        if result.alpha is None and result.outcome is not Outcome.OUT_OF_BUDGET:
+            raise LeftOut(f"{result.outcome}: {last_line(result.error or '')}")
+        return result
+
+    def _proof(self, answers: Answers | None, result: Result) -> Proof | None:
+        if answers is None or result.alpha is None:
+            return None
+        if not answers.is_chain:
+            sets = {*answers.costs, *answers.spans, *(s for _, s in answers.supplies)}
+            steps = (len(sets) ** 2 + len(answers.supplies)) << answers.instance.n
+            if steps + len(sets) ** 3 > _MAX_AUDIT_STEPS:
+                return None
+        try:
+            return prove(answers, result, self.rules)
+        except (NotAuditable, Undecided):
+            return None
+
+    def _seen_sets(self, instance: Instance) -> SeenSets | None:
+        if self.classes and self.classes.costs != "arbitrary" and isinstance(instance, Composed):
+            reward = instance.reward_function
+            return SeenSets(instance, reward) if isinstance(reward, Additive) else None
+        return None
 
     def _rules_at(self, n: int) -> Rules:
         return replace(self.rules, budget=self.budget_at(n)) if self.budget_at else self.rules

@@ -1,4 +1,4 @@
-"""Making a failing instance small. Every step keeps the kinds of its reward and cost."""
+"""Making a failing instance small."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -24,7 +24,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool], attempts: int)
             simpler = read_instance(candidate)
         except InputError:
             return False
-        if simpler.unmet_assumptions() or not fails(simpler):
+        if not fails(simpler):
             return False
         description, instance = candidate, simpler
         return True

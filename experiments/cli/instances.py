@@ -8,6 +8,7 @@ import click
 
 import experiments
 from experiments.cli import options as shared
+from experiments.cli.sweeps import spilled_files
 
 
 @click.command(epilog=shared.example("solve examples/team.toml --epsilon 0.1 --plot team.png"))
@@ -51,11 +52,14 @@ def solve(
 
 
 @click.command(
-    help="Try to refute an algorithm's guarantee.\n\nIt plays hard and random instances, shrinks "
-    f"a failure and saves it for solve. Exits with 1 if it finds one. {shared.ALGORITHM_HELP}",
+    help="Try to refute an algorithm's guarantee.\n\nIt plays and audits hard and random "
+    "instances, shrinks a failure and saves it for solve. Exits with 1 if it finds one. "
+    f"{shared.ALGORITHM_HELP}",
     epilog=shared.example("check pruned --epsilon 0.1"),
 )
-@shared.algorithm
+@click.argument("words", nargs=-1, metavar="[ALGORITHM]")
+@shared.parameters
+@shared.program
 @click.option("--epsilon", metavar="E", required=True, help="The accuracy that is claimed.")
 @shared.budget
 @shared.caps
@@ -64,14 +68,16 @@ def solve(
     metavar="CLASS",
     default="subadditive",
     show_default=True,
-    help="The rewards that the claim covers: additive, coverage, xos or subadditive.",
+    help="The rewards that the claim covers: additive, gross-substitutes, coverage, submodular, "
+    "xos or subadditive.",
 )
 @click.option(
     "--costs",
     metavar="CLASS",
     default="arbitrary",
     show_default=True,
-    help="The costs that the claim covers: additive, supermodular, cut or arbitrary.",
+    help="The costs that the claim covers: additive, supermodular, cut, subadditive (and "
+    "monotone), monotone or arbitrary.",
 )
 @click.option(
     "--family",
@@ -80,14 +86,24 @@ def solve(
     "file.py:name or module:name.",
 )
 @click.option(
-    "--n", type=shared.Whole(), help="The most actions.  [default: 32, or 8 with --family]"
+    "--instances",
+    multiple=True,
+    metavar="SOURCE",
+    help="Play only these: a folder, files, file.py:function of (seed, n), or a collection from "
+    "`contract-games list`. Repeatable.",
+)
+@click.option(
+    "--n",
+    type=shared.Whole(),
+    help="The most actions, or their number in --family or --instances.  "
+    "[default: 32, but 256 on the equal-revenue base; 8 with --family]",
 )
 @click.option(
     "--trials",
     type=shared.Whole(),
     default=150,
     show_default=True,
-    help="Random instances, or hidden indices of --family.",
+    help="The instances to draw, or hidden indices of --family.",
 )
 @shared.seed
 @shared.tau
@@ -100,10 +116,21 @@ def solve(
 @shared.isolation
 @shared.as_json
 def check(
-    as_json: bool, family: str | None, n: int | None, out: Path | None, **options: Any
+    words: tuple[str, ...],
+    as_json: bool,
+    family: str | None,
+    n: int | None,
+    out: Path | None,
+    **options: Any,
 ) -> int:
     from experiments.checking.check import FAMILY_N
 
+    spilled = spilled_files(list(words)) if options["instances"] else []
+    options["instances"] = [*options["instances"], *spilled] or None
+    named = [word for word in words if word not in spilled]
+    options["algorithm"] = named[0] if named else None
+    if len(named) > 1:
+        raise click.UsageError("name one algorithm, or one program with --exec")
     chosen = None
     if family is not None:
         chosen, _ = shared.chosen_family(family, n, options["epsilon"], FAMILY_N)

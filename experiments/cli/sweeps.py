@@ -82,7 +82,7 @@ def _make_plan(options: dict[str, Any]) -> Any:
     if file is None and len(references) == 1 and references[0].endswith(".toml"):
         is_an_instance = options["instances"] and options["programs"]
         file = None if is_an_instance else references.pop()
-    spilled = _spilled_files(references) if options["instances"] else []
+    spilled = spilled_files(references) if options["instances"] else []
     algorithms = _named([word for word in references if word not in spilled], options)
     given = _given_settings(options)
     if spilled:
@@ -96,7 +96,7 @@ def _make_plan(options: dict[str, Any]) -> Any:
     return experiments.Plan(**given)
 
 
-def _spilled_files(words: list[str]) -> list[str]:
+def spilled_files(words: list[str]) -> list[str]:
     """A shell expands `--instances *.toml` to many words, of which click gives it only one."""
     from experiments.sweeps.plan.sources import INSTANCE_SUFFIXES
 

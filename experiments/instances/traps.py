@@ -1,16 +1,11 @@
 """Instances that each catch one shortcut in a search."""
 
-from collections.abc import Mapping
 from itertools import combinations, pairwise
 
 from gmpy2 import mpq
 
 from oracles import Additive, Coverage, Instance, Menu, Pairwise
-from oracles.functions.set_functions import SetFunction
 from oracles.numbers.rounding import round_up
-from oracles.sets import members
-
-_MAX_RUNGS = 2000
 
 
 def uniform_grid_trap(digits: int = 12) -> Instance:
@@ -107,47 +102,24 @@ def with_whole_responses(instance: Instance) -> Instance:
     return Instance.from_functions(Additive(rewards), Menu(listed, _prohibitive(rewards)))
 
 
-def dense_ladder(n: int, epsilon: mpq) -> Instance:
-    """Return responses that all earn about 1, with rewards from 1 to 2**n that lie close together.
+def narrow_lead_trap(n: int, epsilon: mpq) -> Instance:
+    """Return a free action that just fails to win, one that is almost free, and n - 2 dear ones.
 
-    No part of the range can be ruled out without a query, so a search must walk all of it.
+    A bound on the contracts near 0 is tight here, so a search that prunes too readily loses.
     """
-    step = max(epsilon / 4, mpq(n, _MAX_RUNGS))
-    rungs = [1]
-    while (above := rungs[-1] + max(1, int(rungs[-1] * step // 1))) < 2**n:
-        rungs.append(above)
-    unit = 2 ** (n + 16)  # one denominator keeps the costs short
-    starts = {rung: mpq(unit // rung, unit) for rung in rungs}
-    return from_staircase(Additive([2**i for i in range(n)]), starts)
+    tiny = mpq(1, 10**9) * (epsilon or 1)
+    gain = round_up(epsilon / (1 - epsilon) + 2 * tiny, 64)
+    dear = [10 * (1 + gain)] * (n - 2)
+    costs = [0, tiny * gain * (1 - epsilon), *(value - mpq(1, 10) for value in dear)]
+    return Instance.from_functions(Additive([1, gain, *dear]), Additive(costs))
 
 
 def level_chain(n: int, growth: mpq) -> Instance:
     """Return additive costs under which each action multiplies the reward, and all earn alike."""
     totals = [growth**i for i in range(n)]
     rewards = [high - low for low, high in pairwise([mpq(0), *totals])]
-    starts = {(2 << i) - 1: 1 / (2 * total) for i, total in enumerate(totals)}
-    return from_staircase(Additive(rewards), starts)
-
-
-def from_staircase(reward: SetFunction, starts: Mapping[int, mpq]) -> Instance:
-    """Return the instance in which each set becomes the response at the given retained share.
-
-    The reward must be subadditive, and rise as the share falls. The cost is additive if the reward
-    is and the sets are nested, and otherwise a menu.
-    """
-    singletons = [reward(1 << action) for action in range(reward.n)]
-    costs = _prohibitive(singletons)
-    steps = list(pairwise([0, *sorted(starts.keys() - {0}, key=reward)]))
-    if isinstance(reward, Additive) and not any(below & ~s for below, s in steps):
-        for below, s in steps:
-            for action in members(s & ~below):
-                costs[action] = (1 - starts[s]) * singletons[action]
-        return Instance.from_functions(reward, Additive(costs))
-    listed, cost = {}, mpq(0)
-    for below, s in steps:
-        cost += (1 - starts[s]) * (reward(s) - reward(below))
-        listed[s] = cost
-    return Instance.from_functions(reward, Menu(listed, costs))
+    costs = [reward * (1 - 1 / (2 * total)) for reward, total in zip(rewards, totals, strict=True)]
+    return Instance.from_functions(Additive(rewards), Additive(costs))
 
 
 def _prohibitive(rewards: list[mpq]) -> list[mpq]:

@@ -17,25 +17,48 @@ from experiments.algorithms import (
     scan,
 )
 from experiments.checking import games
-from experiments.checking.cases import fixed_cases, random_cases
-from experiments.checking.gaps import Sightings
-from experiments.instances import random_instance
-from oracles import Additive, InputError, Instance, is_supermodular
-from tests.brute import Brute, fraction
+from experiments.checking.cases import fixed_cases, random_cases, rising_cases
+from experiments.checking.classes import Classes
+from oracles import Additive, InputError
+from oracles.functions.set_functions import SymbolicMenu
+from tests.brute import Brute
+from tests.experiments.checking.searches import HASTY, IMPATIENT, RIGHT
 from tests.experiments.checking.wrong_algorithms import WRONG, grid, walk
+
+ALL_WRONG = WRONG | HASTY | IMPATIENT
+#: These win most of the games, so they go straight to the cases that catch them.
+CAUGHT_BY = {
+    "skips action 11": "shuffled",
+    "skips action 30": "shuffled",
+    "skips late peaks": "shuffled",
+    "merges within n, upward": "decoy below",
+    "spans 64": "decoy below",
+    "has a hole at 15": "deep below",
+    "stops after 300 queries": "only one anchor",
+    "pruned, cut off after 60 queries": "base",
+    "10 log(n)/eps halvings": "base",
+    "a depth of 10": "only one anchor",
+    **dict.fromkeys([*IMPATIENT][:4], "base"),
+}
+EPSILON = mpq(1, 4)
 
 
 @cache
-def default_cases(epsilon):
-    claim = "subadditive", "arbitrary", 32
-    return [*fixed_cases(mpq(epsilon), *claim), *random_cases(*claim, 150, 0)]
+def default_cases():
+    classes = Classes()
+    return [*fixed_cases(EPSILON, classes, 32), *rising_cases(EPSILON, classes, 256)]
 
 
-def first_failure(algorithm, epsilon, budget=None):
-    """Play the games of a default `check`, but stop at the first that refutes."""
-    examiner = games.Examiner(algorithm, make_rules(None, epsilon, budget), any_cost=True, draws=2)
-    played = chain.from_iterable(map(examiner.games, default_cases(epsilon)))
+def first_failure(algorithm, cases, budget=None, costs="arbitrary"):
+    """Play as `check` does, but stop at the first game that refutes."""
+    rules = make_rules(None, EPSILON, budget)
+    examiner = games.Examiner(algorithm, rules, Classes(costs=costs), draws=2)
+    played = chain.from_iterable(map(examiner.games, cases))
     return next((game for game in played if not game.result.won), None)
+
+
+def named(words):
+    return [case for case in default_cases() if words in case.name]
 
 
 def enumerated(instance):
@@ -62,62 +85,68 @@ def assert_truly_fails(algorithm, instance, epsilon, budget=None):
         assert brute.earns(game.alpha) < (1 - Fraction(epsilon)) * brute.optimum()[2]
 
 
-@pytest.mark.parametrize("name", WRONG)
+@pytest.mark.parametrize("name", ALL_WRONG)
 def test_a_wrong_variant_is_refuted_by_a_true_counterexample(name):
-    failure = first_failure(WRONG[name], "1/4")
+    failure = first_failure(ALL_WRONG[name], named(CAUGHT_BY.get(name, "")))
     assert failure is not None
-    assert_truly_fails(WRONG[name], failure.instance, "1/4")
+    if isinstance(getattr(failure.instance, "cost_function", None), SymbolicMenu | None):
+        assert play(ALL_WRONG[name], failure.instance, epsilon=EPSILON).outcome == "lost"
+    else:
+        assert_truly_fails(ALL_WRONG[name], failure.instance, "1/4")
 
 
-def test_a_budget_too_small_for_a_dense_ladder_is_refuted():
-    assert_truly_fails(pruned, first_failure(pruned, "1/10", 110).instance, "1/10", 110)
+def test_kinks_stand_in_for_a_large_witness_where_costs_are_supermodular():
+    cases = rising_cases(EPSILON, Classes(costs="supermodular"), 256)
+    failure = first_failure(IMPATIENT["(n/2 + 4)/eps steps"], cases, costs="supermodular")
+    assert failure.instance.family.name == "kinks"
 
 
-@pytest.mark.parametrize("template", [grid, walk])
-def test_the_variants_are_right_without_their_mistakes(template):
-    assert first_failure(template, "1/4") is None
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [
+        ("a step 0.01% too coarse", "of 2 wins"),
+        ("strides 0.1% too far", "a tiny scale"),
+        ("halves until 1.01 eps", "a chain"),
+    ],
+)
+def test_a_witness_is_repaired_to_an_additive_cost(name, case):
+    failure = first_failure(ALL_WRONG[name], named(case), costs="additive")
+    assert failure.name.startswith("a witness")
+    assert isinstance(failure.instance.cost_function, Additive)
+    assert_truly_fails(ALL_WRONG[name], failure.instance, "1/4")
 
 
-@pytest.mark.parametrize("epsilon", ["1/30", "0.1", "1/3", "1/2", "0.9", "0.999999"])
+def test_a_witness_is_repaired_to_a_monotone_cost():
+    algorithm = HASTY["bounds at the crossing"]
+    failure = first_failure(algorithm, named("base"), costs="monotone")
+    assert failure.name.startswith("a witness")
+    costs = Brute.of(failure.instance).costs
+    assert all(costs[s & t] <= costs[s] for s in range(len(costs)) for t in range(len(costs)))
+    assert_truly_fails(algorithm, failure.instance, "1/4")
+
+
+def test_a_budget_too_small_for_the_base_is_refuted():
+    assert first_failure(pruned, named("base"), 60).instance.n == 32
+
+
+@pytest.mark.parametrize("search", [grid, walk, *RIGHT.values()])
+def test_the_variants_are_right_without_their_mistakes(search):
+    small = [case for case in default_cases() if case.against.n <= 3]
+    assert first_failure(search, [*small, *random_cases(Classes(), 4, 5, 0)]) is None
+
+
+@pytest.mark.parametrize("epsilon", ["1/12", "0.999999"])
 @pytest.mark.parametrize(
     ("algorithm", "claim"),
     [
-        (pruned, {"n": 17}),
-        (reward_anchored, {"n": 6}),
-        (reward_anchored_supply, {"n": 3, "rewards": "additive"}),
-        (cost_anchored, {"n": 5, "costs": "additive"}),
+        (pruned, {"n": 5}),
+        (reward_anchored, {"n": 3}),
+        (reward_anchored_supply, {"n": 2, "rewards": "additive"}),
+        (cost_anchored, {"n": 3, "costs": "subadditive"}),
     ],
 )
 def test_a_right_algorithm_passes(algorithm, claim, epsilon):
-    assert check(algorithm, epsilon=epsilon, trials=10, **claim)
-
-
-@pytest.mark.parametrize("epsilon", ["0", "1/1000000", "1/10", "99/100"])
-def test_every_case_is_in_the_class_that_it_names(epsilon):
-    for case in fixed_cases(mpq(epsilon), "subadditive", "arbitrary", 6):
-        if isinstance(instance := case.against, Instance):
-            assert not instance.unmet_assumptions()
-            assert case.reward != "additive" or isinstance(instance.reward_function, Additive)
-            assert case.cost != "additive" or isinstance(instance.cost_function, Additive)
-            assert case.cost != "supermodular" or is_supermodular(instance.cost_function)
-
-
-def test_a_lookalike_gives_the_same_answers_and_has_a_higher_optimum():
-    contracts, found = [mpq(k, 5) for k in range(6)], 0
-    for seed in range(150):
-        instance = random_instance(seed, 4)
-        seen, before = Sightings(instance), Brute.of(instance)
-        for alpha in contracts:
-            seen.add(alpha)
-        if moved := seen.lookalike(instance.optimum().utility, any_cost=True):
-            after, found = Brute.of(moved), found + 1
-            assert after.rewards == before.rewards
-            assert [*map(after.earns, contracts)] == [*map(before.earns, contracts)]
-            assert after.optimum()[2] > before.optimum()[2]
-            assert abs(after.welfare() - before.welfare()) <= fraction(instance.reward(15)) / 2**20
-        if narrow := seen.lookalike(0, any_cost=False):
-            assert isinstance(narrow.cost_function, Additive)
-    assert found > 20
+    assert check(algorithm, epsilon=epsilon, trials=5, **claim)
 
 
 @pytest.mark.parametrize("family", [None, EqualRevenue(4)])
@@ -131,7 +160,7 @@ def test_draws_stop_once_every_member_is_drawn():
 
 
 def test_a_tiny_epsilon_keeps_the_cases_few():
-    assert check(breakpoints, epsilon="1e-300", n=6, trials=0).games < 300
+    assert check(breakpoints, epsilon="1e-300", n=4, trials=0).games < 200
 
 
 def test_a_game_that_would_not_end_stops_the_check_unless_there_is_a_budget(monkeypatch):

@@ -6,27 +6,32 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from adversary.result import Outcome, Result
-from experiments.checking.findings import CaseFit
-from experiments.checking.games import Game
+from experiments.checking.check_report import CaseFit
+from experiments.checking.games import CheckedGame
 from experiments.growth import fit_growth
 from oracles.numbers.rounding import share_of
 from oracles.numbers.symbolic import Exact, Symbolic
 
 
-class Tally:
+class Scoreboard:
     def __init__(self) -> None:
-        self.games = self.failures = self.timeouts = self.zero_targets = 0
-        self.worst: Game | None = None
-        self.simplest_failure: Game | None = None
+        self.games = self.failures = self.timeouts = self.zero_targets = self.audited = 0
+        self.least_proven: mpq | None = None
+        self.worst: CheckedGame | None = None
+        self.simplest_failure: CheckedGame | None = None
         #: The most charged queries at each n: in all, and on each construction.
         self.queries: dict[int, int] = {}
         self._series: dict[str, dict[int, int]] = defaultdict(dict)
 
-    def add(self, game: Game) -> None:
+    def add(self, game: CheckedGame) -> None:
         result, n = game.result, game.instance.n
         self.games += 1
         self.timeouts += result.outcome is Outcome.TIMED_OUT
         self.zero_targets += result.any_contract_wins
+        if (proven := game.proven_ratio) is not None:
+            self.audited += 1
+            if self.least_proven is None or proven < self.least_proven:
+                self.least_proven = proven
         if self.worst is None or ratio(result) < ratio(self.worst.result):
             self.worst = game
         if not result.won:
@@ -58,6 +63,6 @@ def ratio(result: Result) -> Exact:
     return result.utility / result.optimum if result.optimum else mpq(1)
 
 
-def _complexity(game: Game) -> tuple[bool, int, Exact]:
+def _complexity(game: CheckedGame) -> tuple[bool, int, Exact]:
     """A family's member comes last, as it cannot be shrunk."""
     return game.instance.family is not None, game.instance.n, ratio(game.result)

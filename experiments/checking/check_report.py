@@ -5,16 +5,15 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from gmpy2 import mpq
+
 from adversary.families.catalog import data_if_any
 from adversary.result import ANY_CONTRACT_WINS, Result, last_line
-from experiments import growth
+from experiments.growth import Growth
 from oracles import Instance
 from oracles.numbers.printing import full, readable
 from oracles.numbers.symbolic import Exact
-from oracles.pickling import moved_names
 from oracles.tabular import Tabular
-
-__getattr__ = moved_names(__name__)
 
 
 @dataclass(frozen=True)
@@ -35,8 +34,10 @@ class CaseFit:
         The fit to c * base**n, if the points favour that model.
     """
 
+    __module__ = "experiments"
+
     case: str
-    fit: growth.Growth  # here the bare name belongs to pickles of 1.0.0
+    fit: Growth
 
     @property
     def degree(self) -> float:
@@ -83,7 +84,18 @@ class CheckReport(Tabular):
         The file that holds it. A member that is code, and not data, gets none.
     zero_targets : int
         In how many games tau was so large that any contract wins.
+    audited : int
+        How many games were audited.
+    proven_ratio : mpq or None
+        The least ratio that these audits prove. It covers each game's reward with every cost that
+        gives its answers, so it may be below 1 - epsilon where a narrower claim holds.
+    covers_every_cost : bool
+        Whether the claim does.
+    left_out : str or None
+        From which n on the equal-revenue base was not played, and why.
     """
+
+    __module__ = "experiments"
 
     games: int
     failures: int
@@ -95,6 +107,10 @@ class CheckReport(Tabular):
     result: Result | None
     file: str | None
     zero_targets: int = 0
+    audited: int = 0
+    proven_ratio: mpq | None = None
+    covers_every_cost: bool = False
+    left_out: str | None = None
 
     def __bool__(self) -> bool:
         return not self.failures
@@ -116,6 +132,10 @@ class CheckReport(Tabular):
             "result": self.result and self.result.to_json(),
             "file": self.file,
             "zero_targets": self.zero_targets,
+            "audited": self.audited,
+            "proven_ratio": None if self.proven_ratio is None else full(self.proven_ratio),
+            "covers_every_cost": self.covers_every_cost,
+            "left_out": self.left_out,
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -126,8 +146,17 @@ class CheckReport(Tabular):
         rows: list[tuple[str, ...]] = [
             ("guarantee", verdict),
             ("worst utility/OPT", f"{readable(self.worst_ratio, 'down')}, on {self.worst_case}"),
-            ("most charged queries", counts),
         ]
+        if self.proven_ratio is not None:
+            costs = "every cost that gives the same answers"
+            costs += "" if self.covers_every_cost else ", even outside the claim"
+            rows += [
+                ("audited", f"{self.audited} games, each against {costs}"),
+                ("least proven ratio", readable(self.proven_ratio, "down")),
+            ]
+        rows.append(("most charged queries", counts))
+        if self.left_out:
+            rows.append(("left out", self.left_out))
         if self.zero_targets:
             where = f"in {self.zero_targets} of {self.games} games"
             rows.insert(1, ("target", f"{where}, {ANY_CONTRACT_WINS}"))
