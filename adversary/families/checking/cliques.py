@@ -3,8 +3,11 @@
 A set of vertices is a bitmask, and a graph lists the neighbours of each vertex.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
+
+from oracles.progress import watching
 
 #: A step colours one vertex, in about a microsecond.
 MAX_STEPS = 2**22
@@ -21,22 +24,16 @@ class _OutOfSteps(Exception):
     pass
 
 
-def bound_cliques(
-    graph: Sequence[int],
-    max_steps: int = MAX_STEPS,
-    shown: Callable[[range], Iterable[int]] = iter,
-) -> Cliques:
+def bound_cliques(graph: Sequence[int], max_steps: int, progress: bool = False) -> Cliques:
     """Search ever deeper. The last search that ended within the steps gives the bound."""
     search, everyone = _Search(graph, max_steps), (1 << len(graph)) - 1
     search.largest = greedy_clique(graph, range(len(graph)))
     bound = max((colour for _, colour in search.coloured(everyone)), default=0)
-    for depth in shown(range(1, bound)):
-        if bound == len(search.largest):
-            break
-        try:
-            bound = min(bound, search.extend([], everyone, depth, len(search.largest)))
-        except _OutOfSteps:
-            break
+    bar = {"desc": "cliques", "total": max_steps, "unit": "step", "unit_scale": True}
+    with watching(progress, lambda: max_steps - search.steps, **bar), suppress(_OutOfSteps):
+        for depth in range(1, bound):
+            if bound > len(search.largest):
+                bound = min(bound, search.extend([], everyone, depth, len(search.largest)))
     return Cliques(bound, search.largest)
 
 
@@ -54,14 +51,14 @@ class _Search:
     """Branch and bound. A clique has at most one vertex of each colour."""
 
     def __init__(self, graph: Sequence[int], steps: int) -> None:
-        self._graph, self._steps = graph, steps
+        self._graph, self.steps = graph, steps
         self._strangers = [~(joined | 1 << vertex) for vertex, joined in enumerate(graph)]
         self.largest: list[int] = []
 
     def extend(self, clique: list[int], joined: int, depth: int, bound: int) -> int:
         """Raise `bound` until it covers each clique that adds some of `joined` to this one."""
-        self._steps -= 1 + joined.bit_count()
-        if self._steps < 0:
+        self.steps -= 1 + joined.bit_count()
+        if self.steps < 0:
             raise _OutOfSteps
         if len(clique) + bool(joined) > len(self.largest):
             self.largest = clique + [joined.bit_length() - 1] * bool(joined)

@@ -5,7 +5,7 @@ to whole numbers of a small unit, and each slack is widened by more than that ca
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from itertools import accumulate, chain, islice
 from typing import Any, NamedTuple
 
@@ -70,9 +70,8 @@ class Exposure:
     @cached_property
     def groups(self) -> list[Group]:
         parts = list(islice(self._parts(), MAX_GROUPS))
-        shown = partial(self._survey.shown, what=f"{self._kind} cliques", unit="level")
         return [
-            Group(part, graph, bound_cliques(graph, MAX_STEPS // len(parts), shown))
+            Group(part, graph, bound_cliques(graph, MAX_STEPS // len(parts), self._survey.progress))
             for part, graph in zip(parts, map(self._graph, parts), strict=True)
         ]
 

@@ -101,7 +101,7 @@ class Survey:
 
     def __init__(self, family: Family, max_steps: int = MAX_STEPS, progress: bool = False) -> None:
         self.family, self._max_steps, self._steps = family, max_steps, 0
-        self._given, self._progress = family.member(None), progress
+        self._given, self.progress = family.member(None), progress
         longest = self._given.reward_of((1 << family.n) - 1).numerator.bit_length()
         self._step_size = 1 + longest // _BITS_A_STEP
         self.is_solved_anew = family.n <= MAX_SOLVED_ACTIONS
@@ -119,7 +119,7 @@ class Survey:
 
     def shown(self, items: Iterable[Item], what: str, unit: str = "member") -> Iterable[Item]:
         """Show progress over the items, if that was asked for and they take long."""
-        return if_long(self._progress, items, desc=what, unit=unit)
+        return if_long(self.progress, items, desc=what, unit=unit)
 
     def reward(self, profile: Profile, s: int) -> mpq:
         reward: mpq = self.base.reward_of(s) + profile.changes["reward"].get(s, 0)
