@@ -43,6 +43,9 @@ class CutInstance(Composed):
         return self._lines[s][1] if s in self._lines else self.cost_function(s)
 
     def _build_curve(self) -> Curve:
+        if not self._edges:
+            return self._curve_without_edges()
+
         def respond(alpha: mpq, inner: int, outer: int) -> int:
             values = self.reward_function.values
             prices = {action: alpha * values[action] for action in members(outer ^ inner)}
@@ -60,6 +63,19 @@ class CutInstance(Composed):
                 curve.append((alpha, pending.pop()))
             else:
                 pending.append(between)
+        return curve
+
+    def _curve_without_edges(self) -> Curve:
+        """Each action enters by itself, at the contract that pays its cost."""
+        entering = {mpq(0): 0}
+        for action, value in enumerate(self.reward_function.values):
+            if (cost := self._own_costs[action]) <= value:
+                alpha = cost / (value or 1)
+                entering[alpha] = entering.get(alpha, 0) | 1 << action
+        curve, inner = [], 0
+        for alpha in sorted(entering):
+            self._add_line(response := inner | entering[alpha], inner)
+            curve.append((alpha, inner := response))
         return curve
 
     def _add_line(self, s: int, inner: int) -> None:
