@@ -33,6 +33,7 @@ MAX_QUERIES_AN_ACTION = 100_000
 AFFORDABLE_QUERIES = 10_000
 #: A game with general supply queries is audited only if that takes about this many steps.
 _MAX_AUDIT_STEPS = 20_000
+_MANY_SETS = 256
 
 
 class CheckedGame(NamedTuple):
@@ -133,6 +134,8 @@ class Examiner:
     def _proof(self, answers: Answers | None, result: Result) -> Proof | None:
         if answers is None or result.alpha is None:
             return None
+        if len(answers.costs) == 1 << answers.instance.n > _MANY_SETS:
+            return None  # it knows every cost, so a long audit would find nothing hidden
         if not answers.is_chain:
             sets = {*answers.costs, *answers.spans, *(s for _, s in answers.supplies)}
             steps = (len(sets) ** 2 + len(answers.supplies)) << answers.instance.n
