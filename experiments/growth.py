@@ -39,6 +39,8 @@ class Growth:
         The reason for each value of n that they do not use.
     """
 
+    __module__ = "experiments"
+
     model: Model
     degree: float
     degree_low: float | None

@@ -137,7 +137,7 @@ def test_other_names_stay_missing():
 
 def test_a_public_class_pickles_under_its_package():
     for thing in (*public_objects().values(), *returned_classes()):
-        if isinstance(thing, type) and not thing.__module__.startswith("experiments."):
+        if isinstance(thing, type):
             data = pickle.dumps(thing)
             module, name = (text for _, text, _ in pickletools.genops(data) if type(text) is str)
             assert module in ("oracles", "adversary", "experiments"), name

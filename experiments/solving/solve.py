@@ -43,6 +43,8 @@ class Solution(Result):
         The names of all the instance's actions, in their order.
     """
 
+    __module__ = "experiments"
+
     names: tuple[str, ...]
 
     @property
