@@ -7,7 +7,7 @@ NUMERIC := oracles tests/oracles/numbers tests/oracles/test_oracle.py tests/adve
 	tests/experiments/output/test_printing.py tests/experiments/algorithms/test_cells.py \
 	tests/experiments/plugins/test_revisions.py tests/test_pickles.py
 
-.PHONY: run test test-old-gmpy2 test-lowest lint docs bench tools
+.PHONY: run test test-old-gmpy2 test-lowest lint docs proofs bench tools
 
 run: .venv/.core
 	$(BIN)/contract-games separation
@@ -30,6 +30,10 @@ lint: .venv/.test .venv/.lint
 docs: .venv/.docs
 	$(BIN)/sphinx-build -q -E -W --keep-going -b html docs build/docs
 	@echo wrote build/docs/index.html
+
+# The only target that needs Coq. It needs no Python package.
+proofs:
+	$(PYTHON) docs/proofs/coq/check.py
 
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks.run

@@ -1,0 +1,147 @@
+"""The Coq files agree with the program and with the pages. Nothing here needs Coq."""
+
+import re
+from fractions import Fraction
+
+import pytest
+
+from adversary import play
+from docs.proofs.coq import check
+from oracles import Instance
+
+SOURCES = check.read_sources(check.SOURCE)
+
+
+def numbers(text):
+    return [Fraction(number) for number in re.findall(r"-?[\d/]+", text)]
+
+
+EXAMPLES = SOURCES["claims/Examples.v"]
+INSTANCES = {
+    name: (numbers(rewards), numbers(costs))
+    for name, rewards, costs in re.findall(r"(\w+) := tables \[(.*)\] \[(.*)\]\.", EXAMPLES)
+}
+FACTS = [
+    fact.strip()
+    for claim in re.findall(r": Prop :=(.*?)\.\s", EXAMPLES, re.DOTALL)
+    for fact in claim.split("/\\")
+]
+
+
+def game(instance, alpha, epsilon=0):
+    return play(lambda oracle: alpha, instance, epsilon=epsilon)
+
+
+#: What each word of Model.v says in the program, of an instance and the numbers that follow it.
+MEANINGS = {
+    "response": lambda instance, alpha, s: instance.best_response(alpha) == s,
+    "supply": lambda instance, *rest: instance.supply(rest[:-1]) == rest[-1],
+    "demand": lambda instance, *rest: instance.demand(rest[:-1]) == rest[-1],
+    "is_OPT": lambda instance, opt: instance.optimum().utility == opt,
+    "welfare": lambda instance, welfare: instance.welfare() == welfare,
+    "earns": lambda instance, alpha, utility: game(instance, alpha).utility == utility,
+    "wins": lambda instance, epsilon, alpha: game(instance, alpha, epsilon).won,
+    "~ wins": lambda instance, epsilon, alpha: not game(instance, alpha, epsilon).won,
+}
+FACT = re.compile(r"((?:~ )?\w+) (\d) (\w+)(.*)")
+
+
+@pytest.mark.parametrize("fact", FACTS)
+def test_the_program_has_the_value_that_coq_proves(fact):
+    word, n, name, rest = FACT.fullmatch(fact).groups()
+    instance = Instance.from_tables(*INSTANCES[name])
+    assert instance.n == int(n)
+    assert MEANINGS[word](instance, *numbers(rest))
+
+
+def test_the_examples_cover_every_word():
+    assert {FACT.match(fact)[1] for fact in FACTS} == MEANINGS.keys()
+
+
+def test_our_files_have_no_fault_that_shows_without_coq():
+    assert list(check.faults(SOURCES)) == []
+
+
+SOUND = {
+    "Model.v": "From Coq Require Import Reals.\n",
+    "claims/A.v": "From ContractGames Require Import Model claims.B.\nDefinition a : Prop := X.\n",
+    "proofs/A.v": "From ContractGames Require Import proofs.B.\nTheorem a_holds : a.\n",
+}
+
+
+def faults_with(path, text):
+    files = SOUND | {path: SOUND.get(path, "") + text}
+    return list(check.faults({path: check.without_comments(files[path]) for path in files}))
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "fault"),
+    [
+        ("proofs/A.v", "(* one\ntwo *) Admitted.", "proofs/A.v, line 4: Admitted is not"),
+        ("proofs/A.v", '(* "(*" *) Axiom x : False.', "Axiom is not"),
+        ("proofs/A.v", 'Check "(*". Parameters x y : False. Check "*)".', "Parameters is not"),
+        ("proofs/A.v", "Unset Guard (* *) Checking.", "Checking is not"),
+        ("proofs/A.v", "Unset Universe\nChecking.", "Checking is not"),
+        ("Model.v", "#[bypass_check(positivity)] Inductive t := .", "bypass_check is not"),
+        ("claims/A.v", "Definition b : Prop := False.", "no theorem b_holds"),
+        ("claims/A.v", "  Definition\n b:Prop := False.", "no theorem b_holds"),
+        ("claims/A.v", "Definition b : Prop := X. Theorem b_holds : b.", "no theorem b_holds"),
+        ("claims/A.v", "From ContractGames Require Import Model proofs.A.\n", "may import only"),
+        ("claims/A.v", "From ContractGames Require Import Basics.\n", "may import only"),
+        ("Model.v", "Require ContractGames.proofs.A.\n", "may import only"),
+        ("claim/B.v", "", "claim/B.v is neither"),
+        ("claims/more/B.v", "", "claims/more/B.v is neither"),
+    ],
+)
+def test_a_fault_is_named(path, text, fault):
+    (found,) = faults_with(path, text)
+    assert fault in found
+
+
+def test_comments_and_predicates_are_no_claims():
+    text = "(* (* *) Admitted. Definition b : Prop := X. *) Definition c n : Prop := n = 0."
+    assert faults_with("claims/A.v", text) == []
+
+
+def test_a_folder_without_claims_is_refused(tmp_path):
+    with pytest.raises(check.Unproved, match="no claim"):
+        list(check.check(tmp_path, tmp_path / "build"))
+
+
+def test_a_missing_coq_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(check.Unproved, match="apt-get install coq"):
+        list(check.check(check.SOURCE, tmp_path / "build"))
+
+
+def test_a_theorem_is_held_to_its_claim_by_full_names():
+    assert "(ContractGames.proofs.A.a_holds : ContractGames.claims.A.a)" in check.final_check(SOUND)
+
+
+REPORT = """Axioms:
+ClassicalDedekindReals.sig_forall_dec
+  : forall P : nat -> Prop,
+    (forall n : nat, {P n} + {~ P n}) -> {n : nat | ~ P n} + {forall n : nat, P n}
+Classical_Prop.classic : forall P : Prop, P \\/ ~ P
+"""
+
+
+def test_the_axioms_of_the_real_numbers_pass():
+    assert check.axioms_in(REPORT) == ["classic", "sig_forall_dec"]
+    assert check.axioms_in("Closed under the global context\n") == []
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        "",
+        "Section Variables:\nx : False\n",
+        REPORT + "A.classic : False\n",
+        REPORT + "ProofIrrelevance.proof_irrelevance\n  : forall (P : Prop) (p q : P), p = q\n",
+        REPORT + "A.loop is assumed to be guarded.\n",
+        REPORT + "A.paradox relies on an unsafe hierarchy.\n",
+    ],
+)
+def test_any_other_report_of_assumptions_is_refused(report):
+    with pytest.raises(check.Unproved):
+        check.axioms_in(report)
