@@ -85,19 +85,17 @@ def adversary() -> Iterator[Observation]:
 
 
 def unguarded(n: int, margins: Margins, contracts: list[mpq], asked: Collection[int]) -> list[int]:
-    """Return sets that can be made cheaper unseen, as Lemmas 4 and 5 find them, or none."""
-    start, last = mpq(margins.start), mpq(2**n - 1)
-    cuts = sorted({start, last, *(max(_position(alpha, last), start) for alpha in contracts)})
-    down, up = exp_bounds(margins.below)[1], exp_bounds(margins.above)[1]
-    long = exp_bounds(margins.above + 1 / start)[1]
-    long_gaps = [i for i, (z, end) in enumerate(pairwise(cuts)) if end > z * long]
-    for i, j in pairwise(long_gaps):
-        if not (responses := {int(z // 1) for z in cuts[i + 1 : j + 1]}).intersection(asked):
-            return sorted(responses)
-    for z, end in pairwise(cuts):
-        for k in range(int(z * down // 1) + 1, -int(-end // up) - 1):
-            if k not in asked:
-                return [k]
+    """Return sets that can be made cheaper unseen, as Lemma M6 finds them, or none."""
+    last, step = 2**n - 1, exp_bounds(margins.above + mpq(1, margins.start))[1]
+    cuts = [mpq(margins.start)]
+    while cuts[-1] * step <= last:
+        cuts.append(cuts[-1] * step)
+    positions = [_position(alpha, last) for alpha in contracts]
+    quiet = [(x, end) for x, end in pairwise(cuts) if not any(x < z <= end for z in positions)]
+    for (_, a), (b, _) in pairwise(quiet):
+        sets = range(int(a // 1), int(b // 1) + 1)
+        if not any(s in sets for s in asked):
+            return list(sets)
     return []
 
 
