@@ -7,7 +7,9 @@ import pytest
 
 from adversary import play
 from docs.proofs.coq import check
+from experiments.verification.verify import CLAIMS
 from oracles import Instance
+from tests.support import ROOT
 
 SOURCES = check.read_sources(check.SOURCE)
 
@@ -56,6 +58,51 @@ def test_the_program_has_the_value_that_coq_proves(fact):
 
 def test_the_examples_cover_every_word():
     assert {FACT.match(fact)[1] for fact in FACTS} == MEANINGS.keys()
+
+
+TABLES = (ROOT / "docs" / "proofs.md").read_text()
+ROWS = re.findall(r"^\| ([A-Z]\d+) \| .* \| (.*) \|(.*)\|$", TABLES, re.MULTILINE)
+IN_COQ = {(number, name) for number, cell, _ in ROWS for name in re.findall(r"`(\w+)`", cell)}
+
+
+def test_each_page_counts_its_claims_and_the_tables_list_them_under_it():
+    listed = {
+        page: re.findall(r"^\| ([A-Z]\d+) ", rows, re.MULTILINE)
+        for page, rows in re.findall(r"\(proofs/(\S+)\)\*\*.*\n((?:\| \w.*\n)+)", TABLES)
+    }
+    heading = re.compile(r"\*\*(?:Claim|Lemma|Theorem|Corollary) ?(\w*)")
+    pages = (ROOT / "docs" / "proofs").glob("*.md")
+    assert listed == {p.name: found for p in pages if (found := heading.findall(p.read_text()))}
+    for page, found in listed.items():
+        assert found == [f"{found[0][0]}{count + 1}" for count in range(len(found))], page
+    assert len({number for number, _, _ in ROWS}) == len(ROWS)
+
+
+def test_the_tables_name_the_claims_that_carry_their_numbers_in_coq():
+    comment = r"\(\*\* (?:Claims?|Lemma|Theorem|Corollary) ([A-Z]\d+(?: and [A-Z]\d+)?)"
+    numbered = re.compile(f"{comment}.*?{check.CLAIM.pattern}", re.DOTALL)
+    assert {
+        (number, name)
+        for file in (check.SOURCE / "claims").glob("*.v")
+        for cited, name in numbered.findall(file.read_text())
+        for number in cited.split(" and ")
+    } == IN_COQ
+
+
+def test_each_checked_claim_is_shown_not_to_be_empty():
+    claims = {name for name, _ in check.found(check.CLAIM, SOURCES, "claims")}
+    assert {name + end for _, name in IN_COQ for end in ("", "_is_not_empty")} <= claims
+
+
+def test_the_tables_name_each_of_our_claims_in_verify():
+    named = {name for _, _, cell in ROWS for name in re.findall("`(.*?)`", cell)}
+    assert named == {name for name, claim in CLAIMS.items() if claim.source == "ours"}
+
+
+def test_the_statement_that_the_manual_quotes_is_the_real_one():
+    quoted = re.findall(r"^> (.*?)\\?$", (check.SOURCE.parent / "coq.md").read_text(), re.MULTILINE)
+    assert quoted
+    assert " ".join(quoted) in " ".join(SOURCES["claims/Floors.v"].split())
 
 
 def test_our_files_have_no_fault_that_shows_without_coq():
