@@ -110,6 +110,7 @@ def duel(
         any_contract_wins=any_contract_wins(family, rules),
         goal=rules.goal,
         named=base_run.ending.named,
+        rests_on_oracle=score.rests_on_oracle or family.member(None).rests_on_oracle,
     )
 
 

@@ -21,10 +21,12 @@ class Score:
     wins: int = 0
     identified: int = 0
     loser: int | None = None
+    rests_on_oracle: bool = False
 
     def add(self, run: Run, member: Instance) -> None:
         response, utility = run.earnings_on(member)
         best = member.optimum()
+        self.rests_on_oracle |= member.rests_on_oracle
         meets_goal = run.meets_goal(response)
         self.identified += meets_goal and response == best.response
         if meets_goal and utility is not None and utility >= run.rules.target(best.utility):

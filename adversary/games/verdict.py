@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from adversary.result import (
     NO_SET_NAMED,
+    RESTS_ON_ORACLE,
     Outcome,
     last_line,
     naming_json,
@@ -57,6 +58,8 @@ class Verdict(Tabular):
         What the algorithm was asked for: "contract" or "response".
     named : int or None
         Under the goal "response", the set that the run against base answers named, if any.
+    rests_on_oracle : bool
+        Whether some optimum comes from a user's oracle, and no enumeration has confirmed it.
     """
 
     failure_low: mpq
@@ -74,6 +77,7 @@ class Verdict(Tabular):
     misidentified_high: mpq = mpq(1)  # noqa: RUF009
     goal: str = "contract"
     named: int | None = None
+    rests_on_oracle: bool = False
 
     def to_json(self) -> dict[str, Any]:
         """Return the attributes as plain data, with exact numbers as text."""
@@ -85,6 +89,7 @@ class Verdict(Tabular):
             "repeatable": self.repeatable,
             "any_contract_wins": self.any_contract_wins,
             **naming_json(self.goal, self.named),
+            **({"rests_on_oracle": True} if self.rests_on_oracle else {}),
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -103,11 +108,12 @@ class Verdict(Tabular):
             ("queries", str(self.queries)),
         ]
         if self.alpha is None:
-            return [*rows, (str(self.failure), last_line(self.error or ""))]
-        rows.append(("alpha", with_decimal(self.alpha)))
-        if self.goal == "response":
-            rows.append(("named", optional_text(self.named) or NO_SET_NAMED))
-        return rows
+            rows.append((str(self.failure), last_line(self.error or "")))
+        else:
+            rows.append(("alpha", with_decimal(self.alpha)))
+            if self.goal == "response":
+                rows.append(("named", optional_text(self.named) or NO_SET_NAMED))
+        return [*rows, ("unchecked", RESTS_ON_ORACLE)] if self.rests_on_oracle else rows
 
 
 def _rate(low: mpq, high: mpq) -> str:

@@ -44,7 +44,8 @@ _plan = shared.stack(
         multiple=True,
         metavar="SOURCE",
         help="Play ordinary instances, not a family: a folder, files, file.py:function of "
-        "(seed, n), or a collection from `contract-games list`. Repeatable.",
+        "(seed, n), a collection from `contract-games list`, or equal-revenue for that family's "
+        "base. Repeatable.",
     ),
     _axis("--n", metavar="N,...", help="Numbers of actions, or a range such as 8-16."),
     _axis(
@@ -61,6 +62,8 @@ _plan = shared.stack(
     ),
     shared.seed,
     shared.tau,
+    shared.goal,
+    shared.charge_rewards,
     shared.isolation,
 )
 _execution = shared.stack(
@@ -139,6 +142,7 @@ def _given_settings(options: dict[str, Any]) -> dict[str, Any]:
     epilog=shared.example(
         "sweep scan probe --n 8,10 --budget 0,32,50% --trials 200 --out runs",
         "sweep best-first pruned --instances xos --n 6 --budget 4,8,16 --out ordinary",
+        "sweep best-first --instances equal-revenue --n 64 --budget 200 --audit --out proofs",
     ),
 )
 @_plan
@@ -148,6 +152,7 @@ def _given_settings(options: dict[str, Any]) -> dict[str, Any]:
     help="Counts such as 32 or 1e6, formulas such as n^2, shares such as 25%, or none (default).",
 )
 @click.option("--duel", is_flag=True, help="Make each trial a duel, with certified bounds.")
+@click.option("--audit", is_flag=True, help="On instances, also store what each game proves.")
 @_execution
 def sweep(as_json: bool, **options: Any) -> None:
     summary = experiments.sweep(_make_plan(options), progress=True, **options)

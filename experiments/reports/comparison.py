@@ -44,6 +44,11 @@ FAILURE = Measure(
     "failure", "fails less often", lambda score: score.won_first, lambda row: row.failure
 )
 RATIO = Measure("utility", "more often earns more of OPT", lambda score: score.ratio)
+QUERIES = Measure(
+    "queries",
+    "more often wins with fewer charged queries",
+    lambda score: -score.charged if score.won == 1 else None,  # giving up early is no merit
+)
 MEASURES = (
     RATIO,
     FAILURE,
@@ -53,12 +58,7 @@ MEASURES = (
         lambda score: score.identified,
         lambda row: row.misidentification,
     ),
-    # Giving up early is no merit.
-    Measure(
-        "queries",
-        "more often wins with fewer queries",
-        lambda score: -score.charged if score.won == 1 else None,
-    ),
+    QUERIES,
 )
 
 

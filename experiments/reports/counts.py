@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from gmpy2 import mpq
 
 from experiments.output.digits import power_of_ten
+from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.thresholds import Threshold
 from oracles.numbers.printing import Direction, decimal
 
@@ -34,6 +35,11 @@ def mean_text(mean: mpq | None, counts: Sequence[mpq | int] = ()) -> str:
     last = power_of_ten(squared_error * 4 / 9) // 2
     rounded = mpq(decimal(mean, max(1, power_of_ten(mean) - last + 1)))
     return count_text(rounded) if rounded.denominator == 1 else decimal(rounded, 12)
+
+
+def mean_over(rows: Sequence[CellResult], count: str) -> str:
+    """Print the mean over some cells of a count such as "mean_charged"."""
+    return count_text(mpq(sum(getattr(row, count) or 0 for row in rows), len(rows)))
 
 
 def threshold_texts(found: Threshold) -> dict[str, str]:

@@ -1,21 +1,29 @@
 """What the comparisons add up to: each algorithm's standing, and each pair's."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from experiments.output.digits import supported
 from experiments.reports.comparison import MEASURES, RATIO, Comparison, Measure, setting_of
-from experiments.reports.counts import count_text
+from experiments.reports.counts import mean_over
 from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
 
 
-def headings(measure: Measure) -> tuple[str, ...]:
+def headings(rows: list[CellResult], measure: Measure) -> tuple[str, ...]:
     """A line break in a heading is where LaTeX may stack it."""
     mean = "Mean\nutility/OPT" if measure == RATIO else "Mean\nfailure rate"
-    rest = "Mean charged\nqueries", "No\nverdict", "Better /\nworse / open"
+    rest = *_counts(rows).values(), "No\nverdict", "Better /\nworse / open"
     return "Rank", "Algorithm", "Cells", mean, *rest
+
+
+def _counts(rows: list[CellResult]) -> dict[str, str]:
+    """Return the counts of queries that the ranking shows, each with its heading."""
+    if any(row.mean_free_reward for row in rows):
+        return {"mean_charged": "Mean\ncharged", "mean_free_reward": "Mean free\nreward"}
+    return {"mean_charged": "Mean charged\nqueries"}
 
 
 class Lead(NamedTuple):
@@ -62,7 +70,7 @@ def rank(
     above = Counter(found.second for found in leads(own) if not found.worse)
     better, worse = (Counter(c.names[side] for c in own if c.called) for side in (0, 1))
     undecided = Counter(name for found in own if not found.called for name in found.names)
-    lines = []
+    lines, shown = [], _counts(rows)
     for name in (
         sorted(ranked, key=lambda name: (above[name], worse[name] - better[name], name))
         if shared
@@ -70,10 +78,12 @@ def rank(
     ):
         cells = [played[name][setting] for setting in shared]
         counts = " / ".join(f"{count[name]:,}" for count in (better, worse, undecided))
-        lines.append((str(1 + above[name]), *_line(name, cells, _mean(cells, measure)), counts))
+        lines.append(
+            (str(1 + above[name]), *_line(name, cells, _mean(cells, measure), shown), counts)
+        )
     for name in sorted(unranked):
         cells = [row for row in played[name].values() if row.trials]
-        lines.append(("-", *_line(name, cells, "not ranked"), ""))
+        lines.append(("-", *_line(name, cells, "not ranked", shown), ""))
     return lines
 
 
@@ -89,7 +99,7 @@ def _mean(rows: list[CellResult], measure: Measure) -> str:
     return supported(least, low, high)[0]
 
 
-def _line(name: str, rows: list[CellResult], mean: str) -> tuple[str, ...]:
-    charged = mpq(sum(row.mean_charged or 0 for row in rows), len(rows))
+def _line(name: str, rows: list[CellResult], mean: str, counts: Iterable[str]) -> tuple[str, ...]:
+    queries = (mean_over(rows, count) for count in counts)
     unjudged = sum(row.outcomes[kind] for row in rows for kind in NO_VERDICT)
-    return name, f"{len(rows):,}", mean, count_text(charged), f"{unjudged:,}"
+    return name, f"{len(rows):,}", mean, *queries, f"{unjudged:,}"

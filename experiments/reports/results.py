@@ -14,11 +14,16 @@ from experiments.reports.counts import mean_text
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis
 from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.stored import read_sweep
+from experiments.sweeps.results.summary import audit_notes, rule_notes
 from experiments.sweeps.results.thresholds import Threshold, Thresholds
 from experiments.sweeps.store.store import reading
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.printing import decimal
+
+PROVEN_NOTE = (
+    "A proven ratio holds for its game's reward, and every cost that gives the same answers."
+)
 
 
 class SweepResults:
@@ -54,6 +59,8 @@ class SweepResults:
         self.of_instances = self.has(lambda row: row.instances)
         self.of_duels = self.has(lambda row: row.evidence != "sampled")
         self.certified = self.has(lambda row: row.evidence == "certified")
+        self.audited = self.has(lambda row: row.audited)
+        self.has_free_rewards = self.has(lambda row: row.mean_free_reward)
         silent = [TAU] * (not self.has(lambda row: row.tau))
         silent += [N] * (not self.has(lambda row: row.n))
         self._telling = [axis for axis in self.axes if axis not in silent]
@@ -97,6 +104,15 @@ class SweepResults:
         return f"{what} Further caps: {caps}." if caps else what
 
     @property
+    def rules(self) -> list[str]:
+        return rule_notes(self.rows)
+
+    @property
+    def unaudited(self) -> list[str]:
+        """How many games have no proven ratio, and then why."""
+        return audit_notes(self.rows)
+
+    @property
     def threshold_goal(self) -> str:
         assert self.thresholds is not None
         verb = "identify" if self.thresholds.measure == "identification" else "win"
@@ -125,7 +141,7 @@ class SweepResults:
                 lambda row: row.assumptions == "unmet"
             ),
         }
-        return [note for note in applies if applies[note]]
+        return [note for note in applies if applies[note]] + self.rules
 
     def sample(self) -> str:
         """Say how much evidence a cell has."""

@@ -9,7 +9,7 @@ from adversary.typed_values import typed_name, typed_number
 from experiments.output.csv_files import write_csv
 from experiments.sweeps.plan.opponents import PlannedCell, in_order
 from experiments.sweeps.plan.plan import Plan
-from experiments.sweeps.plan.sources import Listed
+from experiments.sweeps.plan.sources import Bases, Listed
 from experiments.sweeps.results.thresholds import MEASURES, Search, Threshold, Thresholds, with_fits
 from experiments.sweeps.run.runner import open_runner
 from oracles import InputError
@@ -73,18 +73,21 @@ def threshold(
             for search, budget in steps:
                 search.results[budget] = found[search.step(budget).cell.key]
         thresholds = [search.threshold() for search in searches]
+        rules = {name: getattr(tried[0].cell, name) for name in ("goal", "charge_rewards")}
         write_csv(
             Path(out) / "threshold.csv",
-            [*(field.name for field in fields(Threshold)), "measure", "success"],
-            ((*astuple(one), chosen, rate) for one in thresholds),
+            [*(field.name for field in fields(Threshold)), "measure", "success", *rules],
+            ((*astuple(one), chosen, rate, *rules.values()) for one in thresholds),
         )
-    return with_fits(thresholds, summary.alarms, rate, chosen)
+    return with_fits(thresholds, summary, rate, chosen)
 
 
 def _check_plan(plan: Plan, measure: str) -> None:
     if plan.duel or len(plan.budget) > 1:
         raise InputError("a threshold search plays sampled games, with at most one largest budget")
+    if plan.audit:
+        raise InputError("a threshold search counts wins, and audits nothing: use a sweep")
     if plan.instances is not None and measure != "win":
         raise InputError("identification needs a family, as ordinary instances hide no member")
-    if isinstance(plan.instances, Listed) and plan.trials > 1:
+    if isinstance(plan.instances, Listed | Bases) and plan.trials > 1:
         raise InputError("a threshold search plays each listed instance once: leave out the trials")

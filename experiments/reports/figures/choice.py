@@ -16,7 +16,7 @@ from experiments.reports.figures.curves import Curves, Marker, draw_curves
 from experiments.reports.figures.heat_map import cliff
 from experiments.reports.figures.scales import Number, Scale, typeset
 from experiments.reports.plan_axes import EPSILON, MOST_PANELS, TAU, Axis, N, Value, panels_of
-from experiments.reports.results import SweepResults
+from experiments.reports.results import PROVEN_NOTE, SweepResults
 from experiments.sweeps.results.cell_result import CellResult, Estimate
 from experiments.sweeps.results.columns import bound_text, estimate_text
 from experiments.sweeps.results.thresholds import Threshold
@@ -33,11 +33,13 @@ class Quantity(NamedTuple):
     floor: Callable[[CellResult], mpq | int | None] = lambda row: None
     #: Further lines to draw beside it, by their label. Each gives its height at a cell, or None.
     lines: tuple[tuple[str, Callable[[CellResult], Number | None]], ...] = ()
+    #: A second measurement of each cell, and its label. It is drawn unless it is 0 throughout.
+    second: tuple[str, Callable[[CellResult], mpq | None]] = "", lambda row: None
 
 
-def _worst_ratio(row: CellResult) -> Estimate | None:
-    worst = row.min_ratio
-    return None if worst is None else Estimate(worst, worst, worst)
+def _bound(name: str) -> Callable[[CellResult], Estimate | None]:
+    """A value that has no interval, and is printed rounded down."""
+    return lambda row: None if (y := getattr(row, name)) is None else Estimate(y, y, y)
 
 
 def _charged(row: CellResult) -> Estimate | None:
@@ -53,9 +55,26 @@ IDENTIFICATION = Quantity(
     lambda row: row.identification_floor,
 )
 MEAN_RATIO = Quantity("mean utility/OPT", lambda row: row.ratio, lines=(_TARGET,))
-WORST_RATIO = Quantity("worst utility/OPT", _worst_ratio, lines=(_TARGET,))
+WORST_RATIO = Quantity("worst utility/OPT", _bound("min_ratio"), lines=(_TARGET,))
 WON = Quantity("share of games won", lambda row: row.share_won)
-QUERIES = Quantity("charged queries", _charged, lambda row: row.query_floor)
+MEAN_PROVEN = Quantity(
+    "mean proven ratio",
+    _bound("mean_proven_ratio"),
+    lines=(_TARGET,),
+    second=("mean ratio earned", lambda row: row.ratio and row.ratio.value),
+)
+WORST_PROVEN = Quantity(
+    "worst proven ratio",
+    _bound("min_proven_ratio"),
+    lines=(_TARGET,),
+    second=("worst ratio earned", lambda row: row.min_ratio),
+)
+QUERIES = Quantity(
+    "charged queries",
+    _charged,
+    lambda row: row.query_floor,
+    second=("free reward queries (mean)", lambda row: row.mean_free_reward),
+)
 
 
 def charts(results: SweepResults) -> list[Chart]:
@@ -82,6 +101,10 @@ def _rate_charts(results: SweepResults) -> Iterator[Chart | None]:
     if results.of_duels:
         bars = "{Bars} run from the lower to the upper bound, certified for these seeds."
     if results.of_instances:
+        proven = " ".join([PROVEN_NOTE, *results.unaudited[:1]])
+        yield chart("proven", MEAN_PROVEN, proven)
+        if results.has(lambda row: row.min_proven_ratio != row.mean_proven_ratio):
+            yield chart("proven_worst", WORST_PROVEN, proven)
         yield chart("utility", MEAN_RATIO, bars)
         yield chart("utility_worst", WORST_RATIO, "The least share seen bounds no other instance.")
         yield chart("won", WON, bars)
@@ -94,7 +117,7 @@ def _rate_charts(results: SweepResults) -> Iterator[Chart | None]:
 
 
 def _query_charts(results: SweepResults) -> Iterator[Chart | None]:
-    if not results.has(lambda row: row.max_charged):
+    if not results.has(lambda row: row.max_charged or row.mean_free_reward):
         return
     note = "{Bars} run from the mean to the most, in won and lost games alike."
     if results.of_duels:
@@ -137,21 +160,23 @@ def _chart(
     floors = [row for row in rows if quantity.floor(row) is not None]
     kinds = [row.floor_covers for row in floors]
     covered = [kind for kind in (kinds or [()])[0] if all(kind in own for own in kinds)]
+    second = quantity.second[0] * any(map(quantity.second[1], rows))
     contents = []
     for title, group in groups.items():
         title += " (any contract wins)" * all(row.any_contract_wins for row in group)
         for team in teams:
             if own := [row for row in group if row.algorithm in team]:
                 content = Curves(title.strip(), {axis.value(row): axis.tick(row) for row in own})
+                content.second = second
                 content.references = _references(results, own, axis, quantity, covered)
                 for row in own:
-                    if point := _point(results, row, axis, quantity, logarithmic):
+                    if point := _point(results, row, axis, quantity, logarithmic, second):
                         content.measured.setdefault(row.algorithm, []).append(point)
                 contents.append(content)
     markers = {p.look for c in contents for points in c.measured.values() for p in points}
     if not markers:
         return None
-    notes.append(note)
+    notes += [f"Solid marks show the {quantity.title}."] * bool(second) + [note]
     notes += ["An open marker did not win throughout."] * ("open" in markers)
     notes += ["A triangle is the upper end for a rate that may be 0."] * ("bound" in markers)
     if covered and any(content.references for content in contents):
@@ -177,7 +202,10 @@ def _chart(
         y = scales.shares([*heights, *beside])
     title = quantity.title[0].upper() + quantity.title[1:]
     title += f" against {axis.symbol}" * (results.counts[axis] > 1) + ", log scale" * logarithmic
-    return _curves(results, name, title, notes, contents, y, (axis.title, quantity.title))
+    measured = quantity.title
+    if second:  # the axis then shows both
+        measured = "queries" if quantity is QUERIES else "share of OPT"
+    return _curves(results, name, title, notes, contents, y, (axis.title, measured))
 
 
 def _curves(
@@ -204,12 +232,17 @@ def _teams(names: list[str]) -> list[list[str]]:
 def _heights(contents: list[Curves]) -> tuple[list[Number], list[Number]]:
     """Return the heights that were measured, and those of the lines beside them."""
     points = [point for c in contents for own in c.measured.values() for point in own]
-    measured = [end for point in points for end in point[1:4] if end is not None]
+    measured = [end for point in points for end in (*point[1:4], point.second) if end is not None]
     return measured, [y for c in contents for line in c.references.values() for y in line.values()]
 
 
 def _point(
-    results: SweepResults, row: CellResult, axis: Axis, quantity: Quantity, logarithmic: bool
+    results: SweepResults,
+    row: CellResult,
+    axis: Axis,
+    quantity: Quantity,
+    logarithmic: bool,
+    second: str,
 ) -> Marker | None:
     if (found := quantity.estimate(row)) is None:
         return None
@@ -223,7 +256,11 @@ def _point(
         if lost is None or (lost.high if lost.value is None else lost.value):
             point = point._replace(look="open")
     else:
-        values[quantity.title] = bound_text(found.low) if quantity is WORST_RATIO else str(found)
+        is_bound = quantity in (WORST_RATIO, MEAN_PROVEN, WORST_PROVEN)
+        values[quantity.title] = bound_text(found.low) if is_bound else str(found)
+    if second:
+        point = point._replace(second=(height := quantity.second[1](row)))
+        values[second] = count_text(height) if quantity is QUERIES else bound_text(height)
     if (floor := quantity.floor(row)) is not None:
         text = count_text(floor, "down") if quantity is QUERIES else bound_text(floor)
         values[_floor_name(row.floor_basis)] = text

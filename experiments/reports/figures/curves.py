@@ -19,6 +19,13 @@ from experiments.reports.plan_axes import Value
 
 #: A curve with more points gets a band for its intervals, and only a few markers.
 _DENSE = 12
+_SECOND: dict[str, Any] = {
+    "linestyle": ":",
+    "linewidth": 1,
+    "marker": "x",
+    "markersize": 6.5,
+    "markeredgewidth": 0.8,
+}
 
 
 class Marker(NamedTuple):
@@ -31,6 +38,8 @@ class Marker(NamedTuple):
     values: dict[str, str]
     #: "filled", "open", or "bound" for a triangle at the upper end of a value that may be 0.
     look: str = "filled"
+    #: The height of a second measurement, which gets a dotted curve of the same colour.
+    second: Number | None = None
 
 
 @dataclass
@@ -44,6 +53,8 @@ class Curves:
     measured: dict[str, list[Marker]] = field(default_factory=dict)
     #: Floors, targets and the like, by their label.
     references: dict[str, dict[Value, Number]] = field(default_factory=dict)
+    #: What the markers' second measurement is, if they have one.
+    second: str = ""
 
     @property
     def is_dense(self) -> bool:
@@ -79,6 +90,8 @@ def draw_curves(
     for index, name in enumerate(names):
         if any(name in content.measured for content in contents):
             marks.legend[name] = Line2D([], [], **drawing.series_style(index))
+    if second := contents[0].second:
+        marks.legend[second] = Line2D([], [], color="black", **_SECOND)
     for index, label in enumerate(dashed):
         marks.legend[label] = Line2D([], [], **drawing.formula_style(index))
     marks.notes += ["Points are moved sideways, to keep them apart."] * moved
@@ -103,6 +116,11 @@ def _curve(
     if len(joined) < len(along):  # a point between two gaps shows only by its marker
         style = style | {"markevery": None}
     panel.plot([*map(x.place, along)], heights, label=name, **style | common)
+    if content.second:
+        seconds = {point.x: y.place(point.second) for point in points if point.second is not None}
+        heights = [seconds.get(value, math.nan) for value in along]
+        label = f"{name}: {content.second}"
+        panel.plot([*map(x.place, along)], heights, label=label, **style | _SECOND | common)
     points = sorted(points, key=lambda point: x.place(point.x))
     places = [x.place(point.x) for point in points]
     lows = [y.place(point.low) for point in points]

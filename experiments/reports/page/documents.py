@@ -9,7 +9,7 @@ from adversary import EqualRevenue
 from experiments.reports import ranking
 from experiments.reports.comparison import FAILURE, RATIO, Comparison
 from experiments.reports.page import latex, tables
-from experiments.reports.results import SweepResults
+from experiments.reports.results import PROVEN_NOTE, SweepResults
 
 #: The page lists this many differences. comparisons.csv has them all.
 _MOST_DIFFERENCES = 2000
@@ -21,10 +21,11 @@ class Documents:
         #: The measure that decides the ranks.
         self._measure = RATIO if results.of_instances else FAILURE
         self._ranking = ranking.rank(results.rows, comparisons, self._measure)
+        self._headings = ranking.headings(results.rows, self._measure)
 
     def ranking_latex(self) -> str:
-        headings = ranking.headings(self._measure)
-        return latex.tabular("rlrrrrr", headings, self._ranking, self._ranking_notes())
+        alignment = "rl".ljust(len(self._headings), "r")
+        return latex.tabular(alignment, self._headings, self._ranking, self._ranking_notes())
 
     def cells_latex(self) -> str:
         results = self._results
@@ -32,6 +33,7 @@ class Documents:
         headings = cells.headings or ["no cells"]
         notes = [results.subject, results.sample(), self._evidence()]
         notes += ["Floors are not measured."] * any("floor" in heading for heading in headings)
+        notes += [PROVEN_NOTE] * results.audited + results.unaudited[:1]
         notes += [self._rule()] * (len(results.names) > 1) + results.warnings()
         return latex.tabular("l" * len(headings), headings, cells.texts, [*filter(None, notes)])
 
@@ -57,10 +59,11 @@ class Documents:
             called=len(called),
             differences=tables.difference_table(results, called[:_MOST_DIFFERENCES]),
             ranking=self._ranking,
-            ranking_headings=ranking.headings(self._measure),
+            ranking_headings=self._headings,
             ranking_notes=self._ranking_notes(),
             latex=self.ranking_latex(),
             evidence=self._evidence(),
+            proven=PROVEN_NOTE * results.audited,
             cells=tables.cell_table(results, self._comparisons, self._measure),
             figures=figures,
             script=own.joinpath("page.js").read_text("utf-8"),

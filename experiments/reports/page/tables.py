@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 from experiments.output.csv_files import write_csv
 from experiments.output.float_bounds import float_bound
 from experiments.reports import ranking
-from experiments.reports.comparison import SETTING, Comparison, Measure, setting_of
-from experiments.reports.counts import count_text, threshold_texts
+from experiments.reports.comparison import QUERIES, SETTING, Comparison, Measure, setting_of
+from experiments.reports.counts import count_text, mean_over, threshold_texts
 from experiments.reports.plan_axes import EPSILON, Axis, N
 from experiments.reports.results import SweepResults
 from experiments.sweeps.results.cell_result import CellResult
-from experiments.sweeps.results.columns import COLUMNS, Shown, filled
+from experiments.sweeps.results.columns import BY_NAME, COLUMNS, Shown, filled
 from oracles.numbers.printing import decimal
+
+_COUNTS = ("mean_charged", "mean_free_reward")
 
 
 class TableColumn(NamedTuple):
@@ -46,7 +48,12 @@ def cell_table(results: SweepResults, comparisons: list[Comparison], measure: Me
     shown = sorted((column.report, column.value) for column in COLUMNS if column.report)
     *measured, notes = (_with_remarks(*pair) for pair in shown)
     charged = TableColumn("mean charged", results.mean_charged, lambda row: row.mean_charged)
-    columns = [*_naming(results), *measured, charged, _beaten(comparisons, measure)]
+    free = TableColumn(
+        "mean free reward",
+        lambda row: count_text(row.mean_free_reward) * results.has_free_rewards,
+        lambda row: row.mean_free_reward,
+    )
+    columns = [*_naming(results), *measured, charged, free, _beaten(comparisons, measure)]
     return table([*columns, notes], results.rows)
 
 
@@ -84,12 +91,17 @@ def threshold_table(results: SweepResults) -> Table:
 
 
 def finding_table(comparisons: list[Comparison]) -> Table:
+    called = defaultdict(list)
+    for one in comparisons:
+        if one.called:
+            called[one.measure, *one.names].append(one)
     columns = [
         TableColumn("algorithm", lambda found: found.first),
         TableColumn("finding", lambda found: found.measure.claim),
         TableColumn("than", lambda found: found.second),
         TableColumn("in settings", lambda f: f"{f.better:,} of {f.compared:,}", lambda f: f.better),
         TableColumn("the reverse in", lambda found: f"{found.worse:,}", lambda found: found.worse),
+        TableColumn("mean queries there", lambda found: _queries_text(called[found[:3]])),
     ]
     return table(columns, ranking.leads(comparisons))
 
@@ -120,8 +132,19 @@ def difference_table(results: SweepResults, called: list[Comparison]) -> Table:
         ),
         TableColumn("its bounds", bounds("first")),
         TableColumn("the other's", bounds("second")),
+        TableColumn("mean queries", lambda found: _queries_text([found])),
     ]
     return table(columns, called)
+
+
+def _queries_text(found: list[Comparison]) -> str:
+    """Fewer charged queries may have been bought with more free ones, so both are shown."""
+    if found[0].measure != QUERIES:
+        return ""
+    sides = [one.first for one in found], [one.second for one in found]
+    charged, free = (" against ".join(mean_over(rows, n) for rows in sides) for n in _COUNTS)
+    has_free = any(row.mean_free_reward for rows in sides for row in rows)
+    return f"{charged} charged" + f"; {free} free reward" * has_free
 
 
 def write_comparisons(
@@ -129,6 +152,7 @@ def write_comparisons(
 ) -> None:
     header = ["measure", "first", "second", *SETTING, "evidence", "called", "pairs", "ahead"]
     header += ["behind", "p_value", "adjusted_p_value", "first_cell", "second_cell", "reason"]
+    header += [f"{side}_{count}" for count in _COUNTS for side in ("first", "second")]
     rows = (
         (
             *(found.measure.name, *map(names.get, found.names)),
@@ -136,6 +160,11 @@ def write_comparisons(
             *(found.first.evidence, found.called, found.pairs, found.ahead, found.behind),
             *(p and float_bound(p, "up", 3) for p in (found.p_value, found.adjusted)),
             *(found.first.key, found.second.key, found.doubt),
+            *(
+                BY_NAME[count].plain(row)
+                for count in _COUNTS
+                for row in (found.first, found.second)
+            ),
         )
         for found in comparisons
     )

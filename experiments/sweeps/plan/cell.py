@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq, mpz
 
 from adversary import duel
+from adversary.audit.proof import Proof, listen, prove
+from adversary.audit.rewards import NotAuditable
 from adversary.families.family import Family
 from adversary.games.verdict import Verdict
 from adversary.referee import run
@@ -19,14 +21,16 @@ from adversary.typed_values import as_cap
 from experiments.plugins.families import FAMILY_PLUGINS, FamilyMaker, family_maker
 from experiments.plugins.references import split_parameters
 from experiments.plugins.revisions import call_in, call_named
-from oracles import Budget, InputError, Instance
+from oracles import Budget, InputError, Instance, Undecided
 from oracles.errors import brief
 from oracles.numbers.parsing import parse, parse_whole
-from oracles.numbers.printing import full
-from oracles.numbers.rounding import round_down
-from oracles.numbers.symbolic import Symbolic
+from oracles.numbers.printing import decimal, full
+from oracles.numbers.rounding import share_of
 from oracles.oracle import Algorithm
 from oracles.queries import KINDS
+
+#: A proven ratio can have thousands of digits. A store keeps this many.
+_PROVEN_DIGITS = 30
 
 
 class Trial(NamedTuple):
@@ -59,6 +63,12 @@ class Trial(NamedTuple):
     #: Kept for games on ordinary instances only.
     optimum: str | None = None
     unmet_assumptions: str | None = None
+    #: In an audited cell, one of the two: the ratio rounded down, or why the game has none.
+    proven_ratio: str | None = None
+    not_audited: str | None = None
+    #: The set that was named, under the goal "response".
+    named: str | None = None
+    rests_on_oracle: int = 0
 
     @property
     def counts(self) -> dict[str, int]:
@@ -75,8 +85,7 @@ class Trial(NamedTuple):
         if self.optimum is None or self.optimum == "0":
             return None
         utility = mpq(0) if self.utility is None else parse(self.utility, trusted=True)
-        earned = round_down(utility, 128) if isinstance(utility, Symbolic) else utility
-        return min(earned / mpq(self.optimum), mpq(1))
+        return min(share_of(utility, parse(self.optimum, trusted=True)), mpq(1))
 
 
 @dataclass(frozen=True)
@@ -109,6 +118,10 @@ class Cell:
     family_fingerprint: str = ""
     #: Where the instances come from. Which one a trial meets follows from its number.
     instances: str = ""
+    goal: str = "contract"
+    charge_rewards: bool = False
+    #: An audit needs a game's answers, which no store keeps. So audited games are played anew.
+    audit: bool = False
 
     @cached_property
     def key(self) -> str:
@@ -154,7 +167,8 @@ class Cell:
     def rules(self, n: int, seed: int = 0) -> Rules:
         """Return the rules of one game with n actions."""
         budget = _budget(self.cap, self.caps, n)
-        return Rules(self.accuracy, budget, seed, self.tolerance, self.tau_oracle)
+        agent = self.tolerance, self.tau_oracle
+        return Rules(self.accuracy, budget, seed, *agent, self.goal, self.charge_rewards)
 
     def to_text(self) -> str:
         values = ((field, getattr(self, field.name)) for field in fields(self))
@@ -171,11 +185,7 @@ class Cell:
         """Play as `play` does, without checking again in each game what the plan has checked."""
         rules = self.rules(against.n, seed)
         if not isinstance(against, Family):
-            game = run(algorithm, against, rules).judge(against)
-            unmet = "; ".join(game.unmet_assumptions) or None
-            return _game_trial(trial, game)._replace(
-                optimum=full(game.optimum), unmet_assumptions=unmet
-            )
+            return _play_instance(algorithm, against, rules, trial, self.audit)
         if self.duel:
             return _duel_trial(trial, duel(algorithm, against, **vars(rules)))
         member = against.member(draw_hidden(against, seed))
@@ -189,6 +199,8 @@ def rule_fields(rules: Rules) -> dict[str, Any]:
         "seed": full(rules.seed),
         "tau": full(rules.tau),
         "tau_oracle": rules.tau_oracle if rules.tau else "worst",
+        "goal": rules.goal,
+        "charge_rewards": rules.charge_rewards,
     }
 
 
@@ -206,6 +218,28 @@ def _budget(charged: int | None, caps: str, n: int) -> Budget:
     return Budget(**{"charged": charged} | {k: as_cap(text, None, n) for k, text in texts.items()})
 
 
+def _play_instance(
+    algorithm: Algorithm, instance: Instance, rules: Rules, number: int, audit: bool
+) -> Trial:
+    answers = listen(instance, rules) if audit else None
+    game = run(algorithm, instance, rules, answers.observe if answers else None).judge(instance)
+    unmet = "; ".join(game.unmet_assumptions) or None
+    trial = _game_trial(number, game)._replace(optimum=full(game.optimum), unmet_assumptions=unmet)
+    if answers is None:
+        return trial
+    try:
+        return trial._replace(proven_ratio=_short_ratio(prove(answers, game, rules)))
+    except (NotAuditable, Undecided) as refusal:
+        return trial._replace(not_audited=str(refusal))
+
+
+def _short_ratio(proof: Proof) -> str:
+    """Round down, but never from 1 - epsilon or above to below it."""
+    ratio, needed = proof.ratio, 1 - proof.epsilon
+    short = decimal(ratio, _PROVEN_DIGITS, "down")
+    return full(needed) if mpq(short) < needed <= ratio else short
+
+
 def _game_trial(trial: int, game: Result) -> Trial:
     return Trial(
         trial=trial,
@@ -217,7 +251,7 @@ def _game_trial(trial: int, game: Result) -> Trial:
         failure_low=None,
         failure_high=None,
         error=game.error,
-        **_counts(game),
+        **_shared_fields(game),
     )
 
 
@@ -235,11 +269,15 @@ def _duel_trial(trial: int, verdict: Verdict) -> Trial:
         error=verdict.error,
         misidentified_low=full(verdict.misidentified_low),
         misidentified_high=full(verdict.misidentified_high),
-        **_counts(verdict),
+        **_shared_fields(verdict),
     )
 
 
-def _counts(played: Result | Verdict) -> dict[str, Any]:
+def _shared_fields(played: Result | Verdict) -> dict[str, Any]:
     queries = played.queries
     counts = {kind: full(count) if (count := getattr(queries, kind)) else "0" for kind in KINDS}
-    return counts | {"rewards_are_charged": int(queries.rewards_are_charged)}
+    return counts | {
+        "rewards_are_charged": int(queries.rewards_are_charged),
+        "named": optional_text(played.named),
+        "rests_on_oracle": int(played.rests_on_oracle),
+    }

@@ -7,19 +7,22 @@ import json
 import zlib
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import Any, NamedTuple, TypeAlias
 
+from adversary.audit.proof import listen
+from adversary.audit.rewards import NotAuditable
 from adversary.families.catalog import from_data, is_built_in, to_data
 from adversary.families.checking.check_family import computed_limits
 from adversary.families.family import Family
 from adversary.families.floors import COMPUTED, Basis, Floors
-from adversary.families.limits import Limits
+from adversary.families.limits import ON_ANSWERS, Limits
 from adversary.games.settling import any_contract_wins
 from adversary.isolation.public_family import unpack_family
+from adversary.rules import Rules
 from adversary.seeds import derive
 from experiments.algorithms.requirements import check_instances, require_additive_reward
 from experiments.instances.collections import COLLECTIONS
@@ -54,17 +57,22 @@ class CellFacts:
 
     def floors(self, cell: Cell, used: Iterable[str]) -> Floors:
         """Return the floors under a cell's rules, for the plain kinds of query and those `used`."""
-        caps = cell.rules(cell.n).budget
-        return Floors(self.size, self.limits, self.basis, self.hides_rewards, caps).allowing(used)
+        floors = Floors(self.size, self.limits, self.basis, self.hides_rewards)
+        return floors.under(cell.rules(cell.n)).allowing(used)
+
+    @property
+    def is_reusable(self) -> bool:
+        """Only computed limits are dear. Those of 1.1.0 lack supply, demand and named sets."""
+        return self.basis == COMPUTED and all("supply" in one.exposure for one in self.limits)
 
     def query_floor(self, cell: Cell, used: tuple[str, ...]) -> int | None:
         """It takes a bisection, and all algorithms and budgets share it."""
-        if (cell.caps, used) not in self._query_floors:
-            self._query_floors[cell.caps, used] = self.floors(cell, used).queries()
-        return self._query_floors[cell.caps, used]
+        if (terms := (cell.caps, cell.goal, cell.charge_rewards, used)) not in self._query_floors:
+            self._query_floors[terms] = self.floors(cell, used).queries()
+        return self._query_floors[terms]
 
     @cached_property
-    def _query_floors(self) -> dict[tuple[str, tuple[str, ...]], int | None]:
+    def _query_floors(self) -> dict[object, int | None]:
         return {}
 
     def to_json(self) -> dict[str, Any]:
@@ -87,8 +95,7 @@ def _plain(limits: Limits) -> dict[str, Any]:
 
     return {
         "exposure": {kind: count(most) for kind, most in limits.exposure.items()},
-        "wins": count(limits.wins),
-        "identified": count(limits.identified),
+        **{what: count(getattr(limits, what)) for what in ON_ANSWERS},
         "among": None if limits.among is None else size_of(limits.among),
     }
 
@@ -160,6 +167,8 @@ class Opposition(ABC):
     #: The trials of each cell.
     trials: int
     instances: tuple[PackedInstance, ...] = ()
+    #: True of a built-in collection.
+    is_of_one_kind: bool = False
 
     @property
     @abstractmethod
@@ -173,6 +182,18 @@ class Opposition(ABC):
     @abstractmethod
     def check_fit(self, built_in: str) -> None:
         """Refuse a built-in algorithm that is not made for this."""
+
+    def check_audit(self, rules: Rules) -> None:
+        """Refuse the audits of which it is clear before any game that they cannot be done."""
+        for name, instance in self._samples():
+            try:
+                listen(instance, rules)
+            except NotAuditable as refusal:
+                raise InputError(f"cannot audit the games on {name}: {refusal}") from None
+
+    def _samples(self) -> Iterator[tuple[str, Instance]]:
+        chosen = self.instances[:1] if self.is_of_one_kind else self.instances
+        return ((one.name, one.build()) for one in chosen)
 
     def find_facts(self, cell: Cell, progress: bool) -> CellFacts | None:
         return None
@@ -219,7 +240,6 @@ class Lineup(Opposition):
     label: str
     trials: int
     instances: tuple[PackedInstance, ...] = ()
-    #: True of a built-in collection.
     is_of_one_kind: bool = False
 
     @staticmethod
@@ -241,8 +261,7 @@ class Lineup(Opposition):
         return {range(numbers[one.key], stop, ROUND): one for one in self.instances}
 
     def check_fit(self, built_in: str) -> None:
-        chosen = self.instances[:1] if self.is_of_one_kind else self.instances
-        check_instances(built_in, ((one.name, one.build()) for one in chosen))
+        check_instances(built_in, self._samples())
 
 
 class PlannedCell(NamedTuple):
@@ -274,10 +293,10 @@ def instances_in(cells: Iterable[PlannedCell]) -> list[PackedInstance]:
 
 
 def with_facts(
-    cells: Iterable[PlannedCell], computed: Iterable[CellFacts] = (), progress: bool = False
+    cells: Iterable[PlannedCell], stored: Iterable[CellFacts] = (), progress: bool = False
 ) -> list[PlannedCell]:
-    """Add the facts that are missing. Those that were `computed` before are not computed again."""
-    known: dict[str, CellFacts | None] = {facts.subject: facts for facts in computed}
+    """Add the facts that are missing. What is `stored` need not be computed again."""
+    known: dict[str, CellFacts | None] = {one.subject: one for one in stored if one.is_reusable}
 
     def facts_of(planned: PlannedCell) -> CellFacts | None:
         if (subject := _subject_of(planned.cell)) not in known:

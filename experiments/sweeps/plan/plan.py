@@ -26,6 +26,7 @@ from experiments.sweeps.plan.cell import Cell, rule_fields
 from experiments.sweeps.plan.opponents import PlannedCell, in_order
 from experiments.sweeps.plan.sources import (
     MAX_INSTANCES,
+    Bases,
     Drawn,
     Families,
     Listed,
@@ -42,7 +43,8 @@ from oracles.queries import KINDS
 
 MAX_CELLS = 100_000
 #: The versions of plan files, and the keys that each brought.
-_VERSIONS = {"1": (), "2": ("instances", "caps")}
+_VERSIONS = {"1": (), "2": ("instances", "caps"), "3": ("goal", "charge_rewards", "audit")}
+_SWITCHES = ("duel", "isolate", "charge_rewards", "audit")
 
 
 class Request(NamedTuple):
@@ -82,16 +84,19 @@ class Plan:
     instances : list, dict, path, callable or str, optional
         Play ordinary instances instead of a family: instances, files, a folder, a function of
         (seed, n), a reference to one, or a built-in collection's name. A dict gives them names.
+        "equal-revenue" is that family's base, at each n.
     caps : dict, optional
         A cap for each of some kinds of query, such as {"supply": 0}, in the forms of a budget.
     trials : int, optional
         The games in each cell; 100 by default. A function of (seed, n) gives an instance for each.
-        For listed instances it is the number of games on each one, and 1 by default.
+        For other instances it is the number of games on each one, and 1 by default.
     seed : int
         The seed of all draws. A function of (seed, n) gets 1,000,000 times it, plus 0, 1, 2, ...
     duel : bool
         Make each trial a duel under its own seed. This needs a family.
-    tau, tau_oracle, isolate, timeout, memory
+    audit : bool
+        Also store the ratio that each game proves, as `audit` finds it. This needs instances.
+    tau, tau_oracle, goal, charge_rewards, isolate, timeout, memory
         As in `play`.
 
     Examples
@@ -120,11 +125,14 @@ class Plan:
     isolate: bool = False
     timeout: Any = None
     memory: Any = None
+    goal: str = "contract"
+    charge_rewards: bool = False
+    audit: bool = False
 
     def __post_init__(self) -> None:
         self._set(algorithms=_by_name(self.algorithms), n=_as_sizes(self.n))
         self._set(budget=_as_axis(self.budget, "budget"), caps=_as_caps(self.caps))
-        for switch in ("duel", "isolate"):
+        for switch in _SWITCHES:
             if not isinstance(value := getattr(self, switch), bool):
                 raise InputError(f"{switch} is true or false, not {brief(value)}")
         is_built_in = self._settle_family() if self.instances is None else self._settle_instances()
@@ -139,6 +147,11 @@ class Plan:
 
     def _settle_family(self) -> bool:
         """Return whether the family is a built-in, so that building it runs no code of a user's."""
+        if self.audit:
+            raise InputError(
+                "an audit varies the cost of an ordinary instance, so it takes no family; "
+                "give instances, such as --instances equal-revenue for that family's base"
+            )
         self._set(family="equal-revenue" if self.family is None else self.family)
         if isinstance(self.family, str):
             target = split_parameters(self.family)[0]
@@ -159,10 +172,12 @@ class Plan:
         self._set(epsilon="0.1" if self.epsilon is None else self.epsilon)
         if isinstance(self.instances, Listed) and self.n != (None,):
             raise InputError("listed instances bring their own n: leave it out")
-        return isinstance(self.instances, Drawn) and self.instances.collection is not None
+        if isinstance(self.instances, Drawn):
+            return self.instances.collection is not None
+        return isinstance(self.instances, Bases)
 
     def _settle_numbers(self) -> None:
-        usual = 1 if isinstance(self.instances, Listed) else 100
+        usual = 1 if isinstance(self.instances, Listed | Bases) else 100
         most = 2**62 if self.instances is None else MAX_INSTANCES
         trials = usual if self.trials is None else self.trials
         self._set(trials=typed_whole(trials, "the number of trials", 1, most))
@@ -249,6 +264,8 @@ class Plan:
             for built_in in sorted(built_ins.intersection(REQUIREMENTS)):
                 matchup.opposition.check_fit(built_in)
             rules = self._rules(matchup.family, matchup.epsilon)
+            if self.audit:
+                matchup.opposition.check_audit(rules)
             label = _epsilon_label(rules.epsilon, matchup)
             for shared, (name, given) in product(self._fields(matchup, rules), self.named.items()):
                 cell = Cell(algorithm=name, fingerprint=fingerprints[name], **shared)
@@ -257,11 +274,12 @@ class Plan:
         return in_order(found)
 
     @property
-    def _source(self) -> Families | Listed | Drawn:
+    def _source(self) -> Families | Listed | Drawn | Bases:
         return Families(self.family) if self.instances is None else as_source(self.instances)
 
     def _rules(self, family: Family | None, epsilon: object) -> Rules:
-        return make_rules(family, epsilon, None, self.seed, self.tau, self.tau_oracle)
+        terms = family, epsilon, None, self.seed, self.tau, self.tau_oracle
+        return make_rules(*terms, goal=self.goal, charge_rewards=self.charge_rewards)
 
     def _fields(self, matchup: Matchup, rules: Rules) -> Iterator[dict[str, Any]]:
         """Yield, for each budget, the fields that the cells of all algorithms share."""
@@ -269,6 +287,7 @@ class Plan:
             **matchup.naming,
             **rule_fields(rules),
             "duel": self.duel,
+            "audit": self.audit,
             "isolate": self.isolated,
             "timeout": self.timeout and float(self.timeout),
             "memory": self.memory and int(self.memory),
@@ -302,7 +321,8 @@ class Plan:
         for kind, cap in self.caps.items():
             words += ["--cap", f"{kind}={_text(cap)}"]
         words += ["--trials", str(self.trials), "--seed", str(self.seed)]
-        words += [f"--{switch}" for switch in ("duel", "isolate") if getattr(self, switch)]
+        words += [f"--{name.replace('_', '-')}" for name in _SWITCHES if getattr(self, name)]
+        words += ["--goal", self.goal] * (self.goal != "contract")
         if typed_number(self.tau, "tau"):
             words += ["--tau", str(self.tau), "--tau-oracle", self.tau_oracle]
         for limit in ("timeout", "memory"):
@@ -342,7 +362,7 @@ def _reference_to(algorithm: Algorithm) -> str:
 def _checked(data: dict[str, Any]) -> dict[str, Any]:
     """Check a file's version and keys. A file without a version has the latest."""
     if (version := str(data.pop("version", max(_VERSIONS)))) not in _VERSIONS:
-        cause = f"this release reads version {' or '.join(_VERSIONS)}, not {brief(version)}"
+        cause = f"this release reads versions 1 to {max(_VERSIONS)}, not {brief(version)}"
         raise DescriptionError(cause, ("version",))
     check_keys(data, {"version", *(field.name for field in fields(Plan))})
     for later, keys in _VERSIONS.items():

@@ -17,9 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adversary import EqualRevenue
 from adversary.families.family import Family
 from adversary.isolation.spawn import die_with_parent, kill_session, spawn
 from adversary.seeds import derive, seed_global_generators
+from adversary.typed_values import typed_name
 from experiments.files import load_instance
 from experiments.files.documents import Document
 from experiments.files.grids import WORKBOOKS
@@ -208,6 +210,25 @@ class Drawn:
             yield pack_instance(name, instance)
 
 
+@dataclass(frozen=True)
+class Bases:
+    """The base of the equal-revenue family, at each n."""
+
+    name = EqualRevenue.name
+
+    def words(self, has_n: bool) -> list[str]:
+        return ["--instances", self.name]
+
+    def matchups(self, wanted: Wanted) -> Iterator[Matchup]:
+        for n in dict.fromkeys(wanted.sizes):
+            if n is None:
+                raise InputError(f"the {self.name} base needs --n (n=)")
+            base = pack_instance(f"{self.name}({n})", EqualRevenue(n).base)
+            lineup = Lineup.of(f"the {self.name} base", [base], wanted.trials)
+            naming = {"n": n, "family": "", "instances": self.name}
+            yield from (Matchup(epsilon, lineup, naming) for epsilon in wanted.accuracies)
+
+
 def _from_collection(name: str, seed: int, n: int) -> PackedInstance:
     if not 1 <= n <= (most := COLLECTIONS[name].most_n):
         raise InputError(f"{name} needs n from 1 to {most}, not {n}")
@@ -253,9 +274,9 @@ def _draw_for_parent(parent: Connection) -> None:
         parent.send(InputError(str(error)))
 
 
-def as_source(given: Any, folder: Path = Path()) -> Listed | Drawn:
+def as_source(given: Any, folder: Path = Path()) -> Listed | Drawn | Bases:
     """Sort out what was given, without opening anything. Files start from `folder`."""
-    if isinstance(given, Listed | Drawn):
+    if isinstance(given, Listed | Drawn | Bases):
         return given
     if isinstance(given, Mapping):
         named: list[tuple[str | None, Any]] = [(str(name), item) for name, item in given.items()]
@@ -298,7 +319,7 @@ def _without_folder(reference: str) -> str:
     return reference.strip().replace(source, Path(source).name, 1)
 
 
-def _as_function(item: Any, folder: Path) -> Drawn | None:
+def _as_function(item: Any, folder: Path) -> Drawn | Bases | None:
     if callable(item):
         return Drawn(item, next((k for k, c in COLLECTIONS.items() if c.build is item), None))
     if not isinstance(item, str):
@@ -308,6 +329,8 @@ def _as_function(item: Any, folder: Path) -> Drawn | None:
             message = f"{item} is taken for the built-in collection; for the folder, write ./{item}"
             warnings.warn(message, stacklevel=2)
         return Drawn(collection, collection)
+    if typed_name(item, [Bases.name]) and not (folder / item).exists():
+        return Bases()
     if _FUNCTION.fullmatch(item.strip()) and not (folder / item).exists():
         return Drawn(relative_to(folder, item))
     return None
@@ -330,7 +353,7 @@ def _files_at(path: Path) -> list[Path]:
     if not matches:
         raise InputError(
             f"there is no file or folder {path}; instances are also given as file.py:function, "
-            f"or as one of {', '.join(COLLECTIONS)}"
+            f"or as one of {', '.join([*COLLECTIONS, Bases.name])}"
         )
     return [file for match in sorted(matches) for file in _files_at(folder / match)]
 

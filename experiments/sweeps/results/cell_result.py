@@ -65,6 +65,8 @@ class CellResult:
     caps: str = ""
     tau: mpq
     seed: str
+    goal: str = "contract"
+    charge_rewards: bool = False
 
     evidence: Literal["sampled", "certified", "none"]
     trials: int
@@ -86,6 +88,7 @@ class CellResult:
     certified_failure: Estimate | None = None
     certified_misidentification: Estimate | None = None
     any_contract_wins: bool = False
+    rests_on_oracle: bool = False
 
     candidates: int | None = None
     failure_floor: mpq | None = None
@@ -105,6 +108,19 @@ class CellResult:
     unmet: Apart | None = None
     unmet_mean_ratio: mpq | None = None
     unmet_min_ratio: mpq | None = None
+
+    #: The rated games with and without a proven ratio, and why the first of the latter has none.
+    audited: int | None = None
+    not_audited: int | None = None
+    why_not_audited: str | None = field(default=None, compare=False)
+    mean_proven_ratio: mpq | None = None
+    min_proven_ratio: mpq | None = None
+
+    @property
+    def mean_free_reward(self) -> mpq | None:
+        """The reward queries that no budget counted."""
+        charged = self.mean_charged
+        return None if charged is None else sum(self.mean_queries.values(), -charged)
 
     @property
     def is_partial(self) -> bool:

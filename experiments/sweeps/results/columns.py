@@ -36,6 +36,8 @@ class Shown(NamedTuple):
     remark: Text = lambda result: ""
     #: What the page sorts it by, if not by the column's value.
     order: Callable[[CellResult], Any] | None = None
+    #: The terminal leaves it out unless this holds of some cell.
+    needed: Callable[[CellResult], object] = lambda result: True
 
 
 class Column(NamedTuple):
@@ -215,8 +217,15 @@ def _trials_text(result: CellResult) -> str:
     return f"{result.trials:,}" + f" of {result.planned_trials:,} (PARTIAL)" * result.is_partial
 
 
-def _charged_text(result: CellResult) -> str:
-    return "" if result.mean_charged is None else decimal(result.mean_charged)
+def _mean_count(name: str, place: int, what: str) -> Shown:
+    def text(result: CellResult) -> str:
+        return "" if (mean := getattr(result, name)) is None else decimal(mean)
+
+    return Shown(place, "mean", text, lambda result: what)
+
+
+def _not_audited_text(result: CellResult) -> str:
+    return f"{result.not_audited:,} of {result.rated_trials:,}" if result.not_audited else ""
 
 
 def _won_text(result: CellResult) -> str:
@@ -253,6 +262,8 @@ def _has_identification(result: CellResult) -> object:
 
 
 _TRIALS = Shown(50, "trials", _trials_text)
+_FREE = _mean_count("mean_free_reward", 135, "free reward")._replace(needed=_at("mean_free_reward"))
+_NOT_AUDITED = Shown(116, "not audited", _not_audited_text)
 #: In the order of summary.csv. A new column goes last, so that programs which count keep working.
 COLUMNS = (
     _column("algorithm", terminal=Shown(10, "algorithm", attrgetter("algorithm"))),
@@ -279,7 +290,7 @@ COLUMNS = (
         "misidentification rate",
     ),
     *map(_count, ("won", "lost", *UNJUDGED)),
-    _column("mean_charged", terminal=Shown(130, "mean", _charged_text, lambda result: "charged")),
+    _column("mean_charged", terminal=_mean_count("mean_charged", 130, "charged")),
     _column("max_charged"),
     _mean("reward"),
     _column("max_reward"),
@@ -327,7 +338,12 @@ COLUMNS = (
     _column("unmet_mean_ratio"),
     _lower_bound("unmet_min_ratio", 170, "their worst")._replace(terminal=None),
     _mean("demand"),
-    _column("zero_targets"),
+    *map(_column, ("zero_targets", "goal", "charge_rewards", "rests_on_oracle")),
+    _column("mean_free_reward", terminal=_FREE),
+    _lower_bound("mean_proven_ratio", 112, "mean proven").printed(),
+    _lower_bound("min_proven_ratio", 114, "worst proven").printed(),
+    _column("audited"),
+    _column("not_audited", terminal=_NOT_AUDITED, report=_NOT_AUDITED).printed(),
 )
 BY_NAME = {column.name: column for column in COLUMNS}
 

@@ -36,9 +36,11 @@ from oracles import InputError
 _CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_oracle", "duel")
 _FIRST_FIELDS = [name for name in Trial._fields if name not in Trial._field_defaults]
 _FIRST_COLUMNS = ("cell", *_CELL_COLUMNS, "seed", *_FIRST_FIELDS)
+_RULE_COLUMNS = ("goal", "charge_rewards", "audit")
 _LATER_COLUMNS = (
     *("in_summary", "caps", "charged", "instance", "instance_key", "ratio"),
     *Trial._field_defaults,
+    *_RULE_COLUMNS,
 )
 
 
@@ -141,7 +143,7 @@ def _thresholds(request: Request, cells: list[PlannedCell], summary: Summary) ->
     if any(search.wanted() for search in searches.values()):
         return None
     found = [search.threshold() for search in searches.values()]
-    return with_fits(found, summary.alarms, rate, request.measure)
+    return with_fits(found, summary, rate, request.measure)
 
 
 def export(directory: str | PathLike[str], out: str | PathLike[str] | None = None) -> Path:
@@ -193,11 +195,11 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
 
 
 def _trial_row(cell: Cell, trial: Trial, instance: PackedInstance | None) -> dict[str, object]:
-    row = {column: getattr(cell, column) for column in (*_CELL_COLUMNS, "caps")} | trial._asdict()
-    row |= {"cell": cell.key, "charged": trial.counts["charged"]}
+    row = {column: getattr(cell, column) for column in (*_CELL_COLUMNS, "caps", *_RULE_COLUMNS)}
+    row |= trial._asdict() | {"cell": cell.key, "charged": trial.counts["charged"]}
     if instance is None:
         return row | {"seed": PackedFamily().trial_seed(cell, trial.trial)}
-    ratio = trial.ratio
+    ratio, proven = trial.ratio, trial.proven_ratio
     return row | {
         "seed": instance.trial_seed(cell, trial.trial),
         "n": instance.n,
@@ -206,4 +208,5 @@ def _trial_row(cell: Cell, trial: Trial, instance: PackedInstance | None) -> dic
         "instance": instance.name,
         "instance_key": instance.key,
         "ratio": None if ratio is None else float_bound(ratio, "down"),
+        "proven_ratio": None if proven is None else float_bound(mpq(proven), "down"),
     }

@@ -10,6 +10,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from adversary.families.floors import STATED
+from adversary.result import RESTS_ON_ORACLE
 from experiments.output.csv_files import write_csv
 from experiments.sweeps.plan.opponents import PlannedCell
 from experiments.sweeps.results.cell_result import CellResult
@@ -74,14 +75,14 @@ class Summary(Tabular):
         columns = []
         for shown in sorted(column.terminal for column in COLUMNS if column.terminal):
             remark, texts = filled(shown, self.results)
-            if any(texts):
+            if any(texts) and any(map(shown.needed, self.results)):
                 columns.append((shown.heading, remark, *texts))
         return list(zip(*columns, strict=True))
 
     def _notes(self) -> list[str]:
-        """Say which games the rates of a sweep over instances leave out."""
+        """Say what the rates mean, and which games they leave out."""
         groups = (group for one in self.results for group in (one.zero_optimum, one.unmet))
-        found = []
+        found = rule_notes(self.results)
         if any(group and group.games for group in groups):
             found.append("The rates leave out the games that are counted apart.")
         if any(result.assumptions == "unmet" for result in self.results):
@@ -89,7 +90,7 @@ class Summary(Tabular):
                 'Where "all unmet" stands, no instance with OPT > 0 meets the assumptions of the '
                 "approximation theorems, and the rates are those of the instances that do not."
             )
-        return found
+        return found + audit_notes(self.results)
 
     def __repr__(self) -> str:
         return "\n".join([super().__repr__(), *self._notes()])
@@ -116,6 +117,31 @@ def summarize(
             for one in cells
         ]
     )
+
+
+def rule_notes(results: list[CellResult]) -> list[str]:
+    """Say where the rules are not the usual ones, or an optimum is taken on trust."""
+    names_sets = any(one.goal == "response" for one in results)
+    applies = {
+        "An algorithm must also name the set that its contract induces.": names_sets,
+        "That holds even where any contract would win.": names_sets
+        and any(one.any_contract_wins or one.zero_targets for one in results),
+        "Reward queries are charged.": any(one.charge_rewards for one in results),
+        f"Unchecked: {RESTS_ON_ORACLE}.": any(one.rests_on_oracle for one in results),
+    }
+    return [note for note in applies if applies[note]]
+
+
+def audit_notes(results: list[CellResult]) -> list[str]:
+    """Say how many games have no proven ratio, and why."""
+    if not (refused := [one for one in results if one.not_audited]):
+        return []
+    count, first = sum(one.not_audited or 0 for one in refused), refused[0]
+    games = f"{count:,} game" + "s" * (count > 1)
+    return [
+        f"The proven ratios leave out {games} that could not be audited.",
+        f"The first is of {first.algorithm}: {first.why_not_audited}.",
+    ]
 
 
 def _alarm(result: CellResult) -> str | None:

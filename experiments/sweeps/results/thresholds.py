@@ -13,6 +13,7 @@ from experiments.growth import Growth, fit_growth, omissions
 from experiments.statistics import may_reach, reaches, surely_reaches
 from experiments.sweeps.plan.opponents import PlannedCell
 from experiments.sweeps.results.cell_result import CellResult
+from experiments.sweeps.results.summary import Summary, rule_notes
 from oracles import InputError
 from oracles.numbers.printing import Direction, decimal, full
 from oracles.tabular import Tabular
@@ -95,7 +96,7 @@ class Thresholds(Tabular):
     alarms : list of str
         A sentence for each cell that won more often than is possible.
     notes : list of str
-        What the fits left out or could not decide.
+        The rules that are not the usual ones, and what the fits left out or could not decide.
     success : mpq
         The rate that was to be reached.
     measure : {"win", "identification"}
@@ -186,6 +187,7 @@ class Search:
             means = (pair for one in self.results.values() for pair in one.mean_queries.items())
             floors = facts.floors(cell, (kind for kind, mean in means if mean))
             floor = floors.least_budget(self.measure, self.rate)
+        asks_only_utility = self.measure == "win" and cell.goal == "contract"
         return Threshold(
             algorithm=cell.algorithm,
             epsilon=self.planned.epsilon_label,
@@ -193,7 +195,7 @@ class Search:
             budget=sampled.high,
             low=possible.low,
             high=sure.high,
-            any_contract_wins=self.measure == "win" and self.results[0].any_contract_wins,
+            any_contract_wins=asks_only_utility and self.results[0].any_contract_wins,
             floor=floor,
             floor_basis=facts.basis if facts and floor is not None else None,
             accuracy=cell.epsilon,
@@ -232,11 +234,9 @@ class Search:
         return (result.max_charged or 0) < budget >= max(_AMPLE, 4 * (result.candidates or 0))
 
 
-def with_fits(
-    results: list[Threshold], alarms: list[str], success: mpq, measure: str
-) -> Thresholds:
+def with_fits(results: list[Threshold], summary: Summary, success: mpq, measure: str) -> Thresholds:
     """Fit each algorithm's thresholds at each epsilon."""
-    fits, notes = [], []
+    fits, notes = [], rule_notes(summary.results)
     for (algorithm, epsilon), series in _series(results):
         left_out = {t.n: reason for t in series if t.n and (reason := _why_left_out(t))}
         counts = {t.n: t.budget for t in series if t.budget and t.n and t.n not in left_out}
@@ -249,7 +249,7 @@ def with_fits(
         elif len(series) > 1:
             remarks = [*omissions(left_out), "too few points are left for a fit"]
         notes += [f"{algorithm} at epsilon = {epsilon}: {remark}" for remark in remarks]
-    return Thresholds(results, fits, alarms, notes, success, measure)
+    return Thresholds(results, fits, summary.alarms, notes, success, measure)
 
 
 def _other_law_fits(model: str, series: list[Threshold]) -> bool:

@@ -19,6 +19,8 @@ from experiments.sweeps.results.cell_result import (
     Estimate,
 )
 from experiments.sweeps.store.older_formats import is_blank
+from oracles.numbers.parsing import parse
+from oracles.numbers.symbolic import Exact
 from oracles.queries import KINDS
 
 _BOUNDS = ("failure_low", "failure_high", "misidentified_low", "misidentified_high")
@@ -31,7 +33,9 @@ class RatedGame(NamedTuple):
     won: bool
     ratio: mpq
     charged: int
-    optimum: mpq
+    optimum: Exact
+    proven_ratio: mpq | None = None
+    not_audited: str | None = None
 
 
 class Score(NamedTuple):
@@ -51,6 +55,7 @@ class Score(NamedTuple):
 class _Totals:
     trials: int = 0
     identified: int = 0
+    on_oracles: int = 0
     outcomes: Counter[str] = field(default_factory=Counter)
     #: The sums and the maxima of `Trial.counts`.
     queries: Counter[str] = field(default_factory=Counter)
@@ -68,6 +73,7 @@ class _Totals:
     def add(self, trial: Trial) -> None:
         self.trials += 1
         self.identified += trial.identified
+        self.on_oracles += trial.rests_on_oracle
         self.outcomes[trial.outcome] += 1
         for kind, count in (counts := trial.counts).items():
             self.queries[kind] += count
@@ -80,8 +86,11 @@ class _Totals:
                     self.bounds[name] += mpq(bound)
                     self.bounded[name] += 1
         elif trial.optimum and (ratio := trial.ratio) is not None:
-            won, optimum = trial.outcome == Outcome.WON, mpq(trial.optimum)
-            self.games.append(RatedGame(trial.trial, won, ratio, counts["charged"], optimum))
+            won, optimum = trial.outcome == Outcome.WON, parse(trial.optimum, trusted=True)
+            audit = mpq(trial.proven_ratio) if trial.proven_ratio else None, trial.not_audited
+            self.games.append(
+                RatedGame(trial.trial, won, ratio, counts["charged"], optimum, *audit)
+            )
 
     def merge(self, other: "_Totals") -> None:
         self.most |= other.most
@@ -136,6 +145,9 @@ def result_of(
         caps=cell.caps,
         tau=cell.tolerance,
         seed=cell.seed,
+        goal=cell.goal,
+        charge_rewards=cell.charge_rewards,
+        rests_on_oracle=rated.on_oracles > 0,
         evidence="certified" if cell.duel else "sampled",
         trials=totals.met.trials + totals.unmet.trials + totals.zero_optimum.trials,
         planned_trials=opposition.trials,
@@ -220,8 +232,8 @@ def _on_instances(
     result: CellResult, cell: Cell, totals: CellTotals, lineup: Lineup, numbers: Mapping[str, int]
 ) -> CellResult:
     rated, unmet = totals.rated, [game.ratio for game in totals.unmet.games]
-    rules = cell.rules(lineup.sizes[0])
-    zero_targets = sum(rules.target(game.optimum) <= 0 for game in rated.games)
+    met_by_nothing = cell.rules(lineup.sizes[0]).optimum_met_by(mpq(0))
+    zero_targets = sum(game.optimum <= met_by_nothing for game in rated.games)
     result = replace(
         result,
         instances=lineup.label,
@@ -232,6 +244,8 @@ def _on_instances(
         unmet_mean_ratio=exact_mean(unmet) if unmet else None,
         unmet_min_ratio=min(unmet, default=None),
     )
+    if cell.audit:
+        result = _with_proofs(result, rated.games)
     if not rated.trials:
         return result
     # Games on one instance are no independent draws, so they are averaged first.
@@ -248,6 +262,19 @@ def _on_instances(
         ratio=ratio,
         min_ratio=min(game.ratio for game in rated.games),
         sampled_failure=failure,
+    )
+
+
+def _with_proofs(result: CellResult, games: list[RatedGame]) -> CellResult:
+    proven = [game.proven_ratio for game in games if game.proven_ratio is not None]
+    refusals = sorted((game.trial, game.not_audited) for game in games if game.not_audited)
+    return replace(
+        result,
+        audited=len(proven),
+        not_audited=len(refusals),
+        why_not_audited=refusals[0][1] if refusals else None,
+        mean_proven_ratio=exact_mean(proven) if proven else None,
+        min_proven_ratio=min(proven, default=None),
     )
 
 

@@ -7,7 +7,6 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from adversary.families.floors import COMPUTED
 from experiments.plugins.preparation import Prepared
 from experiments.sweeps.plan.opponents import ROUND, PlannedCell, with_facts
 from experiments.sweeps.plan.plan import Plan, Request
@@ -48,7 +47,7 @@ def open_runner(
             else:
                 cells = unseeded
         known = (facts for stored in store.plans().values() for facts in stored.facts.values())
-        cells = with_facts(cells, (facts for facts in known if facts.basis == COMPUTED), progress)
+        cells = with_facts(cells, known, progress)
         yield Runner(prepared, cells, store, executor, progress, adopt)
 
 

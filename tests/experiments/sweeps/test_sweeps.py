@@ -211,7 +211,8 @@ def test_the_ladder_in_a_sweep(cli):
         ('algorithms = ["scan"]\nn = 8\nduel = "no"', "true or false"),
         ('algorithms = ["scan"]\nn = []', "at least one n"),
         ("algorithms = [3]\nn = 8", "as text"),
-        ("version = 3", "reads version 1 or 2"),
+        ("version = 4", "reads versions 1 to 3"),
+        ("version = 2\naudit = true", "needs version = 3"),
     ],
 )
 def test_a_bad_plan_is_refused(tmp_path, text, cause):

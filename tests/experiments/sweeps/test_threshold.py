@@ -9,6 +9,7 @@ from scipy.stats import linregress, t
 from experiments import Plan, threshold
 from experiments.algorithms import scan
 from experiments.growth import fit_growth
+from experiments.sweeps.results.summary import Summary
 from experiments.sweeps.results.thresholds import Threshold, with_fits
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -69,7 +70,10 @@ def test_no_law_is_named_while_the_other_passes_through_every_interval():
     sharp = {n: (budget, budget, budget) for n, (budget, _, _) in noisy.items()}
     for points, model in ((noisy, "undecided"), (sharp, "polynomial")):
         found = with_fits(
-            [Threshold("a", "0.1", n, *ends) for n, ends in points.items()], [], mpq(1, 2), "win"
+            [Threshold("a", "0.1", n, *ends) for n, ends in points.items()],
+            Summary([]),
+            mpq(1, 2),
+            "win",
         )
         assert found.fits[0].model == model
 
@@ -77,7 +81,10 @@ def test_no_law_is_named_while_the_other_passes_through_every_interval():
 def test_what_a_fit_leaves_out_is_said():
     budgets = {2: 0, 4: 3, 6: 15, 8: None}
     found = with_fits(
-        [Threshold("a", "0.1", n, b, b, b) for n, b in budgets.items()], [], mpq(1, 2), "win"
+        [Threshold("a", "0.1", n, b, b, b) for n, b in budgets.items()],
+        Summary([]),
+        mpq(1, 2),
+        "win",
     )
     assert found.fits[0].fitted == [4, 6]
     for shown in (repr(found), found._repr_html_()):
@@ -88,7 +95,7 @@ def test_what_a_fit_leaves_out_is_said():
 def test_a_long_interval_prints_outward():
     middle = 10**15 + 5000
     found = with_fits(
-        [Threshold("a", "0.1", 60, middle, middle + 1, middle + 2)], [], mpq(1, 2), "win"
+        [Threshold("a", "0.1", 60, middle, middle + 1, middle + 2)], Summary([]), mpq(1, 2), "win"
     )
     assert "1e+15 to 1.00000000001e+15" in repr(found)
 
