@@ -1,7 +1,7 @@
 (** The claims of monotone-floor.md, "The walk is optimal". *)
 
 From Coq Require Import Reals List.
-From ContractGames Require Import Model.
+From ContractGames Require Import Model claims.RewardWalk.
 Open Scope R_scope.
 
 (** * The base: f(t) = t and c(t) = t − H_t, on the sets 0 to N *)
@@ -102,6 +102,7 @@ Definition loss_bounds_is_not_empty : Prop :=
   let z := position 2 (3 / 5) in
   z = 5 / 2 /\ 0 < phi (ln (3 / z)) /\ 0 < phi (- ln (z / 2)).
 
-(** At every size there is an algorithm for the floor to speak of: one that asks every cost. *)
+(** At every size, the reward walk is one of the algorithms that the floor speaks of. *)
 Definition monotone_floor_table_is_not_empty : Prop :=
-  forall n epsilon, 0 <= epsilon -> exists A, wins_without_supply n epsilon A.
+  forall n epsilon, (1 <= n)%nat -> 0 < epsilon < 1 ->
+    exists fuel, wins_without_supply n epsilon (reward_walk epsilon (INR n) (fun x => x) fuel).

@@ -2,7 +2,9 @@
 
 From Coq Require Import Reals List Lia Lra.
 From ContractGames Require Import Model proofs.Basics claims.MonotoneFloor.
-From ContractGames Require Import proofs.MonotoneFloorLoss proofs.MonotoneFloorNumbers proofs.MonotoneFloor.
+From ContractGames Require Import proofs.MonotoneFloorLoss proofs.MonotoneFloorNumbers.
+From ContractGames Require Import proofs.MonotoneFloorCheaper proofs.MonotoneFloor.
+From ContractGames Require Import claims.RewardWalk proofs.RewardWalk.
 Open Scope R_scope.
 
 (** * The table *)
@@ -59,84 +61,57 @@ Proof.
   - apply (rounded_up _ _ (2 ^ 17) 0.01009182). certify 17%nat 0.01005034.
 Qed.
 
-(** * Asking every cost *)
+(** * The reward walk *)
 
-Fixpoint ask_costs (m : nat) (decide : (nat -> R) -> R) : algorithm :=
-  match m with
-  | O => Return (decide (fun _ => 0))
-  | S s => Ask (Cost s) (fun a =>
-      let v := match a with Value v => v | Choice _ => 0 end in
-      ask_costs s (fun c => decide (fun t => if t =? s then v else c t)))
-  end.
-
-Lemma ask_costs_learns n I m : forall decide,
-  count is_supply n I (ask_costs m decide) = 0%nat /\
-  exists c, (forall t, (t < m)%nat -> c t = cost I t) /\ contract_of n I (ask_costs m decide) = decide c.
+Lemma union_le_sum s t : (union s t <= s + t)%nat.
 Proof.
-  induction m as [|s IH]; intro decide; (split; [|simpl]).
-  - reflexivity.
-  - eexists. split; [lia|reflexivity].
-  - apply IH.
-  - edestruct IH as (_ & c & Hc & ->). eexists. split; [|reflexivity].
-    intros t Ht. simpl. destruct (Nat.eqb_spec t s) as [->|]; [reflexivity|apply Hc; lia].
+  assert (Hdisjoint : Nat.land s (Nat.ldiff t s) = 0%nat) by (rewrite Nat.land_comm; apply Nat.land_ldiff).
+  replace (union s t) with (s + Nat.ldiff t s)%nat.
+  - apply Nat.add_le_mono_l, subset_le, Nat.bits_inj. intro i. unfold intersection.
+    rewrite Nat.land_spec, Nat.ldiff_spec. now destruct (Nat.testbit s i), (Nat.testbit t i).
+  - rewrite Nat.add_nocarry_lxor, Nat.lxor_lor by exact Hdisjoint. apply Nat.bits_inj. intro i. unfold union.
+    rewrite !Nat.lor_spec, Nat.ldiff_spec. now destruct (Nat.testbit s i), (Nat.testbit t i).
 Qed.
 
-Lemma same_earnings n c d alpha :
-  (forall t, is_set n t -> c t = d t) -> earns n (with_cost c) alpha = earns n (with_cost d) alpha.
+Lemma suits_the_walk n c :
+  (1 <= n)%nat -> normalized c -> nonnegative n c -> subadditive_instance n (with_cost c).
 Proof.
-  intro H. unfold earns. simpl. do 2 f_equal.
-  apply best_unique; [apply response_is_set|]. intros t Ht.
-  unfold beats, utility. simpl. rewrite !H by auto using response_is_set.
-  apply (best_beats n (utility (with_cost d) alpha) INR t Ht).
+  repeat split; try assumption.
+  - intros s _. apply pos_INR.
+  - intros s t _ _ Hsubset. apply le_INR, subset_le, Hsubset.
+  - intros s t _ _. simpl. rewrite <- plus_INR. apply le_INR, union_le_sum.
 Qed.
 
-Lemma has_OPT n c : exists opt, is_OPT n (with_cost c) opt.
-Proof. apply OPT_exists. intros s _. apply pos_INR. Qed.
-
-(** The algorithm needs an optimal contract as a function of the cost, and we assume no axiom of
-    choice. OPT is a supremum, and some contract 1 − OPT/t earns it. *)
-Lemma optimal_contract n c :
-  {alpha | is_contract alpha /\
-    forall beta, is_contract beta -> earns n (with_cost c) beta <= earns n (with_cost c) alpha}.
+Lemma base_cost_nonnegative t : 0 <= cost base t.
 Proof.
-  set (I := with_cost c).
-  destruct (completeness (fun v => exists alpha, is_contract alpha /\ earns n I alpha = v))
-    as (opt & Hupper & Hleast).
-  { destruct (has_OPT n c) as (opt & _ & H). exists opt. intros v (alpha & ? & <-). auto. }
-  { destruct (has_OPT n c) as (opt & H & _). eauto. }
-  set (try t := Rmax 0 (Rmin 1 (1 - opt / INR t))). set (score t := earns n I (try t)).
-  assert (Htry : forall t, is_contract (try t)).
-  { intro. unfold is_contract, try, Rmax, Rmin. repeat destruct Rle_dec; lra. }
-  exists (try (best n score score)). split; [apply Htry|]. intros beta Hbeta.
-  destruct (has_OPT n c) as (? & (alpha & Halpha & <-) & Hmost). fold I in Hmost.
-  assert (Hopt : opt = earns n I alpha).
-  { apply Rle_antisym; [apply Hleast; intros v (? & ? & <-)|apply Hupper]; eauto. }
-  assert (Hscore : earns n I alpha <= score (response n I alpha)).
-  { unfold score. destruct (Req_dec (INR (response n I alpha)) 0) as [Hzero|].
-    - unfold earns. simpl. rewrite Hzero, Rmult_0_r.
-      apply Rmult_le_pos; [destruct (Htry (response n I alpha)); lra|apply pos_INR].
-    - unfold try. replace (1 - opt / _) with alpha by (rewrite Hopt; unfold earns; simpl; now field).
-      destruct Halpha. rewrite Rmin_right, Rmax_right; lra. }
-  specialize (Hmost beta Hbeta). fold (score (best n score score)).
-  destruct (best_beats n score score _ (response_is_set n I alpha)) as [|[]]; lra.
+  induction t; [simpl; lra|]. rewrite base_step.
+  pose proof (pos_INR t). pose proof (Rinv_le_contravar 1 (INR t + 1)). lra.
 Qed.
+
+Lemma charged_kinds n I A :
+  (count is_cost n I A + count is_best_response n I A + count is_supply n I A <= count is_charged n I A)%nat.
+Proof. unfold count. induction (queries_of n I A) as [|[]]; simpl; lia. Qed.
 
 Theorem monotone_floor_table_is_not_empty_holds : monotone_floor_table_is_not_empty.
 Proof.
-  intros n epsilon Hepsilon. set (decide c := proj1_sig (optimal_contract n c)).
-  exists (ask_costs (2 ^ n) decide). split; [apply ask_costs_learns|]. intros c _ _ _.
-  destruct (ask_costs_learns n (with_cost c) (2 ^ n) decide) as (_ & d & Hd & ->).
-  unfold decide. destruct (optimal_contract n d) as (alpha & Halpha & Hmost). simpl.
-  split; [assumption|]. exists (earns n (with_cost c) alpha). split.
-  - split; [eauto|]. intros beta Hbeta. rewrite <- !(same_earnings n d c) by exact Hd. auto.
-  - assert (0 <= earns n (with_cost c) alpha) by (apply Rmult_le_pos; [destruct Halpha; lra|apply pos_INR]).
-    nra.
+  intros n epsilon Hn Hepsilon. set (bound := walk_bound n epsilon 0 (INR n)).
+  assert (Hround : rounds_within epsilon 0 (fun x => x)) by (repeat split; lra).
+  pose proof (fun I HI => walk_by_default_holds n I epsilon 0 _ HI Hround) as Hwalk.
+  destruct (floor_exists (Rabs bound) (Rabs_pos bound)) as [steps Hsteps].
+  assert (Hfuel : bound <= INR (S steps)) by (rewrite S_INR; pose proof (Rle_abs bound); lra).
+  exists (S steps). split.
+  - destruct (Hwalk base) as (_ & ? & ? & _ & _ & Hcounts).
+    { apply suits_the_walk; [assumption|unfold normalized; simpl; lra|].
+      intros t _. apply base_cost_nonnegative. }
+    destruct (Hcounts _ Hfuel) as (_ & _ & ? & _ & ?).
+    pose proof (charged_kinds n base (reward_walk epsilon (INR n) (fun x => x) (S steps))). lia.
+  - intros c ? ? _. apply Hwalk; [now apply suits_the_walk|exact Hfuel].
 Qed.
 
 Theorem monotone_floor_is_not_empty_holds : monotone_floor_is_not_empty.
 Proof.
   destruct unguarded_sets_is_not_empty_holds. split; [assumption|]. split; [lra|].
-  apply monotone_floor_table_is_not_empty_holds. lra.
+  destruct (monotone_floor_table_is_not_empty_holds 64%nat (1 / 10)); [lia|lra|eauto].
 Qed.
 
 Theorem loss_bounds_is_not_empty_holds : loss_bounds_is_not_empty.
