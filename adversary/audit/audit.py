@@ -15,7 +15,7 @@ from adversary.families.validation import as_family
 from adversary.games.play import prepared
 from adversary.games.repetition import Dialogue
 from adversary.referee import run
-from adversary.result import RefereeError, Result, last_line, optional_text
+from adversary.result import RESTS_ON_ORACLE, RefereeError, Result, last_line, optional_text
 from adversary.rules import Rules, make_rules
 from adversary.transcripts.record import record
 from adversary.transcripts.replay import Violation, recorded
@@ -101,6 +101,8 @@ class Audit(Tabular):
         ]
         if self.repeated and self.witness_result:
             rows.append(("on the witness", _earnings(self.witness_result)))
+        if self.result.rests_on_oracle:
+            rows.append(("unchecked", RESTS_ON_ORACLE))
         return rows + [("outside the theorems", why) for why in self.result.unmet_assumptions]
 
     def _verdict(self) -> str:
