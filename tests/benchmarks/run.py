@@ -4,6 +4,7 @@ import platform
 import sys
 
 from tests.benchmarks.audits import audits
+from tests.benchmarks.checks import checks
 from tests.benchmarks.counts import counts
 from tests.benchmarks.families import own_family, submodular
 from tests.benchmarks.games import games, isolation, kinks_blocks, whole_games
@@ -19,6 +20,7 @@ BENCHMARKS = (
     games,
     whole_games,
     audits,
+    checks,
     kinks_blocks,
     submodular,
     own_family,
