@@ -8,7 +8,7 @@ import zlib
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
 from typing import Any, NamedTuple, TypeAlias
@@ -16,11 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 from adversary.audit.proof import listen
 from adversary.audit.rewards import NotAuditable
 from adversary.families.catalog import from_data, is_built_in, to_data
-from adversary.families.checking.check_family import computed_limits
 from adversary.families.family import Family
-from adversary.families.floors import COMPUTED, Basis, Floors
-from adversary.families.limits import ON_ANSWERS, Limits
-from adversary.games.settling import any_contract_wins
 from adversary.isolation.public_family import unpack_family
 from adversary.rules import Rules
 from adversary.seeds import derive
@@ -29,75 +25,14 @@ from experiments.instances.collections import COLLECTIONS
 from experiments.plugins.importing import running
 from experiments.plugins.prepared_families import PreparedFamily
 from experiments.sweeps.plan.cell import Cell
+from experiments.sweeps.plan.facts import CellFacts, subject_of
 from oracles import InputError, Instance
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.composed import Composed
 from oracles.numbers.symbolic import expanded
-from oracles.sets import size_of
 
 #: A trial's number is its instance's number in the store, plus this for each earlier game on it.
 ROUND = 10**9
-
-
-@dataclass(frozen=True)
-class CellFacts:
-    """What a result must know of a cell's family.
-
-    A store keeps these for a user's family, so that reading a sweep never runs the user's code.
-    """
-
-    #: The family and terms that these facts are about.
-    subject: str
-    size: int
-    hides_rewards: bool
-    any_contract_wins: bool
-    #: Empty under tau, where none holds.
-    limits: tuple[Limits, ...]
-    basis: Basis
-
-    def floors(self, cell: Cell, used: Iterable[str]) -> Floors:
-        """Return the floors under a cell's rules, for the plain kinds of query and those `used`."""
-        floors = Floors(self.size, self.limits, self.basis, self.hides_rewards)
-        return floors.under(cell.rules(cell.n)).allowing(used)
-
-    @property
-    def is_reusable(self) -> bool:
-        """Only computed limits are dear. Those of 1.1.0 lack supply, demand and named sets."""
-        return self.basis == COMPUTED and all("supply" in one.exposure for one in self.limits)
-
-    def query_floor(self, cell: Cell, used: tuple[str, ...]) -> int | None:
-        """It takes a bisection, and all algorithms and budgets share it."""
-        if (terms := (cell.caps, cell.goal, cell.charge_rewards, used)) not in self._query_floors:
-            self._query_floors[terms] = self.floors(cell, used).queries()
-        return self._query_floors[terms]
-
-    @cached_property
-    def _query_floors(self) -> dict[object, int | None]:
-        return {}
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(replace(self, limits=())) | {"limits": list(map(_plain, self.limits))}
-
-    @staticmethod
-    def from_json(data: dict[str, Any]) -> "CellFacts":
-        limits = (
-            Limits(**plain | {"among": None if plain["among"] is None else range(plain["among"])})
-            for plain in data["limits"]
-        )
-        return replace(CellFacts(**data), limits=tuple(limits))
-
-
-def _plain(limits: Limits) -> dict[str, Any]:
-    """A floor needs only the number of the candidates that a limit counts."""
-
-    def count(value: int | None) -> int | None:
-        return None if value is None else int(value)
-
-    return {
-        "exposure": {kind: count(most) for kind, most in limits.exposure.items()},
-        **{what: count(getattr(limits, what)) for what in ON_ANSWERS},
-        "among": None if limits.among is None else size_of(limits.among),
-    }
 
 
 class PackedFamily(NamedTuple):
@@ -223,16 +158,11 @@ class HiddenFamily(Opposition):
         require_additive_reward(built_in, self.prepared.family().base, what)
 
     def find_facts(self, cell: Cell, progress: bool) -> CellFacts:
-        """Where a user's family states no limits, they are computed."""
         if self._users is None:
-            return _stated_facts(cell, cell.make_family())
+            return CellFacts.of(cell, cell.make_family(), progress)
         family = self._users.family()
         with running(f"cannot use the family {cell.family}"):
-            facts = _stated_facts(cell, family)
-            if facts.limits or cell.tau != "0":
-                return facts
-            limits = computed_limits(family, cell.accuracy, progress=progress)
-        return facts if limits is None else replace(facts, limits=(limits,), basis=COMPUTED)
+            return CellFacts.of(cell, family, progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -295,31 +225,15 @@ def instances_in(cells: Iterable[PlannedCell]) -> list[PackedInstance]:
 def with_facts(
     cells: Iterable[PlannedCell], stored: Iterable[CellFacts] = (), progress: bool = False
 ) -> list[PlannedCell]:
-    """Add the facts that are missing. What is `stored` need not be computed again."""
-    known: dict[str, CellFacts | None] = {one.subject: one for one in stored if one.is_reusable}
+    """Add the facts that are missing. Limits that are `stored` as computed are used again."""
+    known: dict[str, CellFacts | None] = {one.subject: one for one in stored if one.computed}
 
     def facts_of(planned: PlannedCell) -> CellFacts | None:
-        if (subject := _subject_of(planned.cell)) not in known:
+        if (subject := subject_of(planned.cell)) not in known:
             known[subject] = planned.opposition.find_facts(planned.cell, progress)
         return known[subject]
 
     return [planned._replace(facts=planned.facts or facts_of(planned)) for planned in cells]
-
-
-def _subject_of(cell: Cell) -> str:
-    return f"{cell.family} {cell.family_fingerprint} {cell.n} {cell.epsilon} {cell.tau}"
-
-
-def _stated_facts(cell: Cell, family: Family) -> CellFacts:
-    rules, stated = cell.rules(cell.n), Floors.of(family, cell.accuracy)
-    return CellFacts(
-        subject=_subject_of(cell),
-        size=stated.size,
-        hides_rewards=stated.rewards_are_charged,
-        any_contract_wins=bool(any_contract_wins(family, rules)),
-        limits=() if rules.tau else stated.limits,
-        basis=stated.basis,
-    )
 
 
 def pack_instance(name: str, instance: Instance) -> PackedInstance:

@@ -197,7 +197,7 @@ class Search:
             high=sure.high,
             any_contract_wins=asks_only_utility and self.results[0].any_contract_wins,
             floor=floor,
-            floor_basis=facts.basis if facts and floor is not None else None,
+            floor_basis=None if floor is None else floors.basis,
             accuracy=cell.epsilon,
             zero_targets=self.results[0].zero_targets,
         )

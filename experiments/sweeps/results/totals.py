@@ -10,7 +10,8 @@ from gmpy2 import mpq
 from adversary.result import Outcome
 from experiments.statistics import bounded_mean_interval, clopper_pearson, exact_mean, is_unlikely
 from experiments.sweeps.plan.cell import Cell, Trial
-from experiments.sweeps.plan.opponents import ROUND, CellFacts, Lineup, PlannedCell
+from experiments.sweeps.plan.facts import CellFacts
+from experiments.sweeps.plan.opponents import ROUND, Lineup, PlannedCell
 from experiments.sweeps.results.cell_result import (
     NO_VERDICT,
     UNREPEATABLE,
@@ -184,7 +185,7 @@ def _with_floors(result: CellResult, cell: Cell, facts: CellFacts) -> CellResult
         failure_floor=found[0],
         identification_floor=found[1],
         query_floor=found[2],
-        floor_basis=facts.basis if has_floor else None,
+        floor_basis=floors.basis if has_floor else None,
         floor_covers=tuple(floors.covered) if has_floor else (),
     )
 

@@ -13,8 +13,8 @@ from typing import Any
 
 from experiments.plugins.revisions import call_in
 from experiments.sweeps.plan.cell import Cell, Trial
+from experiments.sweeps.plan.facts import CellFacts
 from experiments.sweeps.plan.opponents import (
-    CellFacts,
     HiddenFamily,
     Lineup,
     PackedInstance,

@@ -16,7 +16,7 @@ from experiments.algorithms import probe, scan
 from experiments.plugins.unseen import FingerprintWarning
 from experiments.statistics import clopper_pearson
 from experiments.sweeps.plan.cell import Trial
-from experiments.sweeps.plan.opponents import CellFacts
+from experiments.sweeps.plan.facts import CellFacts
 from experiments.sweeps.results.columns import BY_NAME
 from experiments.sweeps.results.stored import read_sweep
 from oracles import Budget, InputError
@@ -163,7 +163,7 @@ def test_a_user_s_family_gets_a_computed_floor_that_outlives_its_file(monkeypatc
     facts = check_family(load_family("mine.py:pairs", 5), epsilon="1e-4")
     assert (row["failure_floor"], row["floor_basis"]) == (facts.failure_floor(2), "computed")
     assert "(computed)" in repr(summary)
-    monkeypatch.setattr("experiments.sweeps.plan.opponents.computed_limits", None)
+    monkeypatch.setattr("experiments.sweeps.plan.facts.computed_limits", None)
     Path("plans").mkdir(), Path("mine.py").rename("plans/mine.py")
     settings = "".join(f"{key} = {value!r}\n" for key, value in ON_PAIRS.items())
     Path("plans/plan.toml").write_text(f"algorithms = ['scan']\n{settings}")
@@ -177,7 +177,9 @@ def test_a_user_s_family_gets_a_computed_floor_that_outlives_its_file(monkeypatc
         replay_trial(OUT, row["cell"], 3)
 
 
-def test_no_floor_shows_that_does_not_cover_the_game():
+def test_no_floor_shows_that_does_not_cover_the_game(monkeypatch):
+    monkeypatch.setattr("experiments.sweeps.plan.facts.computed_limits", lambda *_, **__: None)
+
     def supplies(oracle):
         oracle.supply([1] * oracle.n)
         return 0

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 from gmpy2 import mpq
 
-from adversary import EqualRevenue, FiniteFamily, Submodular, check_family, duel, play
+from adversary import EqualRevenue, FiniteFamily, Limits, Submodular, check_family, duel, play
+from adversary.families.catalog import FAMILIES, make_family
 from experiments import Plan, export, replay_trial, report, sweep, threshold
 from experiments.algorithms import best_first, breakpoints
 from experiments.instances import xos
@@ -141,6 +142,38 @@ def test_a_sweep_gives_the_floors_of_check_family(family, goal, charge_rewards):
             assert row["query_floor"] == facts.query_floor(kinds)
 
 
+@pytest.mark.parametrize("name", FAMILIES)
+@pytest.mark.parametrize("kind", ["cost", "supply", "demand"])
+def test_a_built_in_family_has_the_floors_of_check_family(name, kind):
+    def asks(oracle):
+        getattr(oracle, kind)(1 if kind == "cost" else [1] * oracle.n)
+
+    epsilon = "gamma" if name in ("equal-revenue", "submodular") else "0.01"
+    facts = check_family(make_family(name, 6, epsilon), epsilon=epsilon)
+    (row,) = sweep(Plan(asks, family=name, n=6, epsilon=epsilon, budget=1, trials=1), OUT).rows
+    kinds = ("reward", "cost", "best_response", kind)
+    assert row["failure_floor"] == facts.failure_floor(1, kinds)
+    assert row["query_floor"] == facts.query_floor(kinds)
+    is_beaten = kind == "supply" and name in ("ladder", "kinks", "tower")
+    assert row["floor_basis"] == ("computed" if is_beaten else "proven")
+    assert read_sweep(OUT).summary.rows == [row]
+
+
+@pytest.mark.parametrize(
+    ("most", "algorithm", "basis"),
+    [(1, "probe", "stated"), (2, "probe", "computed"), (1, "supply-scan", "computed")],
+)
+def test_a_stated_limit_gives_way_to_a_higher_floor(most, algorithm, basis):
+    class Modest(EqualRevenue):
+        def limits(self, epsilon):
+            return [Limits({"reward": 0, "cost": 1, "best_response": most}, wins=1, identified=2)]
+
+    (row,) = sweep(Plan(algorithm, family=Modest(5), epsilon=0, budget=2, trials=1), OUT).rows
+    floor = check_family(Modest(5), epsilon=0).failure_floor(2, row["floor_covers"].split())
+    assert (row["failure_floor"], row["floor_basis"]) == (floor, basis)
+    assert read_sweep(OUT).summary.rows == [row]
+
+
 def test_limits_of_the_last_release_are_computed_again_and_then_kept(monkeypatch):
     def asks_prices(oracle):
         oracle.supply([1] * oracle.n)
@@ -148,11 +181,12 @@ def test_limits_of_the_last_release_are_computed_again_and_then_kept(monkeypatch
     shutil.copytree(DATA / "format-2/sweeps", ".", dirs_exist_ok=True)
     # Another version of Python or of a library gives the family another fingerprint.
     subject = "mine.py:pairs 0ee60885702a6f66ed74d93fa9115cd3 5 1/10000 0"
-    monkeypatch.setattr("experiments.sweeps.plan.opponents._subject_of", lambda _: subject)
+    monkeypatch.setattr("experiments.sweeps.plan.opponents.subject_of", lambda _: subject)
+    monkeypatch.setattr("experiments.sweeps.plan.facts.subject_of", lambda _: subject)
     plan = Plan(asks_prices, family="mine.py:pairs", n=5, epsilon="1e-4", budget=1, trials=1)
     (row,) = sweep(plan, ".").rows
     assert (row["floor_basis"], row["floor_covers"].split()[-1]) == ("computed", "supply")
-    monkeypatch.delattr("experiments.sweeps.plan.opponents.computed_limits")
+    monkeypatch.delattr("experiments.sweeps.plan.facts.computed_limits")
     assert sweep(plan, ".").rows == [row]
 
 

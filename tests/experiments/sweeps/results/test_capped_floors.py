@@ -21,7 +21,10 @@ class Loud(EqualRevenue):
         ({"best-response": 0, "cost": 13}, None),
     ],
 )
-def test_sweeps_and_thresholds_count_queries_under_their_caps(tmp_path, in_process, caps, least):
+def test_sweeps_and_thresholds_count_queries_under_their_caps(
+    monkeypatch, tmp_path, in_process, caps, least
+):
+    monkeypatch.setattr("experiments.sweeps.plan.facts.computed_limits", lambda *_, **__: None)
     (file := tmp_path / "loud.py").write_text(LOUD)
     terms = {"family": f"{file}:Loud", "n": 5, "epsilon": "gamma", "caps": caps, "trials": 2}
     plan = Plan(algorithms=["scan"], **terms)
