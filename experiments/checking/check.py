@@ -53,6 +53,8 @@ def check(
     memory: int | None = None,
     progress: bool = False,
     instances: Any = None,
+    goal: str = "contract",
+    charge_rewards: bool = False,
 ) -> CheckReport:
     """Try to refute the claim that an algorithm always earns (1 - epsilon)*OPT within the budget.
 
@@ -94,6 +96,8 @@ def check(
         Show a progress bar on standard error.
     instances : list, dict, path, callable or str, optional
         Make the claim for these instances alone. It is anything that `Plan` takes.
+    goal, charge_rewards
+        As for `play`.
 
     Returns
     -------
@@ -112,7 +116,16 @@ def check(
         other = "a class of rewards or costs" if family is None else "a family"
         raise InputError(f"instances do not go with {other}: give one or the other")
     hidden_family = None if family is None else _built(family, n, epsilon)
-    rules = make_rules(hidden_family, epsilon, None, seed, tau, tau_oracle)
+    rules = make_rules(
+        hidden_family,
+        epsilon,
+        None,
+        seed,
+        tau,
+        tau_oracle,
+        goal=goal,
+        charge_rewards=charge_rewards,
+    )
     claimed = classes if family is None and instances is None else None
     if rules.tau and claimed:
         raise InputError(
@@ -201,7 +214,6 @@ def _built(family: object, n: int | None, epsilon: object) -> Family:
 def _given_cases(
     instances: Any, n: int | None, trials: int, seed: int, progress: bool
 ) -> tuple[Iterable[Case], int]:
-    from experiments.sweeps.plan.opponents import Lineup
     from experiments.sweeps.plan.sources import MAX_INSTANCES, Listed, Wanted, as_source
 
     is_listed = isinstance(source := as_source(instances), Listed)
@@ -210,7 +222,6 @@ def _given_cases(
     size = None if n is None else typed_whole(n, "n", 1)
     count = 1 if is_listed else typed_whole(trials, "trials", 1, MAX_INSTANCES)
     lineup = next(source.matchups(Wanted([size], [None], count, seed, progress, True))).opposition
-    assert isinstance(lineup, Lineup)
     cases = (Case(one.name, one.build(), is_series=False) for one in lineup.instances)
     return cases, len(lineup.instances)
 

@@ -166,6 +166,7 @@ class CheckReport(Tabular):
             how = f"{self.result.outcome}: {last_line(self.result.error or '')}"
             if self.result.utility is not None:
                 how = f"it earns {readable(self.result.utility)} of {readable(self.result.optimum)}"
+                how += ", and does not name the set that it induces" * self.result.misnamed
             rows.append(("counterexample", f"n = {self.counterexample.n}; {how}"))
             if self.result.hidden is not None:
                 rows.append(("hidden", full(self.result.hidden)))

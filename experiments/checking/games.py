@@ -97,7 +97,7 @@ class Examiner:
 
         def observe(kind: str, argument: Any, answer: Any) -> None:
             nonlocal charged
-            charged += kind in KINDS and kind != "reward"
+            charged += kind in KINDS and (kind != "reward" or rules.charge_rewards)
             if charged > limit and rules.budget.charged is None:
                 raise InputError(
                     f"at epsilon = {decimal(self.rules.epsilon)} the algorithm made over {limit:,} "
@@ -162,15 +162,7 @@ class Examiner:
             if len(hidden) == family.size:
                 break
             hidden.add(draw_hidden(family, rules.seed + draw))
-        verdict = duel(
-            self.player,
-            family,
-            epsilon=rules.epsilon,
-            budget=rules.budget,
-            seed=rules.seed,
-            tau=rules.tau,
-            tau_oracle=rules.tau_oracle,
-        )
+        verdict = duel(self.player, family, **vars(rules))
         if verdict.counterexample is not None:
             hidden.add(verdict.counterexample)
         return map(family.member, sorted(hidden))

@@ -107,6 +107,8 @@ def solve(
 )
 @shared.seed
 @shared.tau
+@shared.goal
+@shared.charge_rewards
 @click.option(
     "--out",
     type=Path,
