@@ -113,13 +113,16 @@ Definition tower_floor_at_any_accuracy : Prop :=
     (fun k => is_candidate n rho k /\ wins_within n rho epsilon B A k /\ has_no_supply n rho k A) /\
   at_most (n * B + 1) (fun k => is_candidate n rho k /\ wins_within n rho epsilon B A k).
 
+Definition asks_only_costs n rho k A : Prop :=
+  Forall (fun q => is_cost q = true) (queries_of n (tower rho k) A).
+
 (** Claim T9. For every B < K, some algorithm earns all of OPT, and so (1 - epsilon) OPT, on B + 1
-    members with B queries, none for a supply. *)
+    members with B cost queries and no other. *)
 Definition tower_floor_is_met : Prop :=
   forall n rho B, in_range n rho -> (B < K n rho)%nat ->
   exists A, forall epsilon, 0 <= epsilon ->
   at_least (B + 1)
-    (fun k => is_candidate n rho k /\ wins_within n rho epsilon B A k /\ has_no_supply n rho k A).
+    (fun k => is_candidate n rho k /\ wins_within n rho epsilon B A k /\ asks_only_costs n rho k A).
 
 (** * A few values of Tower(5, 2). A test compares them with the program. *)
 

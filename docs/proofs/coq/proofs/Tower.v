@@ -132,13 +132,16 @@ Theorem tower_floor_is_not_empty_holds : tower_floor_is_not_empty.
 Proof.
   assert (Hrange : in_range 7 2) by (unfold in_range; simpl; lia). do 2 (split; [easy|]).
   destruct (tower_floor_is_met_holds 7%nat 2%nat 1%nat Hrange) as [A HA]; [cbv; lia|].
-  exists A. apply HA. simpl. lra.
+  exists A. destruct (HA (1 - 1 / INR 2)) as (ks & D & F & Hlength); [simpl; lra|].
+  exists ks. repeat split; [easy| |easy]. eapply Forall_impl; [|exact F].
+  intros k (? & ? & ?%costs_are_no_supply). auto.
 Qed.
 
 Theorem tower_query_floor_is_not_empty_holds : tower_query_floor_is_not_empty.
 Proof.
   split; [exact small_range|]. destruct (scan_wins 5 2 2 small_range) as [A HA]. exists A.
-  intros k Hk. apply HA; [simpl; lra|easy|now apply small_tower_candidates].
+  intros k Hk. destruct (HA (1 - 1 / INR 2) k) as [? ?%costs_are_no_supply];
+    [simpl; lra|easy|now apply small_tower_candidates|auto].
 Qed.
 
 Theorem tower_floor_at_any_accuracy_is_not_empty_holds : tower_floor_at_any_accuracy_is_not_empty.

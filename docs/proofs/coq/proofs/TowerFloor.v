@@ -146,20 +146,23 @@ Lemma scan_finds n rho contract bet tested k :
   (1 <= rho)%nat -> In k (bet :: tested) ->
   let A := scan contract bet tested in
   contract_of n (tower rho k) A = contract k /\
-  within_budget is_paid (length tested) n (tower rho k) A /\ has_no_supply n rho k A.
+  within_budget is_paid (length tested) n (tower rho k) A /\ asks_only_costs n rho k A.
 Proof.
-  intros Hrho%discount_positive. unfold within_budget, has_no_supply, count.
-  induction tested as [|l rest IH]; [now intros [->|[]]|]. intro Hk.
+  intros Hrho%discount_positive. unfold within_budget, asks_only_costs, count.
+  induction tested as [|l rest IH]; [intros [->|[]]; simpl; auto|]. intro Hk.
   cbn [scan contract_of queries_of answer_to]. destruct (Nat.eq_dec l k) as [->|Hne].
-  - rewrite cost_hidden. destruct Rlt_dec; [|lra]. simpl. split; [easy|lia].
+  - rewrite cost_hidden. destruct Rlt_dec; [|lra]. simpl. repeat split; auto; lia.
   - rewrite cost_other by easy. destruct Rlt_dec; [lra|]. simpl in *.
-    destruct IH as (? & ? & ?); [tauto|]. split; [easy|lia].
+    destruct IH as (? & ? & ?); [tauto|]. repeat split; auto; lia.
 Qed.
+
+Lemma costs_are_no_supply n rho k A : asks_only_costs n rho k A -> has_no_supply n rho k A.
+Proof. unfold asks_only_costs, has_no_supply, count. now induction 1 as [|[]]. Qed.
 
 Lemma scan_wins n rho B :
   in_range n rho ->
   exists A, forall epsilon k, 0 <= epsilon -> is_candidate n rho k ->
-  In k (first_candidates n rho (S B)) -> wins_within n rho epsilon B A k /\ has_no_supply n rho k A.
+  In k (first_candidates n rho (S B)) -> wins_within n rho epsilon B A k /\ asks_only_costs n rho k A.
 Proof.
   intro Hrange. destruct (drop_exists rho) as [j Hj].
   pose proof (first_candidates_length n rho (S B)) as Hlength.
