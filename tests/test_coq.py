@@ -91,7 +91,8 @@ def test_the_tables_name_the_claims_that_carry_their_numbers_in_coq():
 
 def test_each_checked_claim_is_shown_not_to_be_empty():
     claims = {name for name, _ in check.found(check.CLAIM, SOURCES, "claims")}
-    assert {name + end for _, name in IN_COQ for end in ("", "_is_not_empty")} <= claims
+    named = {name for _, name in IN_COQ} | set(re.findall(r"`(paper_\w+)`", TABLES))
+    assert {name + end for name in named for end in ("", "_is_not_empty")} <= claims
 
 
 def test_the_tables_name_each_of_our_claims_in_verify():
@@ -110,7 +111,7 @@ def test_our_files_have_no_fault_that_shows_without_coq():
 
 
 SOUND = {
-    "Model.v": "From Coq Require Import Reals.\n",
+    "Model.v": "From Coq Require Import Reals.\nDefinition wins x := x.\n",
     "claims/A.v": "From ContractGames Require Import Model claims.B.\nDefinition a : Prop := X.\n",
     "proofs/A.v": "From ContractGames Require Import proofs.B.\nTheorem a_holds : a.\n",
 }
@@ -133,6 +134,8 @@ def faults_with(path, text):
         ("claims/A.v", "Definition b : Prop := False.", "no theorem b_holds"),
         ("claims/A.v", "  Definition\n b:Prop := False.", "no theorem b_holds"),
         ("claims/A.v", "Definition b : Prop := X. Theorem b_holds : b.", "no theorem b_holds"),
+        ("proofs/A.v", "Theorem b_holds : b.", "no 'Definition b : Prop' in claims/"),
+        ("claims/A.v", "Definition wins x := True.", "defines wins, which hides"),
         ("claims/A.v", "From ContractGames Require Import Model proofs.A.\n", "may import only"),
         ("claims/A.v", "From ContractGames Require Import Basics.\n", "may import only"),
         ("Model.v", "Require ContractGames.proofs.A.\n", "may import only"),

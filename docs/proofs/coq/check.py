@@ -25,6 +25,7 @@ FORBIDDEN = re.compile(
 )
 CLAIM = re.compile(r"\bDefinition\s+([\w']+)\s*:\s*Prop\b")
 THEOREM = re.compile(r"\b(?:Theorem|Lemma)\s+([\w']+)_holds\b(?!')")
+DEFINED = re.compile(r"\b(?:Definition|Fixpoint|Inductive|Record|Notation)\s+([\w']+)")
 #: All that a file of definitions or claims may load.
 PLAIN_IMPORT = re.compile(
     r"\bFrom\s+(Coq\s+Require\s+Import\b"
@@ -81,6 +82,13 @@ def faults(sources: Sources) -> Iterator[str]:
     for name, path in claims:
         if name not in theorems:
             yield f"{path}: the claim {name} has no theorem {name}_holds in proofs/"
+    for name in sorted(theorems.keys() - dict(claims).keys()):
+        yield f"{theorems[name]}: {name}_holds has no 'Definition {name} : Prop' in claims/"
+    # Coq lets a later file reuse a name, and a reader would take it for the model's.
+    in_model = DEFINED.findall(sources.get("Model.v", ""))
+    for name, path in found(DEFINED, sources, "claims"):
+        if name in in_model:
+            yield f"{path} defines {name}, which hides the one in Model.v"
 
 
 def final_check(sources: Sources) -> str:
