@@ -1,8 +1,5 @@
 (** The model that all claims speak of. It follows "The setting" in proofs.md.
-
-    R is the real numbers and nat the whole numbers from 0. "%nat" marks arithmetic in nat, and INR
-    turns a nat into a real. "f x y" applies f to x and y, and "fun x => e" is the function that
-    takes x to e. A Prop is a statement. /\, \/, ~ and -> are "and", "or", "not" and "implies". *)
+    "Reading a statement" in coq.md explains the notation. *)
 
 From Coq Require Import Reals List.
 Import ListNotations.
