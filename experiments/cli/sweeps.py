@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -160,8 +159,7 @@ def sweep(as_json: bool, **options: Any) -> None:
     errors = {one.algorithm: one.error for one in reversed(summary.results) if one.error}
     for name, error in sorted(errors.items()):
         click.echo(f"note: {name} failed with {error!r:.500}; `export` lists every error", err=True)
-    _show_adoptions(options["out"])
-    click.echo(f"wrote {options['out'] / 'summary.csv'}", err=True)
+    _finish(summary.adoptions, options["out"] / "summary.csv")
 
 
 @click.command(
@@ -181,9 +179,9 @@ def sweep(as_json: bool, **options: Any) -> None:
 @click.option("--budget", metavar="B", help="The largest budget to try.  [default: none]")
 @_execution
 def threshold(as_json: bool, **options: Any) -> None:
-    shared.show(experiments.threshold(_make_plan(options), progress=True, **options), as_json)
-    _show_adoptions(options["out"])
-    click.echo(f"wrote {options['out'] / 'threshold.csv'}", err=True)
+    found = experiments.threshold(_make_plan(options), progress=True, **options)
+    shared.show(found, as_json)
+    _finish(found.adoptions, options["out"] / "threshold.csv")
 
 
 @click.command(epilog=shared.example("sweep scan --n 8 --budget 0,64 --out runs", "report runs"))
@@ -191,7 +189,7 @@ def threshold(as_json: bool, **options: Any) -> None:
 @click.option("--out", type=Path, metavar="DIR", help="Write there, not beside the store.")
 @click.option(
     "--label",
-    "assignments",
+    "labels",
     multiple=True,
     metavar="NAME=LABEL",
     help='Show an algorithm under another name, as in scan="Linear scan". Repeatable.',
@@ -199,14 +197,11 @@ def threshold(as_json: bool, **options: Any) -> None:
 @click.option("--bare", is_flag=True, help="Leave titles and notes to a LaTeX caption per figure.")
 @shared.as_json
 def report(
-    directory: Path, out: Path | None, assignments: tuple[str, ...], bare: bool, as_json: bool
+    directory: Path, out: Path | None, labels: tuple[str, ...], bare: bool, as_json: bool
 ) -> None:
     """Write a sweep's HTML page, figures and LaTeX tables."""
     # numpy would start a thread for each core, and abort where `ulimit` allows fewer.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from experiments.reports.results import typed_labels
-
-    labels = typed_labels(directory, assignments)
     _announce(experiments.report(directory, out, progress=True, labels=labels, bare=bare), as_json)
 
 
@@ -219,18 +214,10 @@ def export(directory: Path, out: Path | None, as_json: bool) -> None:
     _announce(experiments.export(directory, out), as_json)
 
 
-def _show_adoptions(directory: Path) -> None:
-    from experiments.sweeps.store.store import reading
-
-    with reading(directory) as store:
-        adoptions = store.adopted
-    by_algorithm = defaultdict(list)
-    for adoption in adoptions:
-        by_algorithm[adoption.cell.algorithm].append(adoption)
-    for first, *others in by_algorithm.values():
-        cells = len({other.cell.key for other in others} - {first.cell.key})
-        more = f". `export` marks {cells:,} more of this algorithm's cells as adopted"
-        click.echo(f"note: {first}{more if cells else ''}", err=True)
+def _finish(adoptions: tuple[str, ...], file: Path) -> None:
+    for note in adoptions:
+        click.echo(f"note: {note}", err=True)
+    click.echo(f"wrote {file}", err=True)
 
 
 def _announce(path: Path, as_json: bool) -> None:

@@ -36,14 +36,25 @@ class Measure(NamedTuple):
     claim: str
     #: What one score is worth, where more is better. None leaves it out.
     merit: Callable[[Score], Any]
-    #: The rate that duels bound, where less is better.
+    #: A cell's value. Duels bound it only where less is better.
     bounds: Callable[[CellResult], Estimate | None] = lambda row: None
+    title: str = ""
 
 
 FAILURE = Measure(
-    "failure", "fails less often", lambda score: score.won_first, lambda row: row.failure
+    "failure",
+    "fails less often",
+    lambda score: score.won_first,
+    lambda row: row.failure,
+    "failure rate",
 )
-RATIO = Measure("utility", "more often earns more of OPT", lambda score: score.ratio)
+RATIO = Measure(
+    "utility",
+    "more often earns more of OPT",
+    lambda score: score.ratio,
+    lambda row: row.ratio,
+    "utility/OPT",
+)
 QUERIES = Measure(
     "queries",
     "more often wins with fewer charged queries",

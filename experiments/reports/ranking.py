@@ -7,16 +7,15 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from experiments.output.digits import supported
-from experiments.reports.comparison import MEASURES, RATIO, Comparison, Measure, setting_of
+from experiments.reports.comparison import MEASURES, Comparison, Measure, setting_of
 from experiments.reports.counts import mean_over
 from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
 
 
 def headings(rows: list[CellResult], measure: Measure) -> tuple[str, ...]:
     """A line break in a heading is where LaTeX may stack it."""
-    mean = "Mean\nutility/OPT" if measure == RATIO else "Mean\nfailure rate"
     rest = *_counts(rows).values(), "No\nverdict", "Better /\nworse / open"
-    return "Rank", "Algorithm", "Cells", mean, *rest
+    return "Rank", "Algorithm", "Cells", f"Mean\n{measure.title}", *rest
 
 
 def _counts(rows: list[CellResult]) -> dict[str, str]:
@@ -88,7 +87,7 @@ def rank(
 
 
 def _mean(rows: list[CellResult], measure: Measure) -> str:
-    rates = [rate for row in rows if (rate := row.ratio if measure == RATIO else row.failure)]
+    rates = [rate for row in rows if (rate := measure.bounds(row))]
     least, low, high = (
         mpq(sum(values)) / len(rates)
         for values in zip(*((rate.least, rate.low, rate.high) for rate in rates), strict=True)

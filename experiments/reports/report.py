@@ -1,6 +1,5 @@
 """A sweep's report: one offline page, its figures as files, and its tables for LaTeX."""
 
-from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from experiments.reports.page import latex
 from experiments.reports.page.documents import Documents
 from experiments.reports.page.svg import inline_svg
 from experiments.reports.page.tables import write_comparisons
-from experiments.reports.results import SweepResults
+from experiments.reports.results import Labels, SweepResults
 from oracles.progress import if_long, watching
 from oracles.saving import replacing
 
@@ -24,7 +23,7 @@ def report(
     out: str | PathLike[str] | None = None,
     *,
     progress: bool = False,
-    labels: Mapping[str, str] | None = None,
+    labels: Labels = None,
     bare: bool = False,
 ) -> Path:
     """Write the report of a sweep or of a threshold search.
@@ -42,8 +41,9 @@ def report(
         and PNG, ranking.tex, cells.tex and comparisons.csv. Files of those names are replaced.
     progress : bool
         Whether to show a progress bar once the work takes a while.
-    labels : dict, optional
-        The text to show in place of an algorithm's name, everywhere but in comparisons.csv.
+    labels : dict or list, optional
+        The text to show in place of an algorithm's name, everywhere but in comparisons.csv. A list
+        holds NAME=LABEL, as on the command line.
     bare : bool
         Whether to leave each figure's title and notes to its caption, which is then written as
         LaTeX beside it, such as failure.tex.
@@ -88,7 +88,7 @@ def report(
 
 
 def figures(
-    directory: str | PathLike[str], labels: Mapping[str, str] | None = None, *, bare: bool = False
+    directory: str | PathLike[str], labels: Labels = None, *, bare: bool = False
 ) -> dict[str, Figure]:
     """Return the figures of a sweep's report, to restyle and save as you like. Nothing is written.
 

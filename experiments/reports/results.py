@@ -5,24 +5,51 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from experiments.reports.comparison import NEVER_DRAW, Evidence
+from experiments.reports.comparison import FAILURE, NEVER_DRAW, RATIO, Evidence, Measure
 from experiments.reports.counts import mean_text
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis
 from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.stored import read_sweep
 from experiments.sweeps.results.summary import audit_notes, rule_notes
 from experiments.sweeps.results.thresholds import Threshold, Thresholds
-from experiments.sweeps.store.store import reading
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.printing import decimal
 
 PROVEN_NOTE = (
     "A proven ratio holds for its game's reward, and every cost that gives the same answers."
+)
+
+Labels: TypeAlias = Mapping[str, str] | Sequence[str] | None
+
+
+class Kind(NamedTuple):
+    """All in which a report on a family differs from one on ordinary instances."""
+
+    name: str
+    heading: str
+    #: What the games of two algorithms are paired by.
+    units: str
+    #: It decides the ranks.
+    measure: Measure
+    #: Those that are not drawn for both kinds.
+    figures: tuple[str, ...]
+    remark: str = ""
+
+
+ON_FAMILY = Kind(
+    *("Family", "Failure rates", "hidden sets", FAILURE),
+    figures=("failure", "failure_log", "identification", "cliff"),
+)
+ON_INSTANCES = Kind(
+    *("Instances", "Utility", "instances", RATIO),
+    figures=("proven", "proven_worst", "utility", "utility_worst", "won"),
+    remark="Games with OPT = 0, and those on instances that break the paper’s assumptions, are "
+    "counted apart in the table of cells.",
 )
 
 
@@ -32,12 +59,13 @@ class SweepResults:
     In `rows`, `names` and `thresholds`, an algorithm goes by its label.
     """
 
-    def __init__(self, directory: Path, labels: Mapping[str, str] | None = None) -> None:
+    def __init__(self, directory: Path, labels: Labels = None) -> None:
         stored = read_sweep(directory)
         self.plan, self.adoptions, self.summary = stored.plan, stored.adoptions, stored.summary
         self.scores, self.floors = stored.scores, stored.floors
         names = sorted({row.algorithm for row in self.summary.results})
-        labels = _checked_labels(names, labels or {})
+        labels = labels if isinstance(labels, Mapping) else _typed_labels(names, labels or ())
+        labels = _checked_labels(names, labels)
         self.names = list(labels.values())
         self.stored_names = dict(zip(self.names, names, strict=True))
         self.rows = [replace(row, algorithm=labels[row.algorithm]) for row in self.summary.results]
@@ -56,7 +84,7 @@ class SweepResults:
         self.axes = (N, EPSILON, TAU, self.budget)
         #: How many values the plan gives each axis.
         self.counts = {axis: len(axis.levels(self.rows)) for axis in self.axes}
-        self.of_instances = self.has(lambda row: row.instances)
+        self.kind = ON_INSTANCES if self.has(lambda row: row.instances) else ON_FAMILY
         self.of_duels = self.has(lambda row: row.evidence != "sampled")
         self.certified = self.has(lambda row: row.evidence == "certified")
         self.audited = self.has(lambda row: row.audited)
@@ -99,7 +127,7 @@ class SweepResults:
         if not self.plan:
             return ""
         row = self.rows[0]
-        what = f"Instances: {row.instances}." if row.instances else f"Family: {row.family}."
+        what = f"{self.kind.name}: {row.instances or row.family}."
         caps = ", ".join(f"{kind}={cap}" for kind, cap in self.plan.request.caps.items())
         return f"{what} Further caps: {caps}." if caps else what
 
@@ -150,7 +178,7 @@ class SweepResults:
         counts = [row.rated_trials for row in self.played]
         what = ("duel" if self.of_duels else "game") + "s" * (max(counts) != 1)
         units = [len(self.scores.get(row.key, ())) for row in self.played]
-        if self.of_instances and units != counts:  # the intervals rest on the instances
+        if not self.of_duels and units != counts:  # the intervals rest on the instances
             what += f" on {_span(units)} instance" + "s" * (max(units) != 1)
         apart = {
             "OPT = 0": self.has(lambda row: row.zero_optimum and row.zero_optimum.games),
@@ -164,12 +192,8 @@ class SweepResults:
         )
 
 
-def typed_labels(directory: Path, assignments: Sequence[str]) -> dict[str, str]:
+def _typed_labels(names: list[str], assignments: Sequence[str]) -> dict[str, str]:
     """Read NAME=LABEL. Either side may hold an equals sign, so the sweep's names decide."""
-    if not assignments:
-        return {}
-    with reading(directory) as store:
-        names = {planned.cell.algorithm for planned in store.planned}
     labels = {}
     for text in assignments:
         if "=" not in text:

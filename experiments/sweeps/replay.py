@@ -9,14 +9,14 @@ from typing import Any
 from adversary.typed_values import typed_whole
 from experiments.plugins.families import family_maker
 from experiments.plugins.preparation import prepare
-from experiments.plugins.prepared_families import PreparedFamily, prepare_family
+from experiments.plugins.prepared_families import prepare_family
 from experiments.plugins.revisions import call_in, standard_call
 from experiments.sweeps.plan.cell import Cell, Trial, built_in_maker
-from experiments.sweeps.plan.opponents import ROUND, PackedFamily
+from experiments.sweeps.plan.opponents import ROUND, Opponent, PackedFamily
 from experiments.sweeps.run.executors import Local
 from experiments.sweeps.run.worker import Batch, Task
 from experiments.sweeps.store.older_formats import completed_from
-from experiments.sweeps.store.store import reading
+from experiments.sweeps.store.store import Store, reading
 from oracles import InputError
 from oracles.errors import brief
 from oracles.oracle import Algorithm
@@ -94,12 +94,10 @@ def replay_trial(
         stored = next(store.trials(cell, number, number + 1), None)
         if found is None or stored is None:
             raise InputError(f"{directory} has no trial {trial} of the cell {brief(cell)}")
-        built_in = store.built_in_cells().get(cell)
-        instance = store.instance(number % ROUND) if found.instances else None
-    if algorithm is None:
-        algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
-    users_family = _family_to_replay(found, family)
-    opponent = instance or PackedFamily(users_family)
+        if algorithm is None:
+            built_in = store.built_in_cells().get(cell)
+            algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
+        opponent = _opponent(store, found, number, family)
     player = prepare(algorithm, isolate=found.isolate).player
     batch = Batch([Task(found, player, opponent, range(number, number + 1))], found.isolate)
     with closing(Local(1)) as executor:
@@ -107,21 +105,24 @@ def replay_trial(
     return TrialReplay(stored, Trial._make(row[1:-1]))
 
 
-def _family_to_replay(cell: Cell, given: object) -> PreparedFamily | None:
+def _opponent(store: Store, cell: Cell, trial: int, family: object) -> Opponent:
+    if cell.instances:
+        if family is not None:
+            raise InputError("the trial was played on an instance: name no family")
+        return store.instance(trial % ROUND)
     if cell.has_users_family:
-        if given is None:
+        if family is None:
             raise InputError(f"name the family to replay with; it was {brief(cell.family, 200)}")
-        prepared = prepare_family(given, cell.n, cell.accuracy)
+        prepared = prepare_family(family, cell.n, cell.accuracy)
         if prepared.packed is None:
             raise InputError(f"the trial was played on {brief(cell.family, 200)}, no built-in")
-        return prepared
-    if given is not None and (cell.instances or family_maker(given).name != cell.family):
-        raise InputError(f"the trial was played on {cell.family or 'an instance'}: name no family")
-    if not cell.instances:
-        current = prepare_family(built_in_maker(cell.family), cell.n, cell.accuracy)
-        if current.fingerprint != cell.family_fingerprint:
-            raise InputError(f"the trial was played on another revision of {cell.family}")
-    return None
+        return PackedFamily(prepared)
+    if family is not None and family_maker(family).name != cell.family:
+        raise InputError(f"the trial was played on {cell.family}: name no family")
+    current = prepare_family(built_in_maker(cell.family), cell.n, cell.accuracy)
+    if current.fingerprint != cell.family_fingerprint:
+        raise InputError(f"the trial was played on another revision of {cell.family}")
+    return PackedFamily()
 
 
 def _built_in_to_replay(fingerprint: str | None, name: str) -> str:

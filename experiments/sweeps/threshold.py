@@ -9,7 +9,6 @@ from adversary.typed_values import typed_name, typed_number
 from experiments.output.csv_files import write_csv
 from experiments.sweeps.plan.opponents import PlannedCell, in_order
 from experiments.sweeps.plan.plan import Plan
-from experiments.sweeps.plan.sources import Bases, Listed
 from experiments.sweeps.results.thresholds import MEASURES, Search, Threshold, Thresholds, with_fits
 from experiments.sweeps.run.runner import open_runner
 from oracles import InputError
@@ -87,7 +86,7 @@ def _check_plan(plan: Plan, measure: str) -> None:
         raise InputError("a threshold search plays sampled games, with at most one largest budget")
     if plan.audit:
         raise InputError("a threshold search counts wins, and audits nothing: use a sweep")
-    if plan.instances is not None and measure != "win":
+    if measure != "win" and not plan.source.hides_members:
         raise InputError("identification needs a family, as ordinary instances hide no member")
-    if isinstance(plan.instances, Listed | Bases) and plan.trials > 1:
+    if plan.trials > 1 and not plan.source.is_sample:
         raise InputError("a threshold search plays each listed instance once: leave out the trials")

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
@@ -100,20 +100,23 @@ def _rate_charts(results: SweepResults) -> Iterator[Chart | None]:
     bars = "{Bars} are 95% intervals."
     if results.of_duels:
         bars = "{Bars} run from the lower to the upper bound, certified for these seeds."
-    if results.of_instances:
-        proven = " ".join([PROVEN_NOTE, *results.unaudited[:1]])
-        yield chart("proven", MEAN_PROVEN, proven)
-        if results.has(lambda row: row.min_proven_ratio != row.mean_proven_ratio):
-            yield chart("proven_worst", WORST_PROVEN, proven)
-        yield chart("utility", MEAN_RATIO, bars)
-        yield chart("utility_worst", WORST_RATIO, "The least share seen bounds no other instance.")
-        yield chart("won", WON, bars)
-        return
-    yield chart("failure", FAILURE, bars)
+    proven = " ".join([PROVEN_NOTE, *results.unaudited[:1]])
+    contents: dict[str, tuple[Any, ...]] = {
+        "failure": (FAILURE, bars),
+        "failure_log": (FAILURE, bars, True),
+        "identification": (IDENTIFICATION, bars),
+        "proven": (MEAN_PROVEN, proven),
+        "proven_worst": (WORST_PROVEN, proven),
+        "utility": (MEAN_RATIO, bars),
+        "utility_worst": (WORST_RATIO, "The least share seen bounds no other instance."),
+        "won": (WON, bars),
+    }
     rates = (row.failure for row in results.played if row.failure)
-    if any(0 < (rate.least or rate.high * results.of_duels) < 1 for rate in rates):
-        yield chart("failure_log", FAILURE, bars, logarithmic=True)
-    yield chart("identification", IDENTIFICATION, bars)
+    if not any(0 < (rate.least or rate.high * results.of_duels) < 1 for rate in rates):
+        del contents["failure_log"]
+    if not results.has(lambda row: row.min_proven_ratio != row.mean_proven_ratio):
+        del contents["proven_worst"]
+    return (chart(name, *contents[name]) for name in contents if name in results.kind.figures)
 
 
 def _query_charts(results: SweepResults) -> Iterator[Chart | None]:

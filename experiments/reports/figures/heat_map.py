@@ -31,7 +31,7 @@ _ALGORITHM = Axis(
 def cliff(results: SweepResults) -> Chart | None:
     """Map the two widest axes. If the plan varies just one, each algorithm gets a row."""
     rates = {row.failure.least for row in results.played if row.failure}
-    if results.of_instances or len(rates) < 2:
+    if "cliff" not in results.kind.figures or len(rates) < 2:
         return None
     counts = results.counts
     varied = [axis for axis in (results.budget, EPSILON, N, TAU) if counts[axis] > 1]

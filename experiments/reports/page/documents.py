@@ -7,7 +7,7 @@ import jinja2
 
 from adversary import EqualRevenue
 from experiments.reports import ranking
-from experiments.reports.comparison import FAILURE, RATIO, Comparison
+from experiments.reports.comparison import Comparison
 from experiments.reports.page import latex, tables
 from experiments.reports.results import PROVEN_NOTE, SweepResults
 
@@ -18,8 +18,7 @@ _MOST_DIFFERENCES = 2000
 class Documents:
     def __init__(self, results: SweepResults, comparisons: list[Comparison]) -> None:
         self._results, self._comparisons = results, comparisons
-        #: The measure that decides the ranks.
-        self._measure = RATIO if results.of_instances else FAILURE
+        self._measure = results.kind.measure
         self._ranking = ranking.rank(results.rows, comparisons, self._measure)
         self._headings = ranking.headings(results.rows, self._measure)
 

@@ -179,17 +179,28 @@ class Cell:
         """Build the cell's family, which must be a built-in."""
         return built_in_maker(self.family).make(self.n, self.accuracy)
 
-    def play(
-        self, algorithm: Algorithm, against: Family | Instance, trial: int, seed: int
-    ) -> Trial:
+    def play_family(self, algorithm: Algorithm, family: Family, number: int, seed: int) -> Trial:
         """Play as `play` does, without checking again in each game what the plan has checked."""
-        rules = self.rules(against.n, seed)
-        if not isinstance(against, Family):
-            return _play_instance(algorithm, against, rules, trial, self.audit)
+        rules = self.rules(family.n, seed)
         if self.duel:
-            return _duel_trial(trial, duel(algorithm, against, **vars(rules)))
-        member = against.member(draw_hidden(against, seed))
-        return _game_trial(trial, run(algorithm, member, rules).judge(member))
+            return _duel_trial(number, duel(algorithm, family, **vars(rules)))
+        member = family.member(draw_hidden(family, seed))
+        return _game_trial(number, run(algorithm, member, rules).judge(member))
+
+    def play_instance(self, algorithm: Algorithm, on: Instance, number: int, seed: int) -> Trial:
+        rules = self.rules(on.n, seed)
+        answers = listen(on, rules) if self.audit else None
+        game = run(algorithm, on, rules, answers.observe if answers else None).judge(on)
+        unmet = "; ".join(game.unmet_assumptions) or None
+        trial = _game_trial(number, game)._replace(
+            optimum=full(game.optimum), unmet_assumptions=unmet
+        )
+        if answers is None:
+            return trial
+        try:
+            return trial._replace(proven_ratio=_short_ratio(prove(answers, game, rules)))
+        except (NotAuditable, Undecided) as refusal:
+            return trial._replace(not_audited=str(refusal))
 
 
 def rule_fields(rules: Rules) -> dict[str, Any]:
@@ -216,21 +227,6 @@ def built_in_maker(name: str) -> FamilyMaker:
 def _budget(charged: int | None, caps: str, n: int) -> Budget:
     texts = dict(cap.split("=") for cap in caps.split())
     return Budget(**{"charged": charged} | {k: as_cap(text, None, n) for k, text in texts.items()})
-
-
-def _play_instance(
-    algorithm: Algorithm, instance: Instance, rules: Rules, number: int, audit: bool
-) -> Trial:
-    answers = listen(instance, rules) if audit else None
-    game = run(algorithm, instance, rules, answers.observe if answers else None).judge(instance)
-    unmet = "; ".join(game.unmet_assumptions) or None
-    trial = _game_trial(number, game)._replace(optimum=full(game.optimum), unmet_assumptions=unmet)
-    if answers is None:
-        return trial
-    try:
-        return trial._replace(proven_ratio=_short_ratio(prove(answers, game, rules)))
-    except (NotAuditable, Undecided) as refusal:
-        return trial._replace(not_audited=str(refusal))
 
 
 def _short_ratio(proof: Proof) -> str:

@@ -83,10 +83,9 @@ class CellFacts:
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "CellFacts":
-        computed = (plain := data.get("computed")) and _limits(plain)
-        return CellFacts(
-            **data | {"limits": tuple(map(_limits, data["limits"])), "computed": computed}
-        )
+        facts, computed = CellFacts(**data), data.get("computed")
+        limits = tuple(map(_limits, data["limits"]))
+        return replace(facts, limits=limits, computed=_limits(computed) if computed else None)
 
 
 def subject_of(cell: Cell) -> str:
@@ -123,4 +122,5 @@ def _plain(limits: Limits) -> dict[str, Any]:
 
 
 def _limits(plain: dict[str, Any]) -> Limits:
-    return Limits(**plain | {"among": None if plain["among"] is None else range(plain["among"])})
+    among = None if plain["among"] is None else range(plain["among"])
+    return replace(Limits(**plain), among=among)

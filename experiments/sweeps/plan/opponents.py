@@ -7,9 +7,9 @@ import json
 import zlib
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from hashlib import sha256
 from typing import Any, NamedTuple, TypeAlias
 
@@ -24,15 +24,28 @@ from experiments.algorithms.requirements import check_instances, require_additiv
 from experiments.instances.collections import COLLECTIONS
 from experiments.plugins.importing import running
 from experiments.plugins.prepared_families import PreparedFamily
-from experiments.sweeps.plan.cell import Cell
+from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts, subject_of
 from oracles import InputError, Instance
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.composed import Composed
+from oracles.instances.tables import TableInstance
 from oracles.numbers.symbolic import expanded
 
 #: A trial's number is its instance's number in the store, plus this for each earlier game on it.
 ROUND = 10**9
+_FAMILY_SIZE = 2**17
+
+
+class Built(NamedTuple):
+    """An opponent that is ready to be played."""
+
+    #: What algorithms get to see, if anything.
+    family: Family | None
+    #: It takes a cell, an algorithm, and a trial's `number` and `seed`.
+    play: Callable[..., Trial]
+    #: Roughly, in entries of tables.
+    size: int
 
 
 class PackedFamily(NamedTuple):
@@ -45,14 +58,18 @@ class PackedFamily(NamedTuple):
     def key(self) -> str | None:
         return self.users.fingerprint if self.users else None
 
-    def build(self, cell: Cell) -> Family:
-        if self.users is None or self.users.packed is None:
-            return cell.make_family()
-        return unpack_family(self.users.packed)
+    def build(self, cell: Cell) -> Built:
+        packed = self.users and self.users.packed
+        family = unpack_family(packed) if packed else cell.make_family()
+        return Built(family, partial(Cell.play_family, family=family), _FAMILY_SIZE)
 
     def trial_seed(self, cell: Cell, trial: int) -> int:
         """The same for every algorithm and budget, so that all meet the same hidden indices."""
         return derive("trial", cell.seed, cell.family, cell.n, trial)
+
+    def columns(self, cell: Cell) -> dict[str, object]:
+        """What trials.csv says of it, beyond the cell's own fields."""
+        return {}
 
 
 class PackedInstance(NamedTuple):
@@ -71,7 +88,13 @@ class PackedInstance(NamedTuple):
         """What all copies of an instance share."""
         return self.key.partition("-")[0]
 
-    def build(self, cell: Cell | None = None) -> Instance:
+    def build(self, cell: Cell) -> Built:
+        instance = self.unpack()
+        instance.optimum(), instance.unmet_assumptions()  # these count as building, not as playing
+        size = 32 * self.n + (2**self.n if isinstance(instance, TableInstance) else 0)
+        return Built(instance.family, partial(Cell.play_instance, on=instance), size)
+
+    def unpack(self) -> Instance:
         try:
             description = json.loads(zlib.decompress(self.data))
             if "collection" in description:
@@ -90,10 +113,20 @@ class PackedInstance(NamedTuple):
         """The same for every algorithm and budget, and wherever the instance stands in a list."""
         return derive("trial", cell.seed, self.key, trial // ROUND)
 
+    def columns(self, cell: Cell) -> dict[str, object]:
+        own = {"instance": self.name, "instance_key": self.key, "n": self.n}
+        return own | {"budget": cell.rules(self.n).budget.charged, "identified": None}
+
 
 Opponent: TypeAlias = PackedFamily | PackedInstance
 #: The opponent of each range of a cell's trials. All ranges have one step and one stop.
 Schedule: TypeAlias = dict[range, Opponent]
+
+
+def is_scheduled(schedule: Schedule, trial: int) -> bool:
+    for first in schedule:
+        return trial < first.stop and range(trial % first.step, first.stop, first.step) in schedule
+    return False
 
 
 class Opposition(ABC):
@@ -128,7 +161,7 @@ class Opposition(ABC):
 
     def _samples(self) -> Iterator[tuple[str, Instance]]:
         chosen = self.instances[:1] if self.is_of_one_kind else self.instances
-        return ((one.name, one.build()) for one in chosen)
+        return ((one.name, one.unpack()) for one in chosen)
 
     def find_facts(self, cell: Cell, progress: bool) -> CellFacts | None:
         return None

@@ -18,22 +18,12 @@ from adversary.typed_values import as_cap, typed_name, typed_number, typed_sizes
 from experiments.algorithms.requirements import REQUIREMENTS
 from experiments.files.documents import Document
 from experiments.output.float_bounds import nearest_float
-from experiments.plugins.families import FAMILY_PLUGINS, family_maker
 from experiments.plugins.preparation import Prepared, name_of, prepare
-from experiments.plugins.references import PROGRAM_PREFIX, relative_to, split_parameters
+from experiments.plugins.references import PROGRAM_PREFIX, relative_to
 from experiments.plugins.revisions import built_in_name, call_in
 from experiments.sweeps.plan.cell import Cell, rule_fields
 from experiments.sweeps.plan.opponents import PlannedCell, in_order
-from experiments.sweeps.plan.sources import (
-    MAX_INSTANCES,
-    Bases,
-    Drawn,
-    Families,
-    Listed,
-    Matchup,
-    Wanted,
-    as_source,
-)
+from experiments.sweeps.plan.sources import Families, Matchup, Source, Wanted, as_source
 from oracles import InputError
 from oracles.errors import brief
 from oracles.formats.reader import DescriptionError, check_keys
@@ -135,52 +125,35 @@ class Plan:
         for switch in _SWITCHES:
             if not isinstance(value := getattr(self, switch), bool):
                 raise InputError(f"{switch} is true or false, not {brief(value)}")
-        is_built_in = self._settle_family() if self.instances is None else self._settle_instances()
-        self._set(epsilon=_as_axis(self.epsilon, "epsilon"))
+        self._settle_source()
+        terms = self.source.terms(has_n=self.n != (None,))
+        epsilon = terms.usual_epsilon if self.epsilon is None else self.epsilon
+        self._set(epsilon=_as_axis(epsilon, "epsilon"))
         self._check_size()
-        self._settle_numbers()
-        if is_built_in:  # this finds every bad value before any work
+        trials = terms.usual_trials if self.trials is None else self.trials
+        self._set(trials=typed_whole(trials, "the number of trials", 1, terms.most_trials))
+        self._settle_limits()
+        if terms.is_built_in:  # this finds every bad value before any work
             self.planned_cells(dict.fromkeys(self.named, ""))
 
     def _set(self, **values: object) -> None:
         vars(self).update(values)
 
-    def _settle_family(self) -> bool:
-        """Return whether the family is a built-in, so that building it runs no code of a user's."""
-        if self.audit:
-            raise InputError(
-                "an audit varies the cost of an ordinary instance, so it takes no family; "
-                "give instances, such as --instances equal-revenue for that family's base"
-            )
-        self._set(family="equal-revenue" if self.family is None else self.family)
-        if isinstance(self.family, str):
-            target = split_parameters(self.family)[0]
-            is_ours = FAMILY_PLUGINS.built_in_name(target) is not None
-            if not is_ours and (":" in target or target in FAMILY_PLUGINS.installed()):
-                return False
-        maker = family_maker(self.family)
-        if self.n == (None,) and maker.is_built_in and maker.default_n is None:
-            raise InputError("the plan has no n")
-        self._set(epsilon=maker.default_epsilon if self.epsilon is None else self.epsilon)
-        return maker.is_built_in
-
-    def _settle_instances(self) -> bool:
-        if self.family is not None or self.duel:
+    def _settle_source(self) -> None:
+        if self.instances is None:
+            if self.audit:
+                raise InputError(
+                    "an audit varies the cost of an ordinary instance, so it takes no family; "
+                    "give instances, such as --instances equal-revenue for that family's base"
+                )
+            self._set(family="equal-revenue" if self.family is None else self.family)
+        elif self.family is not None or self.duel:
             other = "a duel, which needs a family" if self.duel else "a family"
             raise InputError(f"instances do not go with {other}: give one or the other")
-        self._set(instances=as_source(self.instances))
-        self._set(epsilon="0.1" if self.epsilon is None else self.epsilon)
-        if isinstance(self.instances, Listed) and self.n != (None,):
-            raise InputError("listed instances bring their own n: leave it out")
-        if isinstance(self.instances, Drawn):
-            return self.instances.collection is not None
-        return isinstance(self.instances, Bases)
+        else:
+            self._set(instances=as_source(self.instances))
 
-    def _settle_numbers(self) -> None:
-        usual = 1 if isinstance(self.instances, Listed | Bases) else 100
-        most = 2**62 if self.instances is None else MAX_INSTANCES
-        trials = usual if self.trials is None else self.trials
-        self._set(trials=typed_whole(trials, "the number of trials", 1, most))
+    def _settle_limits(self) -> None:
         if isinstance(self.timeout, str):
             seconds = typed_number(self.timeout, "the timeout")
             self._set(timeout=nearest_float(min(seconds, mpq(10**300))))
@@ -255,12 +228,12 @@ class Plan:
         self, fingerprints: Mapping[str, str], progress: bool = False, seeded: bool = True
     ) -> list[PlannedCell]:
         """Load the family or the instances, and return each distinct cell once."""
-        for epsilon in self.epsilon if self.instances else ():
+        for epsilon in () if self.source.hides_members else self.epsilon:
             self._rules(None, epsilon)  # a bad one is refused before the instances are read
         wanted = Wanted(self.n, self.epsilon, self.trials, as_seed(self.seed), progress, seeded)
         built_ins = {(call_in(one) or "").partition("(")[0] for one in fingerprints.values()}
         found = []
-        for matchup in self._source.matchups(wanted):
+        for matchup in self.source.matchups(wanted):
             for built_in in sorted(built_ins.intersection(REQUIREMENTS)):
                 matchup.opposition.check_fit(built_in)
             rules = self._rules(matchup.family, matchup.epsilon)
@@ -274,8 +247,9 @@ class Plan:
         return in_order(found)
 
     @property
-    def _source(self) -> Families | Listed | Drawn | Bases:
-        return Families(self.family) if self.instances is None else as_source(self.instances)
+    def source(self) -> Source:
+        """The family or the instances, behind one interface."""
+        return self.instances or Families(self.family)
 
     def _rules(self, family: Family | None, epsilon: object) -> Rules:
         terms = family, epsilon, None, self.seed, self.tau, self.tau_oracle
@@ -314,7 +288,7 @@ class Plan:
         words = ["contract-games", verb, *references]
         if list(self.named) != list(map(name_of, references)):
             words += [f"--name={name}" for name in self.named]
-        words += self._source.words(has_n=self.n != (None,))
+        words += self.source.words(has_n=self.n != (None,))
         for axis in ("n", "epsilon", "budget"):
             values = list(map(_text, getattr(self, axis)))
             words += [f"--{axis}", ",".join(values)] if values != ["none"] else []

@@ -6,6 +6,7 @@ import os
 import random
 import re
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, replace
@@ -26,7 +27,7 @@ from experiments.files import load_instance
 from experiments.files.documents import Document
 from experiments.files.grids import WORKBOOKS
 from experiments.instances.collections import COLLECTIONS
-from experiments.plugins.families import family_maker
+from experiments.plugins.families import FAMILY_PLUGINS, family_maker
 from experiments.plugins.importing import running
 from experiments.plugins.loading import PluginKind
 from experiments.plugins.preparation import name_of
@@ -81,14 +82,55 @@ class Matchup(NamedTuple):
     family: Family | None = None
 
 
+class Terms(NamedTuple):
+    """What a plan may know of its source before any file or code of a user's is loaded."""
+
+    usual_epsilon: object = "0.1"
+    usual_trials: int = 100
+    most_trials: int = MAX_INSTANCES
+    #: If so, building it runs no code of a user's.
+    is_built_in: bool = False
+
+
+class Source(ABC):
+    """Where a plan's opponents come from."""
+
+    #: Whether each trial of a cell meets a new draw.
+    is_sample = True
+    hides_members = False
+
+    @abstractmethod
+    def terms(self, has_n: bool) -> Terms:
+        """Refuse an n that is missing or out of place."""
+
+    @abstractmethod
+    def words(self, has_n: bool) -> list[str]:
+        """Return the options that name this source, with a blank for what is only in memory."""
+
+    @abstractmethod
+    def matchups(self, wanted: Wanted) -> Iterator[Matchup]: ...
+
+
 @dataclass(frozen=True)
-class Families:
+class Families(Source):
     """A family for each n and epsilon, from what `load_family` takes."""
 
     given: object
+    hides_members = True
+
+    def terms(self, has_n: bool) -> Terms:
+        unloaded = Terms(None, most_trials=2**62)
+        if isinstance(self.given, str):
+            target = split_parameters(self.given)[0]
+            is_ours = FAMILY_PLUGINS.built_in_name(target) is not None
+            if not is_ours and (":" in target or target in FAMILY_PLUGINS.installed()):
+                return unloaded
+        maker = family_maker(self.given)
+        if not has_n and maker.is_built_in and maker.default_n is None:
+            raise InputError("the plan has no n")
+        return unloaded._replace(usual_epsilon=maker.default_epsilon, is_built_in=maker.is_built_in)
 
     def words(self, has_n: bool) -> list[str]:
-        """Return the options that name this source, with a blank for what is only in memory."""
         if isinstance(self.given, str):
             return ["--family", self.given]
         maker = family_maker(self.given)
@@ -108,10 +150,16 @@ class Families:
 
 
 @dataclass(frozen=True)
-class Listed:
+class Listed(Source):
     """Instances, files, folders and patterns, each with the name that it was given, if any."""
 
     items: tuple[tuple[str | None, Instance | Path], ...]
+    is_sample = False
+
+    def terms(self, has_n: bool) -> Terms:
+        if has_n:
+            raise InputError("listed instances bring their own n: leave it out")
+        return Terms(usual_trials=1)
 
     def words(self, has_n: bool) -> list[str]:
         values = (_word(item) if isinstance(item, Path) else "YOUR_FILES" for _, item in self.items)
@@ -144,12 +192,11 @@ class Listed:
         label = str(first) if isinstance(first, Path) and not others else f"{len(packed):,} listed"
         lineup = Lineup.of(label, packed, wanted.trials)
         # Cells name no file, so that a list can grow or move.
-        naming = {"n": 0, "family": "", "instances": "listed"}
-        return (Matchup(epsilon, lineup, naming) for epsilon in wanted.accuracies)
+        return _at_each_accuracy(wanted, lineup, 0, "listed")
 
 
 @dataclass(frozen=True)
-class Drawn:
+class Drawn(Source):
     """A function of (seed, n), or a reference to one. The reference is not loaded until needed."""
 
     given: Callable[..., Instance] | str
@@ -161,6 +208,9 @@ class Drawn:
         if isinstance(self.given, str):
             return self.collection or _without_folder(self.given)
         return self.collection or name_of(self.given)
+
+    def terms(self, has_n: bool) -> Terms:
+        return Terms(is_built_in=self.collection is not None)
 
     def words(self, has_n: bool) -> list[str]:
         own = self.given if isinstance(self.given, str) else f"YOUR_FILE.py:{self.name}"
@@ -183,8 +233,7 @@ class Drawn:
                 drawn.setdefault(n, []).append(next(draws))
         for n, instances in drawn.items():
             lineup = replace(Lineup.of(self.name, instances), is_of_one_kind=bool(self.collection))
-            naming = {"n": n or 0, "family": "", "instances": self.name}
-            yield from (Matchup(epsilon, lineup, naming) for epsilon in wanted.accuracies)
+            yield from _at_each_accuracy(wanted, lineup, n or 0, self.name)
 
     def draws(self, calls: _Calls, seeded: bool) -> Generator[PackedInstance, None, None]:
         function: Any = self.given
@@ -211,10 +260,14 @@ class Drawn:
 
 
 @dataclass(frozen=True)
-class Bases:
+class Bases(Source):
     """The base of the equal-revenue family, at each n."""
 
     name = EqualRevenue.name
+    is_sample = False
+
+    def terms(self, has_n: bool) -> Terms:
+        return Terms(usual_trials=1, is_built_in=True)
 
     def words(self, has_n: bool) -> list[str]:
         return ["--instances", self.name]
@@ -225,8 +278,12 @@ class Bases:
                 raise InputError(f"the {self.name} base needs --n (n=)")
             base = pack_instance(f"{self.name}({n})", EqualRevenue(n).base)
             lineup = Lineup.of(f"the {self.name} base", [base], wanted.trials)
-            naming = {"n": n, "family": "", "instances": self.name}
-            yield from (Matchup(epsilon, lineup, naming) for epsilon in wanted.accuracies)
+            yield from _at_each_accuracy(wanted, lineup, n, self.name)
+
+
+def _at_each_accuracy(wanted: Wanted, lineup: Lineup, n: int, name: str) -> Iterator[Matchup]:
+    naming = {"n": n, "family": "", "instances": name}
+    return (Matchup(epsilon, lineup, naming) for epsilon in wanted.accuracies)
 
 
 def _from_collection(name: str, seed: int, n: int) -> PackedInstance:
@@ -274,9 +331,9 @@ def _draw_for_parent(parent: Connection) -> None:
         parent.send(InputError(str(error)))
 
 
-def as_source(given: Any, folder: Path = Path()) -> Listed | Drawn | Bases:
+def as_source(given: Any, folder: Path = Path()) -> Source:
     """Sort out what was given, without opening anything. Files start from `folder`."""
-    if isinstance(given, Listed | Drawn | Bases):
+    if isinstance(given, Source):
         return given
     if isinstance(given, Mapping):
         named: list[tuple[str | None, Any]] = [(str(name), item) for name, item in given.items()]

@@ -19,10 +19,11 @@ from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.opponents import (
     ROUND,
     Lineup,
+    Opponent,
     PackedFamily,
-    PackedInstance,
     PlannedCell,
     Schedule,
+    is_scheduled,
     with_facts,
 )
 from experiments.sweeps.plan.plan import Request
@@ -93,9 +94,8 @@ def read_sweep(directory: Path) -> StoredSweep:
 
 def planned_trials(store: Store, cell: Cell, schedule: Schedule) -> Iterator[Trial]:
     """Yield the stored trials that a plan asks for, in order."""
-    first, starts = next(iter(schedule)), {numbers.start for numbers in schedule}
-    for trial in store.trials(cell.key, stop=first.stop):
-        if trial.trial % first.step in starts:
+    for trial in store.trials(cell.key, stop=next(iter(schedule)).stop):
+        if is_scheduled(schedule, trial.trial):
             yield with_true_outcome(cell, trial) if cell.duel else trial
 
 
@@ -176,17 +176,14 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
         header = [*_FIRST_COLUMNS, *(_LATER_COLUMNS if store.format_version > 1 else ())]
         header += ["adopted"] if adopted else []
         instances, numbers = store.instances(), store.instance_numbers()
-        planned = {
-            one.cell.key: {own.start: own for own in one.opposition.schedule(numbers)}
-            for one in store.planned
-        }
+        schedules = {one.cell.key: one.opposition.schedule(numbers) for one in store.planned}
 
         def rows() -> Iterator[list[object]]:
             for key, (cell, _) in store.cells().items():
                 for trial in store.trials(key):
-                    start = trial.trial % ROUND if cell.instances else 0
-                    row = _trial_row(cell, trial, instances[start] if cell.instances else None)
-                    row["in_summary"] = trial.trial in planned.get(key, {}).get(start, ())
+                    met = instances[trial.trial % ROUND] if cell.instances else PackedFamily()
+                    row = _trial_row(cell, trial, met)
+                    row["in_summary"] = is_scheduled(schedules.get(key, {}), trial.trial)
                     row["adopted"] = "; ".join(adopted.get(key, ()))
                     yield [row.get(column) for column in header]
 
@@ -194,19 +191,15 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
     return path
 
 
-def _trial_row(cell: Cell, trial: Trial, instance: PackedInstance | None) -> dict[str, object]:
-    row = {column: getattr(cell, column) for column in (*_CELL_COLUMNS, "caps", *_RULE_COLUMNS)}
-    row |= trial._asdict() | {"cell": cell.key, "charged": trial.counts["charged"]}
-    if instance is None:
-        return row | {"seed": PackedFamily().trial_seed(cell, trial.trial)}
+def _trial_row(cell: Cell, trial: Trial, opponent: Opponent) -> dict[str, object]:
     ratio, proven = trial.ratio, trial.proven_ratio
-    return row | {
-        "seed": instance.trial_seed(cell, trial.trial),
-        "n": instance.n,
-        "budget": cell.rules(instance.n).budget.charged,
-        "identified": None,
-        "instance": instance.name,
-        "instance_key": instance.key,
+    return {
+        **{column: getattr(cell, column) for column in (*_CELL_COLUMNS, "caps", *_RULE_COLUMNS)},
+        **trial._asdict(),
+        **opponent.columns(cell),
+        "cell": cell.key,
+        "seed": opponent.trial_seed(cell, trial.trial),
+        "charged": trial.counts["charged"],
         "ratio": None if ratio is None else float_bound(ratio, "down"),
-        "proven_ratio": None if proven is None else float_bound(mpq(proven), "down"),
+        "proven_ratio": proven and float_bound(mpq(proven), "down"),
     }

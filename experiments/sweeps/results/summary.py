@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -39,11 +39,14 @@ class Summary(Tabular):
         Whether some cell lacks trials.
     alarms : list of str
         One sentence for each cell that wins or identifies more often than its floor allows.
+    adoptions : tuple of str
+        One sentence for each algorithm that continues adopted cells.
     """
 
     __module__ = "experiments"
 
     results: list[CellResult]
+    adoptions: tuple[str, ...] = field(default=(), compare=False)
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:

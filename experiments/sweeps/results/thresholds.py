@@ -101,6 +101,8 @@ class Thresholds(Tabular):
         The rate that was to be reached.
     measure : {"win", "identification"}
         What counted as a success.
+    adoptions : tuple of str
+        As in `Summary`.
     """
 
     __module__ = "experiments"
@@ -111,6 +113,7 @@ class Thresholds(Tabular):
     notes: list[str]
     success: mpq = mpq(1, 2)  # noqa: RUF009 (it is immutable)
     measure: str = "win"
+    adoptions: tuple[str, ...] = field(default=(), compare=False)
 
     def to_json(self) -> dict[str, Any]:
         """Return the result as plain data, with budgets above 0 as text."""
@@ -249,7 +252,7 @@ def with_fits(results: list[Threshold], summary: Summary, success: mpq, measure:
         elif len(series) > 1:
             remarks = [*omissions(left_out), "too few points are left for a fit"]
         notes += [f"{algorithm} at epsilon = {epsilon}: {remark}" for remark in remarks]
-    return Thresholds(results, fits, summary.alarms, notes, success, measure)
+    return Thresholds(results, fits, summary.alarms, notes, success, measure, summary.adoptions)
 
 
 def _other_law_fits(model: str, series: list[Threshold]) -> bool:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from experiments.sweeps.results.summary import Summary, summarize
 from experiments.sweeps.results.totals import CellTotals
 from experiments.sweeps.run.executors import Cluster, Local
 from experiments.sweeps.run.worker import MAX_SECONDS, Batch, Played, Task
-from experiments.sweeps.store.adoption import Matcher, redrawn, warn_of_redrawn
+from experiments.sweeps.store.adoption import Matcher, adoption_notes, redrawn, warn_of_redrawn
 from experiments.sweeps.store.store import Store, writing
 from oracles import InputError
 from oracles.errors import brief
@@ -88,7 +89,9 @@ class Runner:
                 with suppress(OSError):  # the disk may be the cause
                     self._summarize(cells)
                 raise
-        return self._summarize(cells)
+        keys = {planned.cell.key for planned in cells}
+        adoptions = (one for one in self._store.adoptions() if one.cell.key in keys)
+        return replace(self._summarize(cells), adoptions=adoption_notes(adoptions))
 
     def _missing(self, planned: PlannedCell, prepared: Prepared) -> list[Task]:
         """Add up a cell's stored trials, and return the tasks that fill the gaps."""

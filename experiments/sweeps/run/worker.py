@@ -16,11 +16,10 @@ from adversary.isolation.packing import Packed
 from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
 from experiments.sweeps.plan.cell import Cell
-from experiments.sweeps.plan.opponents import Opponent
+from experiments.sweeps.plan.opponents import Built, Opponent
 from experiments.sweeps.results.totals import CellTotals
 from experiments.sweeps.store.schema import StoredTrial, as_row
-from oracles import InputError, Instance, Oracle, Undecided
-from oracles.instances.tables import TableInstance
+from oracles import InputError, Oracle, Undecided
 from oracles.oracle import Algorithm
 
 #: A batch stops early after this long, so that little is lost to an interruption.
@@ -28,7 +27,6 @@ MAX_SECONDS = 2
 _MAX_PLAYERS = 8
 #: What a worker keeps at most, roughly in entries of tables.
 _ROOM = 2**21
-_FAMILY_SIZE = _ROOM // 16
 
 
 class Task(NamedTuple):
@@ -99,19 +97,17 @@ class BatchPlayer:
             parts.append(self._play_task(task, against, batch.isolate, deadline))
         return Played(parts, time.perf_counter() - started, building)
 
-    def _play_task(
-        self, task: Task, against: Family | Instance, isolate: bool, deadline: float
-    ) -> Part:
+    def _play_task(self, task: Task, against: Built, isolate: bool, deadline: float) -> Part:
         cell, algorithm, opponent = task.cell, self._algorithm(task, isolate), task.opponent
         rows: list[StoredTrial] = []
         totals = CellTotals()
         # A user's algorithm may leave marks on its opponent, or on the streams that it prints to.
         may_leave_marks = isinstance(task.player, Packed) and task.player.is_foreign
         while True:
-            family = against.family if isinstance(against, Instance) else against
-            with isolated_if_asked(algorithm, False, None, None, family) as player:
+            with isolated_if_asked(algorithm, False, None, None, against.family) as player:
                 for number in task.trials[len(rows) :][: 1 if may_leave_marks else None]:
-                    trial = cell.play(player, against, number, opponent.trial_seed(cell, number))
+                    seed = opponent.trial_seed(cell, number)
+                    trial = against.play(cell, player, number=number, seed=seed)
                     rows.append(as_row(cell.key, trial))
                     totals.add(trial)
                     if time.perf_counter() > deadline or len(rows) == len(task.trials):
@@ -142,45 +138,36 @@ def _fresh_each_game(packed: Packed) -> Algorithm:
     return fresh
 
 
-class _Kept(NamedTuple):
-    built: Family | Instance
-    size: int
-    #: The attributes of the family that algorithms get to see, before any did.
-    attributes: dict[str, Any]
-
-
 class _Opponents:
     """The families and instances that one worker has built, and keeps for later games."""
 
     def __init__(self) -> None:
-        self._kept: dict[str, _Kept] = {}
+        #: Each with the attributes of its family, before any algorithm saw it.
+        self._kept: dict[str, tuple[Built, dict[str, Any]]] = {}
         self._size = 0
 
-    def unmarked(self, task: Task) -> Family | Instance:
+    def unmarked(self, task: Task) -> Built:
         """Return what to play against. If an algorithm set anything on it, that is a new copy."""
         if (key := task.opponent.key) is None:
             return task.opponent.build(task.cell)
-        if kept := self._kept.get(key):
-            now, before = _attributes(kept.built), kept.attributes
+        if key in self._kept:
+            built, before = self._kept[key]
+            now = _attributes(built.family)
             if now.keys() == before.keys() and all(now[name] is before[name] for name in now):
-                return kept.built
+                return built
             self._drop(key)
-        built, size = task.opponent.build(task.cell), _FAMILY_SIZE
-        if isinstance(built, Instance):
-            built.optimum(), built.unmet_assumptions()  # these count as building, not as playing
-            size = 32 * built.n + (2**built.n if isinstance(built, TableInstance) else 0)
-        while self._kept and self._size + size > _ROOM:
+        built = task.opponent.build(task.cell)
+        while self._kept and self._size + built.size > _ROOM:
             self._drop(next(iter(self._kept)))
-        self._kept[key] = _Kept(built, size, _attributes(built))
-        self._size += size
+        self._kept[key] = built, _attributes(built.family)
+        self._size += built.size
         return built
 
     def _drop(self, key: str) -> None:
-        self._size -= self._kept.pop(key).size
+        self._size -= self._kept.pop(key)[0].size
 
 
-def _attributes(built: Family | Instance) -> dict[str, Any]:
-    family = built.family if isinstance(built, Instance) else built
+def _attributes(family: Family | None) -> dict[str, Any]:
     return {
         name: value
         for name, value in getattr(family, "__dict__", {}).items()

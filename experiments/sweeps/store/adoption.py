@@ -2,6 +2,7 @@
 
 import warnings
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +10,7 @@ from experiments.plugins.revisions import call_in
 from experiments.plugins.unseen import FingerprintWarning
 from experiments.sweeps.plan.cell import Cell
 from experiments.sweeps.plan.opponents import PlannedCell, instances_in
-from experiments.sweeps.store.store import Store
+from experiments.sweeps.store.store import Store, Successor
 
 
 class Matcher:
@@ -46,8 +47,7 @@ class Matcher:
         for notice in notices:
             if notice not in self._announced:
                 self._announced.add(notice)
-                # Unlike `warn`, this speaks again when a notebook runs the same line twice.
-                warnings.warn_explicit(notice, FingerprintWarning, str(self._store.path.parent), 0)
+                _warn(notice, FingerprintWarning, self._store)
         return matched, adopted
 
     def _own_cell(self, asked: Cell) -> tuple[Cell, list[Cell]]:
@@ -144,5 +144,21 @@ def warn_of_redrawn(calls: list[str], store: Store) -> None:
         "instances will take the place of the old ones in the summary. If you have changed "
         "nothing, the function is not repeatable: give its generators the seed, and sort its sets"
     )
-    # Unlike `warn`, this speaks again when a notebook runs the same line twice.
-    warnings.warn_explicit(notice, UserWarning, str(out), 0)
+    _warn(notice, UserWarning, store)
+
+
+def adoption_notes(adoptions: Iterable[Successor]) -> tuple[str, ...]:
+    """Return a sentence for each algorithm."""
+    by_algorithm, notes = defaultdict(list), []
+    for adoption in adoptions:
+        by_algorithm[adoption.cell.algorithm].append(adoption)
+    for first, *others in by_algorithm.values():
+        cells = len({other.cell.key for other in others} - {first.cell.key})
+        more = f". `export` marks {cells:,} more of this algorithm's cells as adopted"
+        notes.append(f"{first}{more if cells else ''}")
+    return tuple(notes)
+
+
+def _warn(notice: str, kind: type[Warning], store: Store) -> None:
+    """Unlike `warn`, this speaks again when a notebook runs the same line twice."""
+    warnings.warn_explicit(notice, kind, str(store.path.parent), 0)

@@ -58,8 +58,8 @@ def test_the_summary_counts_the_games_that_play_gives(in_process):
 
 
 def test_an_instance_is_built_once_for_all_its_games(in_process, monkeypatch):
-    built, build = [], PackedInstance.build
-    monkeypatch.setattr(PackedInstance, "build", lambda one, _: built.append(one.key) or build(one))
+    built, build = [], PackedInstance.unpack
+    monkeypatch.setattr(PackedInstance, "unpack", lambda one: built.append(one.key) or build(one))
     threshold(Plan([best_first, pruned], instances="Graph_Cuts", n=21, trials=4), OUT, workers=1)
     assert len(built) == len(set(built)) == 4
 
