@@ -6,11 +6,14 @@ import time
 from contextlib import suppress
 
 from adversary.protocol import MAX_LINE, ProtocolError
-from adversary.result import Forfeit, Outcome
+from adversary.result import Forfeit, Outcome, RefereeError
+from oracles.instances.users_functions import IN_ORACLES
 
 MAX_OUTPUT = 16 * 2**20
 _KEPT_OUTPUT = 2**16
 _READ_SIZE = 2**16
+#: How many timeouts a user's oracles may take in one game. Endless queries must end too.
+_ORACLE_TIMEOUTS = 10
 
 
 class Pipes:
@@ -27,7 +30,7 @@ class Pipes:
         self._received = bytearray()
         self._ended = False
         self._timeout = timeout
-        self._deadline = None if timeout is None else time.monotonic() + timeout
+        self._start, self._in_oracles_before = time.monotonic(), IN_ORACLES.seconds
         self._poll = select.poll()
         for pipe in (self._requests, self._output):
             self._poll.register(pipe, select.POLLIN)
@@ -75,13 +78,22 @@ class Pipes:
                 self._wait()
                 self._poll.unregister(self._replies)
 
+    def _milliseconds_left(self) -> float | None:
+        """The algorithm's clock stands still while a user's oracle answers."""
+        if (timeout := self._timeout) is None:
+            return None
+        in_oracles = IN_ORACLES.seconds - self._in_oracles_before
+        if (left := self._start + timeout + in_oracles - time.monotonic()) <= 0:
+            raise Forfeit(Outcome.TIMED_OUT, f"no answer within {timeout:g} seconds")
+        if in_oracles > _ORACLE_TIMEOUTS * timeout:
+            raise RefereeError(
+                f"your oracles took over {_ORACLE_TIMEOUTS} times the timeout of {timeout:g} "
+                "seconds in one game; raise the timeout, or let a budget limit the queries"
+            )
+        return min(1000 * left, 2**30)
+
     def _wait(self) -> None:
-        milliseconds = None
-        if self._deadline is not None:
-            milliseconds = min(1000 * (self._deadline - time.monotonic()), 2**30)
-            if milliseconds <= 0:
-                raise Forfeit(Outcome.TIMED_OUT, f"no answer within {self._timeout:g} seconds")
-        for pipe, _ in self._poll.poll(milliseconds):
+        for pipe, _ in self._poll.poll(self._milliseconds_left()):
             if pipe == self._requests:
                 self._received += (data := os.read(pipe, _READ_SIZE))
                 if not data:

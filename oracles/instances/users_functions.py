@@ -1,6 +1,8 @@
 """Calling a user's own oracles, and reading what they return."""
 
 import sys
+import threading
+import time
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -19,6 +21,14 @@ class InstanceFault(InputError):
 
     def __str__(self) -> str:
         return f"the instance is at fault: {self.args[0]}"
+
+
+class _Stopwatch(threading.local):
+    seconds = 0.0
+
+
+#: How long this thread has spent in users' oracles. A game's timeout leaves that out.
+IN_ORACLES = _Stopwatch()
 
 
 class UsersFunctions:
@@ -47,6 +57,8 @@ class UsersFunctions:
         return int(self._ask(kind, argument, self._as_set))
 
     def _ask(self, kind: str, argument: Any, read: Callable[[Any], Any]) -> Any:
+        # One oracle may ask another, so the outermost call overwrites what the inner ones added.
+        zero = time.monotonic() - IN_ORACLES.seconds
         try:
             return read(self.given[kind](argument))
         except (Exception, SystemExit) as error:
@@ -56,6 +68,8 @@ class UsersFunctions:
             cause = str(error) if isinstance(error, InputError) else _described(error, frames)
             cause = " ".join(cause.split())[:300]
             raise InstanceFault(f"{call_text(kind, argument)} failed: {cause}") from error
+        finally:
+            IN_ORACLES.seconds = time.monotonic() - zero
 
     def _as_set(self, answer: Any) -> int:
         as_set = Arguments(self.n).set
