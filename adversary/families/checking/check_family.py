@@ -111,6 +111,7 @@ def check_family(
         caps=replace(rules.budget, charged=None),
         goal=rules.goal,
         rewards_are_charged=is_charged,
+        rests_on_oracle=survey.base.rests_on_oracle,
         _proved=proved,
     )
 

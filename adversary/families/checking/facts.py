@@ -25,6 +25,7 @@ _VALUES = ("reward", "cost")
 #: The query models that papers use, for which the floors are printed.
 _MODELS = (_VALUES, PLAIN_KINDS, (*_VALUES, "demand"), (*_VALUES, "supply"), tuple(KINDS))
 _NO_CAPS = Budget()
+_RESTS_ON_ORACLE = "the optima, the counts and the floors rest on your oracle's best responses"
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,6 +66,8 @@ class FamilyFacts(Tabular):
         "contract" or "response".
     rewards_are_charged : bool
         Whether a budget counts reward queries.
+    rests_on_oracle : bool
+        Whether the counts and floors take the best responses of a user's oracle on trust.
     """
 
     n: int
@@ -78,11 +81,12 @@ class FamilyFacts(Tabular):
     classes: dict[str, dict[str, bool | None]]
     checks: tuple[Check, ...]
     budget: int | None = None
-    # A pickle that lacks these four fields reads their defaults.
+    # A pickle that lacks these fields reads their defaults.
     _: KW_ONLY
     caps: Budget = _NO_CAPS
     goal: str = "contract"
     rewards_are_charged: bool = True
+    rests_on_oracle: bool = False
     _proved: Limits | None = None
 
     @property
@@ -170,6 +174,7 @@ class FamilyFacts(Tabular):
             "caps": {k: full(cap) for k in KINDS if (cap := getattr(self.caps, k)) is not None},
             "goal": self.goal,
             "rewards_are_charged": self.rewards_are_charged,
+            **({"rests_on_oracle": True} if self.rests_on_oracle else {}),
             "floors": [{"queries": list(m), **self._floors_as_data(m)} for m in self._models()],
             "witnesses": {what: _as_data(witness) for what, witness in self.witnesses.items()},
             "classes": self.classes,
@@ -195,14 +200,16 @@ class FamilyFacts(Tabular):
     def _count_rows(self) -> list[tuple[str, ...]]:
         family = f"{_members(self.size)}, n = {self.n}, ε = {with_decimal(self.epsilon)}"
         caps = [f"{_spelt(k)}={cap}" for k in KINDS if (cap := getattr(self.caps, k)) is not None]
-        answer = "contract and set" if self.goal == "response" else "contract"
         return [
             ("family", family),
             *[("caps", ", ".join(caps))] * bool(caps),
             *((f"{_spelt(kind)} query", self._exposes(kind)) for kind in KINDS),
-            (f"one {answer}", f"wins on at most {self._reached('wins')}"),
+            (self._one_answer(), f"wins on at most {self._reached('wins')}"),
             ("", f"identifies at most {self._reached('identified')}"),
         ]
+
+    def _one_answer(self) -> str:
+        return "one contract and set" if self.goal == "response" else "one contract"
 
     def _statement_rows(self) -> list[tuple[str, ...]]:
         return [
@@ -210,6 +217,7 @@ class FamilyFacts(Tabular):
             *self._check_rows("in full"),
             *self._check_rows("by sample"),
             *(("not checked", f"{c.statement}: {c.detail}") for c in self._with("not checked")),
+            *[("unchecked", _RESTS_ON_ORACLE)] * self.rests_on_oracle,
             *(("VIOLATION", violation) for violation in self.violations),
         ]
 
@@ -247,7 +255,7 @@ class FamilyFacts(Tabular):
         if self.wins == self.size and self.budget is None:
             named = self._proved and self._proved.wins_named
             hint = "; with the goal response there are some" * bool(named and named < self.size)
-            return [("computed floors", f"none: one contract wins on every member{hint}")]
+            return [("computed floors", f"none: {self._one_answer()} wins on every member{hint}")]
         heading = ["computed floors", "to win always", "failure rate ≥"]
         if self.budget is not None:
             heading += [f"at B = {self.budget:,}", "misidentified ≥"]
@@ -268,7 +276,7 @@ class FamilyFacts(Tabular):
             return "0"
         reach = {kind: most for kind in kinds if (most := self.exposure[kind])}
         if any(getattr(self.caps, kind) for kind in reach):
-            return "depends on the caps"
+            return "depends on the caps" + "; give a budget" * (self.budget is None)
         if not reach:
             return f"1 − {self.wins}/{self.size}"
         spent = "B" if (most := max(reach.values())) == 1 else f"{most}·B"

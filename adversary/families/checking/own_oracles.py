@@ -51,6 +51,8 @@ class OwnOracles:
 
     def _oracles(self) -> Extent:
         survey = self._survey
+        if survey.base.rests_on_oracle:
+            raise InputError("all sets confirm yours only up to its enumerate_up_to")
         if not survey.is_solved_anew:
             raise InputError(
                 f"past n = {MAX_SOLVED_ACTIONS} the counts rest on the base's own response curve"

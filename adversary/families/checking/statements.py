@@ -220,7 +220,10 @@ class Shortcuts:
         for prices, answers in drawn:
             near = ask(self._family.near_supply, prices)  # type: ignore[attr-defined]
             if missed := {self._survey.base.supply_at(prices), *answers.values()} - set(near):
-                raise Refuted(f"at {written(prices)} it leaves out the supplied set {min(missed)}")
+                raise Refuted(
+                    f"at {written(prices)} it leaves out the supplied set {min(missed)}, so "
+                    "simulate_supply would be wrong; a subclass inherits it unless it has its own"
+                )
         return _at_prices(drawn)
 
     def _by_batches(self) -> Extent | None:

@@ -104,7 +104,8 @@ class Survey:
         self._given, self.progress = family.member(None), progress
         longest = self._given.reward_of((1 << family.n) - 1).numerator.bit_length()
         self._step_size = 1 + longest // _BITS_A_STEP
-        self.is_solved_anew = family.n <= MAX_SOLVED_ACTIONS
+        # Games follow an unconfirmed oracle's own ties, so the counts must follow them too.
+        self.is_solved_anew = family.n <= MAX_SOLVED_ACTIONS and not self._given.rests_on_oracle
         self._foresee(family.size * _STEPS_A_MEMBER + (self.is_solved_anew << family.n))
         self.base = Solved(self._given) if self.is_solved_anew else self._given
         try:
@@ -151,6 +152,11 @@ class Survey:
         if member.as_perturbation().original is not self._given.as_perturbation().original:
             if base.n > MAX_TABLE_ACTIONS:
                 self._refuse("they are not all perturbed from one instance")
+            if member.rests_on_oracle or self._given.rests_on_oracle:
+                raise TooLarge(
+                    "separate oracles can tell members apart by their ties alone; build the "
+                    f"members with base.perturbed(...), or pass enumerate_up_to={base.n}"
+                )
             self._spend(1 << base.n)
         rewards, costs = differences(member, self._given)
         self._spend(

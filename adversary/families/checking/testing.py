@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from adversary.families.member import MemberFault
 from oracles.errors import InputError, Undecided
+from oracles.instances.users_functions import InstanceFault
 from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact
 
@@ -39,6 +40,8 @@ def checked(statement: str, test: Callable[..., Extent | None], *arguments: obje
     except (Refuted, MemberFault) as witness:
         return [Check(statement, "refuted", str(witness))]
     except (InputError, Undecided) as refusal:
+        if isinstance(refusal, InstanceFault) or isinstance(refusal.__cause__, InstanceFault):
+            raise  # the counts may rest on that oracle, so no floor must be shown
         return [Check(statement, "not checked", str(refusal))]
     return [] if extent is None else [Check(statement, *extent)]
 
