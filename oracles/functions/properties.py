@@ -160,7 +160,13 @@ def unmet_assumptions(
                 unmet.append(f"the {what} is {finding.explain(names)}")
         except InputError as error:
             unmet.append(f"the {what} was not checked in full: {error}")
-    return tuple(unmet)
+    return tuple(dict.fromkeys(unmet))  # one obstacle may stop several checks
+
+
+def unnormalized(reward: object, cost: object) -> tuple[str, ...]:
+    """List the assumptions that the empty set's values break."""
+    values = {"reward": reward, "cost": cost}
+    return tuple(f"the {k} is not normalized: it is not zero on {{}}" for k in values if values[k])
 
 
 def _find(

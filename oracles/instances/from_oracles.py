@@ -9,6 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from oracles.errors import InputError
+from oracles.functions.properties import unnormalized
 from oracles.functions.set_functions import Table
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.assembly import action_names
@@ -190,11 +191,7 @@ class OracleInstance(Instance):
     def unmet_assumptions(self) -> tuple[str, ...]:
         if self.tables:
             return self.tables.unmet_assumptions()
-        return tuple(
-            f"the {what} is not normalized: it is not zero on {{}}"
-            for what, value in self._evidence.values_of(0)._asdict().items()
-            if value
-        )
+        return unnormalized(*self._evidence.values_of(0))
 
 
 def _response_on(curve: Curve, alpha: Exact) -> int:

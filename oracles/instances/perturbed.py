@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
-from oracles.functions.properties import unmet_assumptions
+from oracles.functions.properties import unmet_assumptions, unnormalized
 from oracles.functions.set_functions import Additive, Function
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS, check_table_size
 from oracles.instances.demand import best_demanded
@@ -107,6 +107,8 @@ class Perturbed(Instance):
         return self._original.rests_on_oracle
 
     def unmet_assumptions(self) -> tuple[str, ...]:
+        if self.rests_on_oracle:  # whose reward is taken on trust, as all sets are too many to ask
+            return unnormalized(self.reward_of(0), self.cost_of(0))
         if self._reward_changes or 0 in self._cost_changes:
             return self._unmet_assumptions
         return self._original.unmet_assumptions()

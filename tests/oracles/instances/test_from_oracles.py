@@ -294,3 +294,17 @@ def test_a_copy_keeps_the_curve_and_the_checks_but_not_what_was_asked():
     assert copy.best_response(exact("1/4")) == used.best_response("1/4")
     with pytest.raises(InputError, match="is better by"):
         copy.cost(4)
+
+
+def test_a_changed_reward_is_taken_on_trust_like_the_others():
+    asked = set()
+    instance = team(13, reward=lambda s: asked.add(s) or 100 * s.bit_count())
+    assert not instance.perturbed(rewards={5: 1}).unmet_assumptions()
+    assert len(asked) < 20
+    (unmet,) = instance.perturbed(rewards={0: 1}).unmet_assumptions()
+    assert "reward is not normalized" in unmet
+
+
+def test_an_obstacle_to_several_checks_is_told_once():
+    (unmet,) = declared().perturbed(rewards={5: 1}).unmet_assumptions()
+    assert "not checked in full" in unmet
