@@ -13,8 +13,9 @@ from oracles.functions.properties import unnormalized
 from oracles.functions.set_functions import Table
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.assembly import action_names
+from oracles.instances.demand import best_demanded
 from oracles.instances.envelope import Curve, envelope_of_lines
-from oracles.instances.evidence import Corner, Evidence
+from oracles.instances.evidence import Corner, Evidence, Values
 from oracles.instances.instance import BUILDERS, Instance, Optimum
 from oracles.instances.prices import best_supplied
 from oracles.instances.tables import TableInstance
@@ -124,13 +125,20 @@ class OracleInstance(Instance):
         if "supply" in self.functions.given:
             return self._choose("supply", tuple(map(expanded, prices)))
         self._require_small("a supply query needs supply= in Instance.from_oracles, or")
-        return best_supplied(prices, self.cost_of, self.enumeration.near_supply(prices, mpq(0)))
+        near = self.enumeration.near_supply(prices, mpq(0))
+        return best_supplied(prices, lambda s: self._known(s).cost, near)
 
     def demand_at(self, prices: Sequence[Exact]) -> int:
         if "demand" in self.functions.given:
             return self._choose("demand", tuple(map(expanded, prices)))
         self._require_small("a demand query needs demand= in Instance.from_oracles, or")
-        return super().demand_at(prices)
+        near = self.enumeration.near_demand(prices, mpq(0))
+        return best_demanded(prices, lambda s: self._known(s).reward, near)
+
+    def _known(self, s: int) -> Values:
+        """Thousands of sets may tie at some prices, so the oracle is not asked for them again."""
+        self._evidence.check_standing()
+        return self._evidence.values_of(s)
 
     def _choose(self, kind: str, prices: tuple[mpq, ...]) -> int:
         """Ask the oracle, and find the tied set that our rule prefers."""
