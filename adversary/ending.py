@@ -19,6 +19,7 @@ from oracles.errors import (
     Undecided,
     with_short_numbers,
 )
+from oracles.instances.users_functions import InstanceFault
 from oracles.ledger import OTHER_PROCESS, Ledger
 from oracles.numbers.remedies import remedy_for
 from oracles.numbers.symbolic import Exact
@@ -78,6 +79,8 @@ def _after_error(error: BaseException, ledger: Ledger, family: Any) -> Ending:
             return Ending(failure=inner.outcome, error=str(inner)[-_MAX_ERROR:])
         if isinstance(inner, IllegalQuery):
             return Ending(failure=Outcome.ILLEGAL_QUERY, error=_traceback(inner))
+        if isinstance(inner, InstanceFault) and family is not None:  # met in `oracle.family`
+            raise RefereeError(str(inner)) from inner
         if inner is ledger.suspect:
             raise RefereeError(f"the instance cannot answer: {cause_of(inner)}") from inner
         if method := _failed_on_a_candidate(family, inner):

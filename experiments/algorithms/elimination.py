@@ -6,8 +6,9 @@ from typing import Any
 
 from adversary.families.family import Family
 from adversary.families.member import differences
+from adversary.result import RefereeError
 from experiments.algorithms.naming import Offer, offer_for, propose
-from oracles import Instance, Oracle
+from oracles import InputError, Instance, Oracle
 from oracles.queries import answer_of
 
 Query = tuple[str, Any]
@@ -48,7 +49,10 @@ def eliminate(oracle: Oracle, family: Family, tell_apart: TellApart) -> Offer:
 
 def by_values(rival: Instance, favourite: Instance) -> Query | None:
     """Prefer a set on which the rival is unlike the base: finding it there ends the search."""
-    rewards, costs = differences(rival, favourite)
+    try:
+        rewards, costs = differences(rival, favourite)
+    except InputError as refusal:  # the family's doing, and so no outcome
+        raise RefereeError(str(refusal)) from refusal
     queries = [*(("cost", s) for s in costs), *(("reward", s) for s in rewards)]
     base = rival.family.base
     telling = (query for query in queries if answer_of(rival, *query) != answer_of(base, *query))

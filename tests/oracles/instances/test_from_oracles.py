@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adversary import FiniteFamily, audit, duel, play, replay
+from adversary import Family, FiniteFamily, audit, duel, play, replay
 from adversary.isolation.caches import as_if_unused, our_caches
 from experiments import Plan, solve, sweep
-from experiments.algorithms import breakpoints, reward_anchored, reward_walk_supply, robust
+from experiments.algorithms import breakpoints, reward_anchored, reward_walk_supply, robust, scan
 from experiments.plugins.fingerprint import fingerprint
 from oracles import Additive, InputError, Instance, exact, harmonic
 from oracles.sets import mask_of, members
@@ -226,6 +226,41 @@ def test_a_fault_is_never_the_outcome_of_an_algorithm_that_hides_it(fault, isola
 
     with pytest.raises(InputError, match=cause):
         play(hiding, build(), epsilon="0.1", isolate=isolate)
+
+
+class Bargains(Family):
+    def __init__(self):
+        self.n, self.candidates, self.base = 30, range(2), bargain()
+
+    def instance(self, hidden):
+        return self.base.perturbed(costs={1 + hidden: "-1/2"})
+
+
+@pytest.mark.parametrize("isolate", [False, True])
+def test_a_fault_that_shows_in_the_public_family_is_no_outcome(isolate):
+    with pytest.raises(InputError, match="the instance is at fault"):
+        play(lambda oracle: oracle.family.base.cost(4), Bargains(), epsilon=0, isolate=isolate)
+
+
+def test_members_that_cannot_be_compared_are_no_crash_of_scan():
+    family = FiniteFamily([team(), team()])
+    family.hides_rewards = False
+    with pytest.raises(InputError, match="set by set needs n <= 22"):
+        play(scan, family, epsilon=0)
+
+
+def test_tied_sets_are_not_asked_for_at_every_query_with_prices():
+    asked = []
+
+    def size(s):
+        asked.append(s)
+        return s.bit_count()
+
+    instance = Instance.from_oracles(4, reward=size, cost=size, best_response=lambda alpha: 0)
+    instance.supply([0] * 4)
+    asked.clear()
+    assert instance.supply([1] * 4) == instance.demand([1] * 4) == 15
+    assert not asked
 
 
 def test_a_response_that_changes_is_caught_and_takes_the_optimum_with_it():
