@@ -1,7 +1,6 @@
 """What the comparisons add up to: each algorithm's standing, and each pair's."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -14,15 +13,10 @@ from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estim
 
 def headings(rows: list[CellResult], measure: Measure) -> tuple[str, ...]:
     """A line break in a heading is where LaTeX may stack it."""
-    rest = *_counts(rows).values(), "No\nverdict", "Better /\nworse / open"
+    has_free = any(row.mean_free_reward for row in rows)
+    queries = "Mean charged\n" + ("+ free reward" if has_free else "queries")
+    rest = queries, "No\nverdict", "Better /\nworse / open"
     return "Rank", "Algorithm", "Cells", f"Mean\n{measure.title}", *rest
-
-
-def _counts(rows: list[CellResult]) -> dict[str, str]:
-    """Return the counts of queries that the ranking shows, each with its heading."""
-    if any(row.mean_free_reward for row in rows):
-        return {"mean_charged": "Mean\ncharged", "mean_free_reward": "Mean free\nreward"}
-    return {"mean_charged": "Mean charged\nqueries"}
 
 
 class Lead(NamedTuple):
@@ -69,7 +63,7 @@ def rank(
     above = Counter(found.second for found in leads(own) if not found.worse)
     better, worse = (Counter(c.names[side] for c in own if c.called) for side in (0, 1))
     undecided = Counter(name for found in own if not found.called for name in found.names)
-    lines, shown = [], _counts(rows)
+    lines = []
     for name in (
         sorted(ranked, key=lambda name: (above[name], worse[name] - better[name], name))
         if shared
@@ -77,12 +71,10 @@ def rank(
     ):
         cells = [played[name][setting] for setting in shared]
         counts = " / ".join(f"{count[name]:,}" for count in (better, worse, undecided))
-        lines.append(
-            (str(1 + above[name]), *_line(name, cells, _mean(cells, measure), shown), counts)
-        )
+        lines.append((str(1 + above[name]), *_line(name, cells, _mean(cells, measure)), counts))
     for name in sorted(unranked):
         cells = [row for row in played[name].values() if row.trials]
-        lines.append(("-", *_line(name, cells, "not ranked", shown), ""))
+        lines.append(("-", *_line(name, cells, "not ranked"), ""))
     return lines
 
 
@@ -98,7 +90,9 @@ def _mean(rows: list[CellResult], measure: Measure) -> str:
     return supported(least, low, high)[0]
 
 
-def _line(name: str, rows: list[CellResult], mean: str, counts: Iterable[str]) -> tuple[str, ...]:
-    queries = (mean_over(rows, count) for count in counts)
+def _line(name: str, rows: list[CellResult], mean: str) -> tuple[str, ...]:
+    queries = mean_over(rows, "mean_charged")
+    if any(row.mean_free_reward for row in rows):
+        queries += f" + {mean_over(rows, 'mean_free_reward')}"
     unjudged = sum(row.outcomes[kind] for row in rows for kind in NO_VERDICT)
-    return name, f"{len(rows):,}", mean, *queries, f"{unjudged:,}"
+    return name, f"{len(rows):,}", mean, queries, f"{unjudged:,}"

@@ -179,7 +179,7 @@ def _chart(
     markers = {p.look for c in contents for points in c.measured.values() for p in points}
     if not markers:
         return None
-    notes += [f"Solid marks show the {quantity.title}."] * bool(second) + [note]
+    notes += [f"Points without a cross show the {quantity.title}."] * bool(second) + [note]
     notes += ["An open marker did not win throughout."] * ("open" in markers)
     notes += ["A triangle is the upper end for a rate that may be 0."] * ("bound" in markers)
     if covered and any(content.references for content in contents):

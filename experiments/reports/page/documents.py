@@ -23,8 +23,7 @@ class Documents:
         self._headings = ranking.headings(results.rows, self._measure)
 
     def ranking_latex(self) -> str:
-        alignment = "rl".ljust(len(self._headings), "r")
-        return latex.tabular(alignment, self._headings, self._ranking, self._ranking_notes())
+        return latex.tabular("rlrrrrr", self._headings, self._ranking, self._ranking_notes())
 
     def cells_latex(self) -> str:
         results = self._results

@@ -341,7 +341,7 @@ COLUMNS = (
     *map(_column, ("zero_targets", "goal", "charge_rewards", "rests_on_oracle")),
     _column("mean_free_reward", terminal=_FREE),
     _lower_bound("mean_proven_ratio", 112, "mean proven").printed(),
-    _lower_bound("min_proven_ratio", 114, "worst proven").printed(),
+    _lower_bound("min_proven_ratio", 114, "worst proven"),
     _column("audited"),
     _column("not_audited", terminal=_NOT_AUDITED, report=_NOT_AUDITED).printed(),
 )
