@@ -124,9 +124,8 @@ Schedule: TypeAlias = dict[range, Opponent]
 
 
 def is_scheduled(schedule: Schedule, trial: int) -> bool:
-    for first in schedule:
-        return trial < first.stop and range(trial % first.step, first.stop, first.step) in schedule
-    return False
+    first = next(iter(schedule), range(0))
+    return trial < first.stop and range(trial % first.step, first.stop, first.step) in schedule
 
 
 class Opposition(ABC):

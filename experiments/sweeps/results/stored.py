@@ -77,10 +77,10 @@ class StoredSweep:
 def read_sweep(directory: Path) -> StoredSweep:
     """Read each trial of the latest plan once. None of the user's code runs."""
     with reading(directory) as store:
-        found = StoredSweep(store.plan, store.adopted)
+        found = StoredSweep(store.plan, store.adoptions(store.plan.cells if store.plan else ()))
         cells, numbers = with_facts(store.planned), store.instance_numbers()
         totals = {one.cell.key: _read_cell(found, store, one, numbers) for one in cells}
-        own = totals.keys() - {adoption.cell.key for adoption in store.adopted}
+        own = totals.keys() - {adoption.cell.key for adoption in found.adoptions}
         calls = {key: call_in(mark) for key, mark in store.built_in_cells().items()}
     found.built_ins = {key: call for key, call in calls.items() if call and key in own}
     found.summary = summarize(cells, totals, numbers)
@@ -170,7 +170,8 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
         if path.resolve() == store.path.resolve():
             raise InputError(f"{path} is the store itself")
         adopted: dict[str, list[str]] = {}
-        for found in store.adoptions():
+        cells = store.cells()
+        for found in store.adoptions(cells):
             note = f"by {found.fingerprint} at {found.time}, after {found.trials} trials"
             adopted.setdefault(found.cell.key, []).append(note)
         header = [*_FIRST_COLUMNS, *(_LATER_COLUMNS if store.format_version > 1 else ())]
@@ -179,7 +180,7 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
         schedules = {one.cell.key: one.opposition.schedule(numbers) for one in store.planned}
 
         def rows() -> Iterator[list[object]]:
-            for key, (cell, _) in store.cells().items():
+            for key, (cell, _) in cells.items():
                 for trial in store.trials(key):
                     met = instances[trial.trial % ROUND] if cell.instances else PackedFamily()
                     row = _trial_row(cell, trial, met)

@@ -2,9 +2,10 @@
 
 import html
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from itertools import combinations, groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -240,7 +241,9 @@ class Search:
 def with_fits(results: list[Threshold], summary: Summary, success: mpq, measure: str) -> Thresholds:
     """Fit each algorithm's thresholds at each epsilon."""
     fits, notes = [], rule_notes(summary.results)
-    for (algorithm, epsilon), series in _series(results):
+    name = attrgetter("algorithm", "epsilon")
+    for (algorithm, epsilon), group in groupby(sorted(results, key=name), key=name):
+        series = list(group)
         left_out = {t.n: reason for t in series if t.n and (reason := _why_left_out(t))}
         counts = {t.n: t.budget for t in series if t.budget and t.n and t.n not in left_out}
         remarks = []
@@ -275,13 +278,6 @@ def _other_law_fits(model: str, series: list[Threshold]) -> bool:
         most = min(most, (later_high - low) / (later_x - x))
     # Equal thresholds fit both laws, as the constant that they are.
     return least <= most and len({t.budget for t in series}) > 1
-
-
-def _series(results: list[Threshold]) -> Iterator[tuple[tuple[str, str], list[Threshold]]]:
-    def name(result: Threshold) -> tuple[str, str]:
-        return result.algorithm, result.epsilon
-
-    return ((key, list(group)) for key, group in groupby(sorted(results, key=name), key=name))
 
 
 def _why_left_out(result: Threshold) -> str | None:

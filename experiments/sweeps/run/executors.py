@@ -26,7 +26,6 @@ from oracles.numbers.parsing import as_whole
 
 _RESUBMISSIONS = 5
 _ATTEMPTS = 4
-_REMEMBERED = 1000
 
 Worker = tuple[subprocess.Popen[bytes], Connection]
 
@@ -76,8 +75,6 @@ def dismiss(sweep: str) -> None:
             kill_session(process)
         while pool.idle:
             pool.idle.pop()[1].close()
-        if len(_pools) > _REMEMBERED:
-            del _pools[next(key for key, old in _pools.items() if old.dismissed)]
 
 
 def _take_worker(sweep: str) -> tuple[_Pool, Worker]:

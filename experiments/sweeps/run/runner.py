@@ -89,8 +89,7 @@ class Runner:
                 with suppress(OSError):  # the disk may be the cause
                     self._summarize(cells)
                 raise
-        keys = {planned.cell.key for planned in cells}
-        adoptions = (one for one in self._store.adoptions() if one.cell.key in keys)
+        adoptions = self._store.adoptions({planned.cell.key for planned in cells})
         return replace(self._summarize(cells), adoptions=adoption_notes(adoptions))
 
     def _missing(self, planned: PlannedCell, prepared: Prepared) -> list[Task]:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -97,10 +97,9 @@ class Store:
         self._connection, self.path = connection, path
         #: By their text, as hashing a cell's key again at each reading is slow.
         self._parsed: dict[str, Cell] = {}
-        #: The latest plan when the store was opened, its cells, and their adoptions, oldest first.
+        #: The latest plan when the store was opened, and its cells.
         self.plan: StoredPlan | None = None
         self.planned: list[PlannedCell] = []
-        self.adopted: list[Successor] = []
 
     def cells(self) -> dict[str, tuple[Cell, str | None]]:
         """Return every stored cell, with the reference that its algorithm was loaded from."""
@@ -139,7 +138,6 @@ class Store:
                 self.plan, self.planned = plan, self._cells_of(plan)
             except KeyError:
                 raise self._damaged("a cell or an instance of its plan is missing") from None
-            self.adopted = [found for found in self.adoptions() if found.cell.key in plan.cells]
 
     def _cells_of(self, plan: StoredPlan) -> list[PlannedCell]:
         cells, instances = self.cells(), self.instances()
@@ -202,10 +200,9 @@ class Store:
                 raise self._damaged(f"the history of cell {row[0]} was altered")
         return [Successor(cells[row[0]][0], *row[1:-1]) for row in rows]
 
-    def adoptions(self) -> list[Successor]:
-        if self.format_version == 1:
-            return []
-        return [found for found in self.successors() if found.reason == ADOPTED]
+    def adoptions(self, keys: Container[str]) -> list[Successor]:
+        """Return those of these cells, oldest first."""
+        return [one for one in self.successors() if one.reason == ADOPTED and one.cell.key in keys]
 
     def built_in_cells(self) -> dict[str, str]:
         """Return the fingerprint of the built-in that began each cell, where one did."""
