@@ -22,9 +22,9 @@ def samples(cli):
     shutil.copytree(SAMPLES, HERE, dirs_exist_ok=True)
 
 
-def assert_keeps(name):
+def assert_keeps(name, samples=SAMPLES):
     """Columns may be appended."""
-    for row, old in zip(table(HERE / name), table(SAMPLES / name), strict=True):
+    for row, old in zip(table(HERE / name), table(samples / name), strict=True):
         assert list(row.items())[: len(old)] == list(old.items())
 
 
