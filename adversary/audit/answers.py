@@ -28,8 +28,8 @@ class Peak(NamedTuple):
 class Answers:
     """An observer of a game. Rewards are kept as they are, so their queries say nothing."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.reward = instance, Reward(instance)
+    def __init__(self, instance: Instance, reward: Reward) -> None:
+        self.instance, self.reward = instance, reward
         self.costs: dict[int, Exact] = {0: mpq(0)}
         #: The least and the greatest contract at which each response was seen.
         self.spans: dict[int, tuple[Exact, Exact]] = {}

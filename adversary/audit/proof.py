@@ -6,7 +6,7 @@ from gmpy2 import mpq
 
 from adversary.audit.answers import MAX_BATCHED_COSTS, Answers, Peak, widen
 from adversary.audit.chain import chain_peak
-from adversary.audit.rewards import NotAuditable
+from adversary.audit.rewards import NotAuditable, Reward
 from adversary.audit.shortest_paths import general_peak
 from adversary.audit.witness import witness_of
 from adversary.result import Result
@@ -20,7 +20,7 @@ def listen(instance: Instance, rules: Rules) -> Answers:
     """Return the observer for a game that is to be audited, or raise `NotAuditable`."""
     if rules.tau:
         raise NotAuditable("an audit needs exact responses, so it takes no tau")
-    return Answers(instance)
+    return Answers(instance, Reward(instance))
 
 
 @dataclass(frozen=True)

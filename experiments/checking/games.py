@@ -19,7 +19,7 @@ from adversary.rules import Rules
 from adversary.seeds import draw_hidden
 from experiments.checking.cases import Case
 from experiments.checking.classes import Classes
-from experiments.checking.witnesses import SeenSets, suspects
+from experiments.checking.witnesses import NoNewSets, suspects
 from oracles import Additive, Budget, InputError, Instance, Undecided
 from oracles.instances.composed import Composed
 from oracles.numbers.printing import decimal
@@ -146,10 +146,10 @@ class Examiner:
         except (NotAuditable, Undecided):
             return None
 
-    def _seen_sets(self, instance: Instance) -> SeenSets | None:
+    def _seen_sets(self, instance: Instance) -> Answers | None:
         if self.classes and self.classes.costs != "arbitrary" and isinstance(instance, Composed):
             reward = instance.reward_function
-            return SeenSets(instance, reward) if isinstance(reward, Additive) else None
+            return Answers(instance, NoNewSets(reward)) if isinstance(reward, Additive) else None
         return None
 
     def _rules_at(self, n: int) -> Rules:

@@ -10,7 +10,6 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.audit.answers import Answers
 from adversary.audit.proof import Proof
 from adversary.audit.rewards import NotAuditable, Reward
 from experiments.checking.classes import MAX_TESTED_MENU, Classes
@@ -20,8 +19,12 @@ from oracles.numbers.symbolic import expanded
 from oracles.sets import members
 
 
-class _NoNewSets(Reward):
-    """A reward whose search finds nothing, and so needs no table."""
+class NoNewSets(Reward):
+    """A reward whose search finds nothing, and so needs no table.
+
+    Its audit covers only the costs that make no new set cheap. That proves nothing, but it works at
+    any n, and where the responses are nested its witness can be made additive.
+    """
 
     def __init__(self, function: Additive) -> None:
         self.function = function
@@ -36,16 +39,6 @@ class _NoNewSets(Reward):
         return ()
 
     beside = largest
-
-
-class SeenSets(Answers):
-    """Audits only the costs that make no new set cheap. That proves nothing, but it works at any n,
-    and where the responses are nested its witness can be made additive.
-    """
-
-    def __init__(self, instance: Instance, reward: Additive) -> None:
-        super().__init__(Instance.from_tables([0, 0], [0, 0]))  # the real one may be refused
-        self.instance, self.reward = instance, _NoNewSets(reward)
 
 
 def suspects(proof: Proof, classes: Classes) -> Iterator[Instance]:

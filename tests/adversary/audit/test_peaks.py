@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from adversary import EqualRevenue, Kinks, Ladder, audit
 from adversary.audit.answers import Answers
 from adversary.audit.chain import chain_peak
+from adversary.audit.rewards import Reward
 from adversary.audit.shortest_paths import general_peak
 from adversary.audit.witness import witness_of
 from oracles import Additive, Instance, Oracle, Table, exact, harmonic
@@ -25,7 +26,7 @@ def asking(queries):
 
 
 def heard(instance, queries):
-    found = Answers(instance)
+    found = Answers(instance, Reward(instance))
     asking(queries)(Oracle(instance, observer=found.observe))
     return found
 
