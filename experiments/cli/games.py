@@ -101,8 +101,9 @@ def play(
     **options: Any,
 ) -> None:
     import adversary
-    from experiments.cli.reading import WithFiles
+    from experiments.cli.reading import WithFiles, refuse_to_overwrite
 
+    refuse_to_overwrite([instance], transcript=transcript)
     read: list[str] = []
     against = _opponent(options, instance, read.append)
     algorithm = _player(options, against, str(instance or "the family"))
@@ -163,15 +164,17 @@ def audit(
     as_json: bool, instance: Path | None, out: Path, plot: Path | None, **options: Any
 ) -> int:
     import adversary
-    from experiments.cli.reading import WithFiles
+    from experiments.cli.reading import WithFiles, refuse_to_overwrite
     from experiments.output.instance_files import save_instance
 
     if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):  # before a long game
         raise click.UsageError(f"--plot takes a .png, .pdf or .svg file, unlike {plot}")
     read: list[str] = []
     if transcript := _transcript_to_audit(options):
+        refuse_to_overwrite([transcript], out=out)
         found = _audit_of_transcript(transcript, options["family"])
     else:
+        refuse_to_overwrite([instance], out=out, transcript=options["transcript"])
         on_the_base = not (instance or options["family"] or options["hidden"] is not None)
         if on_the_base and options["epsilon"] is None:
             options["epsilon"] = adversary.Family.default_epsilon
@@ -184,6 +187,8 @@ def audit(
         WithFiles(found, witness_file=str(file) if file else None, read=next(iter(read), None)),
         as_json,
     )
+    if "\n" in (traceback := (found.result.error or "").strip()):
+        click.echo(f"\n{traceback}", err=True)
     if plot:
         from experiments.solving.audit_plot import draw_audit
 

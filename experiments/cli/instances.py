@@ -126,9 +126,11 @@ def check(
     **options: Any,
 ) -> int:
     from experiments.checking.check import FAMILY_N
+    from experiments.cli.reading import refuse_to_overwrite
 
     spilled = spilled_files(list(words)) if options["instances"] else []
     options["instances"] = [*options["instances"], *spilled] or None
+    refuse_to_overwrite(options["instances"] or [], out=out)
     named = [word for word in words if word not in spilled]
     options["algorithm"] = named[0] if named else None
     if len(named) > 1:

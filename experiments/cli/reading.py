@@ -1,8 +1,21 @@
-"""Showing, with a result, which files a command read and wrote."""
+"""The files that a command reads and writes: keeping them apart, and showing them with a result."""
 
+from collections.abc import Iterable
+from os.path import isfile
+from pathlib import Path
 from typing import Any
 
+import click
+
 from oracles.tabular import Tabular
+
+
+def refuse_to_overwrite(inputs: Iterable[Path | str | None], **outputs: Path | None) -> None:
+    """Each output is named by its option."""
+    read = [Path(path) for path in inputs if path and isfile(path)]
+    for option, output in outputs.items():
+        if output and isfile(output) and any(map(output.samefile, read)):
+            raise click.UsageError(f"--{option} would overwrite {output}, which this command reads")
 
 
 class WithFiles(Tabular):
