@@ -1,6 +1,7 @@
 """What the answers of a game say about the cost."""
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -43,7 +44,7 @@ class Answers:
         if kind == "cost":
             self.costs[argument] = answer
         elif kind == "best_response":
-            widen(self.spans, argument, answer)
+            _widen(self.spans, argument, answer)
         elif kind == "supply":
             self._add_supply(argument, answer)
         elif kind == "first_deviation":
@@ -51,9 +52,16 @@ class Answers:
             if self.batched_costs <= MAX_BATCHED_COSTS:
                 self.costs.update((s, self.instance.cost_of(s)) for s in map(int, argument))
 
+    def with_response(self, instance: Instance, alpha: Exact, response: int) -> "Answers":
+        """Return these answers and one more, all of which `instance` gives."""
+        more = copy(self)
+        more.instance, more.spans = instance, dict(self.spans)
+        _widen(more.spans, alpha, response)
+        return more
+
     def _add_supply(self, prices: Sequence[Exact], answer: int) -> None:
         if alpha := self._as_contract(prices):
-            widen(self.spans, alpha, answer)
+            _widen(self.spans, alpha, answer)
             return
         self.supplies.append((prices, answer))
         if any(prices):
@@ -73,7 +81,7 @@ class Answers:
         return alpha if is_paid and 0 <= alpha <= 1 else None
 
 
-def widen(spans: dict[int, tuple[Exact, Exact]], alpha: Exact, response: int) -> None:
+def _widen(spans: dict[int, tuple[Exact, Exact]], alpha: Exact, response: int) -> None:
     if (span := spans.get(response)) is None:
         spans[response] = alpha, alpha
     elif alpha < span[0]:

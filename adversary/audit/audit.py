@@ -8,7 +8,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.audit.proof import Proof, listen, prove
+from adversary.audit.answers import Answers
+from adversary.audit.proof import listen, prove, refutation
 from adversary.families.catalog import data_if_any
 from adversary.families.family import Family
 from adversary.families.validation import as_family
@@ -22,11 +23,15 @@ from adversary.transcripts.replay import Violation, recorded
 from oracles.budget import Budget
 from oracles.errors import InputError
 from oracles.instances.instance import Instance
-from oracles.numbers.printing import full, readable
+from oracles.numbers.printing import full, interval, readable
 from oracles.numbers.rounding import share_of
 from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
 from oracles.tabular import Tabular
+
+_WHY_ANOTHER_GAME = (
+    "it may keep a state, draw outside oracle.rng, or use oracle.family, which that instance lacks"
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,8 +52,9 @@ class Audit(Tabular):
         The proven ratio: the contract's utility over `optimum_high`, rounded down if one of them
         is symbolic. It is 0 if the game left no contract.
     refuted : bool
-        Whether the utility is below (1 - epsilon)*optimum_high, so that the algorithm loses on
-        `witness`. It is false if the algorithm won its game and then played another one there.
+        Whether the algorithm loses on `witness`: its utility is below (1 - epsilon)*optimum_high,
+        or its contract draws a poorer response there. It is false if the algorithm won its game
+        and then played another one there.
         Under the goal "response", a game that fails to name its set is refuted too.
     witness : Instance or None
         An instance with the same reward on which the algorithm loses.
@@ -57,8 +63,8 @@ class Audit(Tabular):
     repeated : bool or None
         Whether the algorithm repeated its game on a cost that fits. None if it was not tried.
     knew_response : bool
-        Whether its own queries fix the response to its contract. If not, a cost with the same
-        answers may give another response, and the ratio does not cover that cost.
+        Whether it saw the response at its contract, or on both sides of it. If not, a cost with
+        the same answers may give another response, and the ratio does not cover that cost.
     """
 
     result: Result
@@ -88,10 +94,12 @@ class Audit(Tabular):
 
     def _rows(self) -> list[tuple[str, ...]]:
         ratio = readable(self.ratio, "down")
-        rows: list[tuple[str, ...]] = [
-            ("verdict", self._verdict()),
-            ("proven ratio", f"{ratio}, for this reward and every cost that gives these answers"),
-        ]
+        rows: list[tuple[str, ...]] = [("verdict", self._verdict())]
+        if self.repeated is False and not self.refuted:
+            rows.append(("", _WHY_ANOTHER_GAME))
+        rows.append(
+            ("proven ratio", f"{ratio}, for this reward and every cost that gives these answers")
+        )
         if self.result.alpha is not None and not self.knew_response:
             rows.append(("", "and this response to its contract, about which it never asked"))
         rows += [
@@ -106,20 +114,25 @@ class Audit(Tabular):
         return rows + [("outside the theorems", why) for why in self.result.unmet_assumptions]
 
     def _verdict(self) -> str:
-        needed = f"1 − ε = {readable(1 - self.epsilon)}"
+        low, high = interval(1 - self.epsilon, 1 - self.epsilon)
+        needed = f"1 − ε {'=' if low == high else '≈'} {low}"  # down, as the proven ratio is
         if self.result.alpha is None:
             return "REFUTED: the game left no contract"
         if self.result.misnamed:
             return "REFUTED: the game does not name the set that its contract induces"
         if not self.result.won:
             return f"REFUTED: the game itself falls short of {needed}"
+        if self.refuted and self.ratio >= 1 - self.epsilon:
+            condition = "" if self.repeated else ", if it repeats this game"
+            return f"REFUTED{condition}: on another cost its contract draws a poorer set, and loses"
         if self.repeated:
             return f"REFUTED: another cost gives the same game, which then falls short of {needed}"
         if self.refuted:
             return f"REFUTED, if it repeats this game: on another cost it falls short of {needed}"
         if self.repeated is False:
             return "no verdict: given the same answers by another cost, it did not repeat its game"
-        return f"not refuted: this game proves {needed}"
+        condition = "" if self.knew_response else ", if its contract draws the same set"
+        return f"not refuted: this game proves {needed}{condition}"
 
 
 def _earnings(result: Result) -> str:
@@ -218,7 +231,7 @@ def audit(
             result = run(player, instance, rules, observe).judge(instance)
         else:
             result = record(player, instance, rules, transcript, observe)
-        found = _unconfirmed(prove(answers, result, rules), result)
+        found = _unconfirmed(answers, result, rules)
         if found.witness is None or found.witness is instance:
             return replace(found, witness_result=result if found.witness else None)
         if again := _repetition(player, found.witness, rules, dialogue, result):
@@ -240,16 +253,15 @@ def audit_transcript(path: str | PathLike[str], load: Callable[[int, mpq], Famil
         raise InputError(
             f"{path} is not sound, so it proves nothing: line {violation.line}: {violation.problem}"
         ) from None
-    return _unconfirmed(prove(answers, result, rules), result)
+    return _unconfirmed(answers, result, rules)
 
 
-def _unconfirmed(proof: Proof, result: Result) -> Audit:
-    answers, spans = proof.answers, proof.answers.spans
-    witness = None
+def _unconfirmed(answers: Answers, result: Result, rules: Rules) -> Audit:
+    proof, witness = prove(answers, result, rules), None
     if result.misnamed:
         witness = answers.instance
-    elif proof.falls_short:
-        witness = proof.witness()
+    elif short := refutation(proof, answers, result, rules):
+        witness = short.witness()
     return Audit(
         result=result,
         epsilon=proof.epsilon,
@@ -262,7 +274,7 @@ def _unconfirmed(proof: Proof, result: Result) -> Audit:
         knew_response=proof.knew_response,
         _sightings=tuple(
             (alpha, answers.reward(s))
-            for s, (first, last) in spans.items()
+            for s, (first, last) in proof.answers.spans.items()
             for alpha in ([first] if first is last else [first, last])
         ),
         _peak_alpha=proof.peak.alpha,

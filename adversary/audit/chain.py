@@ -59,6 +59,13 @@ def chain_peak(answers: Answers) -> Peak:
     return _Chain(answers).peak()
 
 
+def poorest_costs(answers: Answers, alpha: Exact) -> Iterator[dict[int, Exact]]:
+    """Yield, as `Peak.costs` does, a cost under which a contract draws the poorest set that it can
+    among the responses and the sets of known cost.
+    """
+    return _Chain(answers).poorest_costs(alpha)
+
+
 class _Chain:
     def __init__(self, answers: Answers) -> None:
         reward, costs, spans = answers.reward, answers.costs, answers.spans
@@ -172,7 +179,16 @@ class _Chain:
             sums[offer.lowered :] = self._cheapest[offer.lowered :]
             for i in reversed(range(offer.lowered)):
                 sums[i] = min(sums[i], sums[i + 1] + -self._steps[i][0])
-        own = {} if offer.cost is None else {offer.set: offer.cost}
+        return self._costs_from(sums, {} if offer.cost is None else {offer.set: offer.cost})
+
+    def poorest_costs(self, alpha: Exact) -> Iterator[dict[int, Exact]]:
+        """Make the responses up to the contract cheapest, and the others as dear as that allows."""
+        sums = self._cheapest[: bisect_right(self._responses, alpha, key=attrgetter("first"))]
+        for i in range(len(sums), len(self._responses)):
+            sums.append(min(self._dearest[i], sums[-1] + self._steps[i - 1][1]))
+        return self._costs_from(sums, {})
+
+    def _costs_from(self, sums: list[LongSum], own: dict[int, Exact]) -> Iterator[dict[int, Exact]]:
         for value in (LongSum.rough, LongSum.exact):
             yield own | {r.set: value(cost) for r, cost in zip(self._responses, sums, strict=True)}
 

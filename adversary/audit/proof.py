@@ -1,14 +1,14 @@
 """What one game proves: its contract's utility against the best that any cost could offer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gmpy2 import mpq
 
-from adversary.audit.answers import MAX_BATCHED_COSTS, Answers, Peak, widen
+from adversary.audit.answers import MAX_BATCHED_COSTS, Answers, Peak
 from adversary.audit.chain import chain_peak
 from adversary.audit.rewards import NotAuditable, Reward
 from adversary.audit.shortest_paths import general_peak
-from adversary.audit.witness import witness_of
+from adversary.audit.witness import with_poorer_response, witness_of
 from adversary.result import Result
 from adversary.rules import Rules
 from oracles.instances.instance import Instance
@@ -25,12 +25,13 @@ def listen(instance: Instance, rules: Rules) -> Answers:
 
 @dataclass(frozen=True)
 class Proof:
+    #: The game's answers and, as one more, the response to its contract.
     answers: Answers
     peak: Peak
     #: What the contract earns, or None if the game left none.
     utility: Exact | None
     epsilon: mpq
-    #: Whether the game's own queries fix the response to its contract.
+    #: Whether the game saw that response at its contract, or on both sides of it.
     knew_response: bool
 
     @property
@@ -64,6 +65,24 @@ def prove(answers: Answers, result: Result, rules: Rules) -> Proof:
     if result.alpha is not None and result.response is not None:
         span = answers.spans.get(result.response)
         knew_response = span is not None and bool(span[0] <= result.alpha <= span[1])
-        widen(answers.spans, result.alpha, result.response)
+        answers = answers.with_response(answers.instance, result.alpha, result.response)
     peak = chain_peak(answers) if answers.is_chain else general_peak(answers)
     return Proof(answers, peak, result.utility, rules.epsilon, knew_response)
+
+
+def refutation(proof: Proof, answers: Answers, result: Result, rules: Rules) -> Proof | None:
+    """Return a proof that falls short: the game's own, or else one under which its contract draws
+    a poorer response than it did. `answers` are those that `prove` was given.
+    """
+    if proof.falls_short:
+        return proof
+    alpha, response = result.alpha, result.response
+    if proof.knew_response or not answers.is_chain or alpha is None or response is None:
+        return None
+    if (other := with_poorer_response(answers, alpha, response)) is None:
+        return None
+    answers = answers.with_response(other, alpha, poorer := other.respond(alpha))
+    # The set that it named is now wrong, so under that goal the contract counts for nothing.
+    utility = None if rules.goal == "response" else (1 - alpha) * answers.reward(poorer)
+    proof = replace(proof, answers=answers, peak=chain_peak(answers), utility=utility)
+    return proof if proof.falls_short else None

@@ -1,11 +1,12 @@
-"""An instance that gives a game's answers, and has an optimum close to the peak."""
+"""Instances that give a game's answers: with an optimum near the peak, or a poorer response."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import chain
 
 from gmpy2 import mpq
 
 from adversary.audit.answers import Answers, Peak
+from adversary.audit.chain import poorest_costs
 from adversary.audit.rewards import NotAuditable
 from oracles.functions.set_functions import Additive, Menu, SymbolicMenu
 from oracles.instances.instance import Instance
@@ -21,26 +22,50 @@ _MAX_DOUBLINGS = 15
 
 
 def witness_of(answers: Answers, peak: Peak, needed: Exact) -> Instance:
-    """Return one whose optimum is above `needed`, which must be below the peak.
-
-    The peak's own cost may win ties that the game lost. A little of the true cost breaks them.
-    """
+    """Return one whose optimum is above `needed`, which must be below the peak."""
     enough = peak.utility - (peak.utility - needed) * _SHORTFALL
     for costs in peak.costs():
-        true_costs = {s: answers.instance.cost_of(s) for s in costs if s not in answers.costs}
-        dear = _too_dear(answers, [*costs.values(), *true_costs.values()])
-        for share in (mpq(1, 10) ** (4 << doublings) for doublings in range(_MAX_DOUBLINGS)):
-            mixed = {
-                s: max(costs[s], mpq(0)) * (1 - share) + cost * share
-                for s, cost in true_costs.items()
-            }
-            if _menu_of(answers, mixed, dear).optimum().utility >= enough:
-                break
-        for rounded in chain(_roundings(mixed, answers.instance.n), [mixed]):
-            instance = _menu_of(answers, rounded, dear)
-            if instance.optimum().utility >= enough and _gives(instance, answers):
-                return instance
+        if found := _near(answers, costs, lambda menu: bool(menu.optimum().utility >= enough)):
+            return found
     raise NotAuditable("the game falls short, but so narrowly that a witness has too many digits")
+
+
+def with_poorer_response(answers: Answers, alpha: Exact, response: int) -> Instance | None:
+    """Look for one on which a contract draws a set of less reward than `response`."""
+
+    def draws(instance: Instance) -> mpq:
+        return answers.reward(instance.respond(alpha))
+
+    for costs in poorest_costs(answers, alpha):
+        free = {s: max(cost, mpq(0)) for s, cost in costs.items()}
+        least = draws(_menu_of(answers, free, _too_dear(answers, [*free.values()])))
+        if least >= answers.reward(response):
+            return None
+        if found := _near(answers, costs, lambda menu, least=least: draws(menu) <= least):
+            return found
+    return None
+
+
+def _near(
+    answers: Answers, costs: Mapping[int, Exact], serves: Callable[..., bool]
+) -> Instance | None:
+    """Return an instance that gives the answers and serves, with short costs near to these.
+
+    These may win ties that the game lost. A little of the true cost breaks them.
+    """
+    true_costs = {s: answers.instance.cost_of(s) for s in costs if s not in answers.costs}
+    dear = _too_dear(answers, [*costs.values(), *true_costs.values()])
+    for share in (mpq(1, 10) ** (4 << doublings) for doublings in range(_MAX_DOUBLINGS)):
+        mixed = {
+            s: max(costs[s], mpq(0)) * (1 - share) + cost * share for s, cost in true_costs.items()
+        }
+        if serves(_menu_of(answers, mixed, dear)):
+            break
+    for rounded in chain(_roundings(mixed, answers.instance.n), [mixed]):
+        instance = _menu_of(answers, rounded, dear)
+        if serves(instance) and _gives(instance, answers):
+            return instance
+    return None
 
 
 def _menu_of(answers: Answers, free: Mapping[int, Exact], dear: list[mpq]) -> MenuInstance:

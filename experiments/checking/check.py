@@ -179,6 +179,7 @@ def check(
         proven_ratio=board.least_proven,
         covers_every_cost=claimed is not None and claimed.costs == "arbitrary",
         left_out=left_out,
+        unasked=board.unasked,
     )
 
 

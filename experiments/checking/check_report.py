@@ -93,6 +93,9 @@ class CheckReport(Tabular):
         Whether the claim does.
     left_out : str or None
         From which n on the equal-revenue base was not played, and why.
+    unasked : int
+        How many audited games never asked about their contract. Their ratios cover only the costs
+        that give the same response to it.
     """
 
     __module__ = "experiments"
@@ -111,6 +114,7 @@ class CheckReport(Tabular):
     proven_ratio: mpq | None = None
     covers_every_cost: bool = False
     left_out: str | None = None
+    unasked: int = 0
 
     def __bool__(self) -> bool:
         return not self.failures
@@ -136,12 +140,13 @@ class CheckReport(Tabular):
             "proven_ratio": None if self.proven_ratio is None else full(self.proven_ratio),
             "covers_every_cost": self.covers_every_cost,
             "left_out": self.left_out,
+            "unasked": self.unasked,
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
-        verdict = f"not refuted in {self.games} games (evidence, not proof)"
+        verdict = f"not refuted in {_games(self.games)} (evidence, not proof)"
         if self.refuted:
-            verdict = f"REFUTED: it failed {self.failures} of {self.games} games"
+            verdict = f"REFUTED: it failed {self.failures} of {_games(self.games)}"
         counts = ", ".join(f"n={n}: {count}" for n, count in self.queries.items())
         rows: list[tuple[str, ...]] = [
             ("guarantee", verdict),
@@ -150,15 +155,18 @@ class CheckReport(Tabular):
         if self.proven_ratio is not None:
             costs = "every cost that gives the same answers"
             costs += "" if self.covers_every_cost else ", even outside the claim"
-            rows += [
-                ("audited", f"{self.audited} games, each against {costs}"),
-                ("least proven ratio", readable(self.proven_ratio, "down")),
-            ]
+            rows.append(("audited", f"{_games(self.audited)}, each against {costs}"))
+            if self.unasked:
+                which = "the same response to the contract, about which it never asked"
+                rows.append(("", f"and, in {self.unasked} of them, {which}"))
+            rows.append(("least proven ratio", readable(self.proven_ratio, "down")))
+        else:
+            rows.append(("audited", "no game"))
         rows.append(("most charged queries", counts))
         if self.left_out:
             rows.append(("left out", self.left_out))
         if self.zero_targets:
-            where = f"in {self.zero_targets} of {self.games} games"
+            where = f"in {self.zero_targets} of {_games(self.games)}"
             rows.insert(1, ("target", f"{where}, {ANY_CONTRACT_WINS}"))
         if self.growth is not None:
             rows.append(("steepest growth", str(self.growth)))
@@ -175,3 +183,7 @@ class CheckReport(Tabular):
             elif data := data_if_any(self.counterexample):
                 rows.append(("instance", json.dumps(data)))
         return rows
+
+
+def _games(count: int) -> str:
+    return "1 game" if count == 1 else f"{count} games"

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from adversary import duel
 from adversary.audit.answers import Answers
-from adversary.audit.proof import Proof, listen, prove
+from adversary.audit.proof import Proof, listen, prove, refutation
 from adversary.audit.rewards import NotAuditable
 from adversary.families.family import Family
 from adversary.referee import run
@@ -44,6 +44,8 @@ class CheckedGame(NamedTuple):
     is_series: bool = False
     #: What its audit proves, if it had one.
     proven_ratio: mpq | None = None
+    #: Whether that takes for granted the response to a contract about which it never asked.
+    is_unasked: bool = False
 
 
 class LeftOut(InputError):
@@ -78,14 +80,15 @@ class Examiner:
         play = self._play_if_affordable if case.is_optional else self.play
         result = play(instance, *(answers.observe for answers in (audit, seen) if answers))
         proof = self._proof(audit, result)
-        proven = proof.ratio if proof else None
-        yield CheckedGame(case.name, instance, result, case.is_series, proven)
+        proven, is_unasked = (proof.ratio, not proof.knew_response) if proof else (None, False)
+        yield CheckedGame(case.name, instance, result, case.is_series, proven, is_unasked)
         if self.classes is None or not result.won or instance.n >= self._lost_at:
             return
-        if proof and not proof.falls_short:
+        refuting = self._refutation(proof, audit, result)
+        if proof and not refuting:
             return
-        for short in (self._proof(seen, result), proof):
-            for suspect in suspects(short, self.classes) if short and short.falls_short else ():
+        for short in (self._refutation(self._proof(seen, result), seen, result), refuting):
+            for suspect in suspects(short, self.classes) if short else ():
                 yield CheckedGame(f"a witness for {case.name}", suspect, again := play(suspect))
                 if not again.won:
                     self._lost_at = suspect.n
@@ -144,6 +147,14 @@ class Examiner:
         try:
             return prove(answers, result, self.rules)
         except (NotAuditable, Undecided):
+            return None
+
+    def _refutation(
+        self, proof: Proof | None, answers: Answers | None, result: Result
+    ) -> Proof | None:
+        try:
+            return refutation(proof, answers, result, self.rules) if proof and answers else None
+        except Undecided:
             return None
 
     def _seen_sets(self, instance: Instance) -> Answers | None:

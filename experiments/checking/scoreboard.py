@@ -16,6 +16,7 @@ from oracles.numbers.symbolic import Exact, Symbolic
 class Scoreboard:
     def __init__(self) -> None:
         self.games = self.failures = self.timeouts = self.zero_targets = self.audited = 0
+        self.unasked = 0
         self.least_proven: mpq | None = None
         self.worst: CheckedGame | None = None
         self.simplest_failure: CheckedGame | None = None
@@ -30,6 +31,7 @@ class Scoreboard:
         self.zero_targets += result.any_contract_wins
         if (proven := game.proven_ratio) is not None:
             self.audited += 1
+            self.unasked += game.is_unasked
             if self.least_proven is None or proven < self.least_proven:
                 self.least_proven = proven
         if self.worst is None or ratio(result) < ratio(self.worst.result):

@@ -6,7 +6,7 @@ from typing import Any
 
 from gmpy2 import mpq
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from adversary import Audit
 from experiments.output.drawing import figure, formula_style, series_style, shared_legend
@@ -30,7 +30,8 @@ def draw_audit(found: Audit, path: Path) -> None:
         if picture.axis.is_logarithmic:
             whole.xaxis.set_major_locator(MaxNLocator(4, integer=True))
         picture.draw_close_up(close)
-        verdict = "refuted" if found.refuted else "not refuted"
+        verdict = "no verdict" if found.repeated is False else "not refuted"
+        verdict = "refuted" if found.refuted else verdict
         title = f"Proven ratio {readable(found.ratio, 'down')}: {verdict}"
         drawn.suptitle(f"{title} at ε = {decimal(found.epsilon)}", x=0.01, ha="left")
         shared_legend(drawn, panels)
@@ -53,8 +54,8 @@ class _Picture:
         self.draw(panel, max(start, 0), min(stop, self.axis.end))
         panel.set(title="Around the peak", xlabel="contract α", xlim=(start, stop))
         if self.axis.is_logarithmic:
-            panel.set_xticks([start + (stop - start) * part for part in (0.2, 0.8)])
-            panel.xaxis.set_major_formatter(FuncFormatter(self._tick))
+            ticks = [max(start + (stop - start) * part, 0) for part in (0.2, 0.8)]
+            panel.set_xticks(ticks, _labels(*map(self.axis.contract_at, ticks)))
 
     def draw(self, panel: Axes, start: float, stop: float) -> None:
         """Draw the contracts between two places of the axis."""
@@ -75,7 +76,7 @@ class _Picture:
         if (witness := found.witness) is not None:
             plot(
                 with_jumps([*asked, witness.optimum().alpha]),
-                lambda alpha: witness.reward_of(witness.respond(alpha)),
+                self._reward_there,
                 label="on the witness",
                 color=series_style(1)["color"],
                 lw=0.9,
@@ -90,7 +91,11 @@ class _Picture:
         )
         plot(asked, self._reward_seen, label="contracts asked", ls="", ms=3, **series_style(0))
         if (alpha := found.result.alpha) is not None and self.axis.shows(alpha):
-            plot([alpha], self._reward_seen, label="its contract", ls="", c="k", marker="*", ms=10)
+            star = {"ls": "", "marker": "*", "ms": 10}
+            plot([alpha], self._reward_seen, label="its contract", c="k", **star)
+            if witness is not None and witness.respond(alpha) != found.result.response:
+                label = "its contract, on the witness"
+                plot([alpha], self._reward_there, label=label, c=series_style(1)["color"], **star)
         top = {**series_style(1), "marker": "^", "ms": 7}
         panel.plot([place(self._peak)], [1], label="largest OPT that fits", ls="", **top)
         panel.axhline(float(1 - found.epsilon), label="1 − ε of it", **formula_style())
@@ -100,8 +105,22 @@ class _Picture:
         before = bisect_right(self._contracts, alpha)
         return self._seen[before - 1][1] if before else mpq(0)
 
-    def _height(self, utility: Exact) -> float:
-        return float(share_of(utility, self._found.optimum_high)) if utility else 0
+    def _reward_there(self, alpha: Exact) -> mpq:
+        witness = self._found.witness
+        assert witness is not None
+        return witness.reward_of(witness.respond(alpha))
 
-    def _tick(self, place: float, _: object) -> str:
-        return f"1 − {decimal(1 - self.axis.contract_at(place), 3)}" if place > 0 else "0"
+    def _height(self, utility: Exact) -> float:
+        return float(share_of(utility, self._found.optimum_high))
+
+
+def _labels(*contracts: mpq) -> list[str]:
+    """Write contracts with the fewest digits, from three, that tell them apart."""
+    for digits in range(3, 16):
+        labels = [
+            decimal(alpha, digits) if alpha < mpq(9, 10) else f"1 − {decimal(1 - alpha, digits)}"
+            for alpha in contracts
+        ]
+        if len(set(labels)) == len(labels):
+            break
+    return labels

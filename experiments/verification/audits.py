@@ -33,7 +33,7 @@ def peaks() -> Iterator[Observation]:
         peak = proof.peak.utility
         yield true(f"OPT ≤ the supremum, {case}", result.optimum <= peak)
         if answers.is_chain:
-            chain, general = chain_peak(answers), general_peak(answers)
+            chain, general = chain_peak(proof.answers), general_peak(proof.answers)
             yield equal(f"the two methods, {case}", chain.utility, general.utility)
         if proof.falls_short:
             repeated: list[object] = []

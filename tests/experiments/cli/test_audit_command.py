@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from experiments.solving.audit_plot import _labels
+from oracles import exact
 from tests.support import EXAMPLES
 
 
@@ -46,3 +48,57 @@ def test_bad_input_is_named(cli, arguments, cause):
     status, _, errors = cli("audit", *arguments)
     assert status == 2
     assert cause in errors
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["audit", "uniform-grid", "--instance", "mine.json", "--out"],
+        ["audit", "uniform-grid", "--instance", "mine.json", "--transcript"],
+        ["audit", "mine.json", "--out"],
+        ["play", "uniform-grid", "--instance", "mine.json", "--transcript"],
+        ["check", "uniform-grid", "--epsilon", "0.1", "--instances", "mine.json", "--out"],
+    ],
+)
+def test_no_input_is_overwritten(cli, arguments):
+    text = (EXAMPLES / "sensors.json").read_text()
+    Path("mine.json").write_text(text)
+    status, _, errors = cli(*arguments, Path("mine.json").absolute())
+    assert (status, Path("mine.json").read_text()) == (2, text)
+    assert f"{arguments[-1]} would overwrite" in errors
+
+
+def test_a_crash_shows_its_traceback(cli):
+    Path("broken.py").write_text("def broken(oracle):\n    return 1 / 0\n")
+    assert 'broken.py", line 2' in cli("audit", "broken.py:broken", "--n", 3)[2]
+
+
+def test_a_rounded_target_is_marked_and_not_above_the_ratio(cli):
+    out = cli("audit", "reward-walk", "--epsilon", "1/3")[1]
+    assert "proves 1 − ε ≈ 0.666666\nproven ratio  0.666666," in out
+
+
+def test_no_verdict_names_its_causes_and_is_no_pass_in_the_picture(cli):
+    status, out, _ = cli("audit", "guess", "--n", 4, "--plot", "audit.svg")
+    assert (status, "oracle.family" in out) == (0, True)
+    assert "no verdict at" in Path("audit.svg").read_text()
+
+
+def test_the_picture_shows_the_poorer_response(cli):
+    Path("low.py").write_text(
+        "def low(oracle):\n    [oracle.best_response(k / 50) for k in range(50)]\n"
+        "    return 0.259\n"
+    )
+    Path("one.csv").write_text("set,reward,cost\na,4,1\n")
+    assert cli("audit", "low.py:low", "--instance", "one.csv", "--plot", "audit.svg")[0] == 1
+    assert "its contract, on the witness" in Path("audit.svg").read_text()
+
+
+def test_the_close_up_tells_its_contracts_apart():
+    assert _labels(exact("0.253"), exact("0.999")) == ["0.253", "1 − 0.001"]
+    assert _labels(exact("0.9989999"), exact("0.999")) == ["1 − 0.0010001", "1 − 0.001"]
+
+
+def test_check_says_when_it_audited_nothing(cli):
+    out = cli("check", "pruned", "--epsilon", "0.1", "--family", "equal-revenue", "--n", 3)[1]
+    assert ["audited", "no", "game"] in map(str.split, out.splitlines())

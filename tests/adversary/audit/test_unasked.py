@@ -1,0 +1,86 @@
+"""Games that never asked about the contract that they return."""
+
+import random
+
+import pytest
+
+from adversary import EqualRevenue, audit, play
+from adversary.audit.proof import listen
+from adversary.audit.witness import with_poorer_response
+from adversary.rules import make_rules
+from experiments import check
+from experiments.algorithms import breakpoints, reward_walk
+from oracles import Instance, Oracle, exact
+
+INSTANCE = Instance.from_tables([0, 4, 4, 5], [0, 1, 9, exact("1.9")])
+
+
+def rounds_down(oracle):
+    """A right search, whose contract then loses a little."""
+    oracle.epsilon /= 2
+    alpha = reward_walk(oracle)
+    return max(alpha - (1 - alpha) / 10**12, 0)
+
+
+def test_a_contract_that_is_rounded_down_is_refuted(tmp_path):
+    found = audit(rounds_down, INSTANCE, epsilon="0.1", transcript=tmp_path / "game.jsonl")
+    assert found.result.won
+    assert found.ratio >= exact("0.9")
+    assert (found.refuted, found.repeated, found.knew_response) == (True, True, False)
+    again = play(rounds_down, found.witness, epsilon="0.1")
+    assert (again.won, again.alpha, again.response) == (False, found.result.alpha, 0)
+    assert "REFUTED: on another cost its contract draws a poorer set" in repr(found)
+    assert "REFUTED, if it repeats this game: on another" in repr(audit(tmp_path / "game.jsonl"))
+
+
+def test_check_refutes_it_and_says_what_its_audits_cover():
+    found = check(rounds_down, epsilon="0.25", n=2, trials=10)
+    assert not play(rounds_down, found.counterexample, epsilon="0.25").won
+    assert f"in {found.unasked} of them, the same response to the contract" in repr(found)
+
+
+def test_a_set_that_is_named_by_luck_is_refuted():
+    def lucky(oracle):
+        for k in range(100):
+            oracle.best_response(exact(k) / 100)
+        return exact("0.505"), 3
+
+    instance = Instance.from_tables([0, 100, 100, 101], [0, 50, 99, exact("50.502")])
+    assert not audit(lambda oracle: lucky(oracle)[0], instance, epsilon="0.1").refuted
+    found = audit(lucky, instance, epsilon="0.1", goal="response")
+    assert (found.result.won, found.refuted, found.witness_result.misnamed) == (True, True, True)
+
+
+def test_a_pass_states_its_condition():
+    def unasked(oracle):
+        return breakpoints(oracle) + exact("1e-6")
+
+    found = audit(unasked, EqualRevenue(3).base, epsilon="0.1")
+    assert "proves 1 − ε = 0.9, if its contract draws the same set" in repr(found)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_cost_draws_a_poorer_mentioned_set(seed):
+    draw, poorer = random.Random(seed), 0
+    for _ in range(40):
+        rewards = [draw.randint(0, 6) for _ in range(4)]
+        instances = [
+            Instance.from_tables(rewards, [0, *(exact(draw.randint(0, 6)) / 2 for _ in range(3))])
+            for _ in range(15)
+        ]
+        known, alpha = draw.randrange(4), exact(draw.randint(0, 7)) / 7
+        contracts = [exact(draw.randint(0, 4)) / 4 for _ in range(2)]
+
+        def game(oracle, known=known, contracts=contracts):
+            return oracle.cost(known), *map(oracle.best_response, contracts)
+
+        true = instances[0]
+        answers = listen(true, make_rules(true, epsilon="0.1"))
+        heard = game(Oracle(true, observer=answers.observe))
+        found = with_poorer_response(answers, alpha, true.respond(alpha)) or true
+        poorer += found is not true
+        assert game(Oracle(found)) == heard
+        for other in instances:
+            if game(Oracle(other)) == heard and other.respond(alpha) in (0, known, *heard[1:]):
+                assert rewards[found.respond(alpha)] <= rewards[other.respond(alpha)]
+    assert poorer
