@@ -79,10 +79,17 @@ def refutation(proof: Proof, answers: Answers, result: Result, rules: Rules) -> 
     alpha, response = result.alpha, result.response
     if proof.knew_response or not answers.is_chain or alpha is None or response is None:
         return None
-    if (other := with_poorer_response(answers, alpha, response)) is None:
+    must_name = rules.goal == "response"
+
+    def may_lose(reward: mpq) -> bool:
+        return reward < answers.reward(response) and bool(
+            must_name or (1 - alpha) * reward < (1 - rules.epsilon) * chain_peak(answers).utility
+        )
+
+    if (other := with_poorer_response(answers, alpha, may_lose)) is None:
         return None
     answers = answers.with_response(other, alpha, poorer := other.respond(alpha))
     # The set that it named is now wrong, so under that goal the contract counts for nothing.
-    utility = None if rules.goal == "response" else (1 - alpha) * answers.reward(poorer)
+    utility = None if must_name else (1 - alpha) * answers.reward(poorer)
     proof = replace(proof, answers=answers, peak=chain_peak(answers), utility=utility)
     return proof if proof.falls_short else None

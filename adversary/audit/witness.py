@@ -30,18 +30,17 @@ def witness_of(answers: Answers, peak: Peak, needed: Exact) -> Instance:
     raise NotAuditable("the game falls short, but so narrowly that a witness has too many digits")
 
 
-def with_poorer_response(answers: Answers, alpha: Exact, response: int) -> Instance | None:
-    """Look for one on which a contract draws a set of less reward than `response`."""
-
-    def draws(instance: Instance) -> mpq:
-        return answers.reward(instance.respond(alpha))
-
+def with_poorer_response(
+    answers: Answers, alpha: Exact, is_too_little: Callable[[mpq], bool]
+) -> Instance | None:
+    """Look for one on which a contract draws a set of too little reward."""
+    reward = answers.reward
     for costs in poorest_costs(answers, alpha):
-        free = {s: max(cost, mpq(0)) for s, cost in costs.items()}
-        least = draws(_menu_of(answers, free, _too_dear(answers, [*free.values()])))
-        if least >= answers.reward(response):
+        lines = ((reward(s), cost) for s, cost in (costs | answers.costs).items())
+        _, least = max((alpha * worth - max(cost, mpq(0)), worth) for worth, cost in lines)
+        if not is_too_little(least):
             return None
-        if found := _near(answers, costs, lambda menu, least=least: draws(menu) <= least):
+        if found := _near(answers, costs, lambda menu, r=least: reward(menu.respond(alpha)) <= r):
             return found
     return None
 

@@ -1,6 +1,8 @@
 """Games that never asked about the contract that they return."""
 
 import random
+from functools import partial
+from operator import gt
 
 import pytest
 
@@ -77,7 +79,8 @@ def test_no_cost_draws_a_poorer_mentioned_set(seed):
         true = instances[0]
         answers = listen(true, make_rules(true, epsilon="0.1"))
         heard = game(Oracle(true, observer=answers.observe))
-        found = with_poorer_response(answers, alpha, true.respond(alpha)) or true
+        is_less = partial(gt, rewards[true.respond(alpha)])
+        found = with_poorer_response(answers, alpha, is_less) or true
         poorer += found is not true
         assert game(Oracle(found)) == heard
         for other in instances:
