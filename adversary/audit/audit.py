@@ -9,7 +9,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from adversary.audit.answers import Answers
-from adversary.audit.proof import listen, prove, refutation
+from adversary.audit.proof import listen, prove
 from adversary.families.catalog import data_if_any
 from adversary.families.family import Family
 from adversary.families.validation import as_family
@@ -29,6 +29,7 @@ from oracles.numbers.symbolic import Exact
 from oracles.oracle import Algorithm
 from oracles.tabular import Tabular
 
+_NEVER_ASKED = "and this response to its contract, about which it never asked; check tries others"
 _WHY_ANOTHER_GAME = (
     "it may keep a state, draw outside oracle.rng, or use oracle.family, which that instance lacks"
 )
@@ -52,9 +53,8 @@ class Audit(Tabular):
         The proven ratio: the contract's utility over `optimum_high`, rounded down if one of them
         is symbolic. It is 0 if the game left no contract.
     refuted : bool
-        Whether the algorithm loses on `witness`: its utility is below (1 - epsilon)*optimum_high,
-        or its contract draws a poorer response there. It is false if the algorithm won its game
-        and then played another one there.
+        Whether the utility is below (1 - epsilon)*optimum_high, so that the algorithm loses on
+        `witness`. It is false if the algorithm won its game and then played another one there.
         Under the goal "response", a game that fails to name its set is refuted too.
     witness : Instance or None
         An instance with the same reward on which the algorithm loses.
@@ -101,7 +101,7 @@ class Audit(Tabular):
             ("proven ratio", f"{ratio}, for this reward and every cost that gives these answers")
         )
         if self.result.alpha is not None and not self.knew_response:
-            rows.append(("", "and this response to its contract, about which it never asked"))
+            rows.append(("", _NEVER_ASKED))
         rows += [
             ("game", _earnings(self.result)),
             ("queries", str(self.result.queries)),
@@ -122,9 +122,6 @@ class Audit(Tabular):
             return "REFUTED: the game does not name the set that its contract induces"
         if not self.result.won:
             return f"REFUTED: the game itself falls short of {needed}"
-        if self.refuted and self.ratio >= 1 - self.epsilon:
-            condition = "" if self.repeated else ", if it repeats this game"
-            return f"REFUTED{condition}: on another cost its contract draws a poorer set, and loses"
         if self.repeated:
             return f"REFUTED: another cost gives the same game, which then falls short of {needed}"
         if self.refuted:
@@ -260,8 +257,8 @@ def _unconfirmed(answers: Answers, result: Result, rules: Rules) -> Audit:
     proof, witness = prove(answers, result, rules), None
     if result.misnamed:
         witness = answers.instance
-    elif short := refutation(proof, answers, result, rules):
-        witness = short.witness()
+    elif proof.falls_short:
+        witness = proof.witness()
     return Audit(
         result=result,
         epsilon=proof.epsilon,

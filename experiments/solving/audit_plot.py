@@ -76,7 +76,7 @@ class _Picture:
         if (witness := found.witness) is not None:
             plot(
                 with_jumps([*asked, witness.optimum().alpha]),
-                self._reward_there,
+                lambda alpha: witness.reward_of(witness.respond(alpha)),
                 label="on the witness",
                 color=series_style(1)["color"],
                 lw=0.9,
@@ -91,11 +91,7 @@ class _Picture:
         )
         plot(asked, self._reward_seen, label="contracts asked", ls="", ms=3, **series_style(0))
         if (alpha := found.result.alpha) is not None and self.axis.shows(alpha):
-            star = {"ls": "", "marker": "*", "ms": 10}
-            plot([alpha], self._reward_seen, label="its contract", c="k", **star)
-            if witness is not None and witness.respond(alpha) != found.result.response:
-                label = "its contract, on the witness"
-                plot([alpha], self._reward_there, label=label, c=series_style(1)["color"], **star)
+            plot([alpha], self._reward_seen, label="its contract", ls="", c="k", marker="*", ms=10)
         top = {**series_style(1), "marker": "^", "ms": 7}
         panel.plot([place(self._peak)], [1], label="largest OPT that fits", ls="", **top)
         panel.axhline(float(1 - found.epsilon), label="1 − ε of it", **formula_style())
@@ -104,11 +100,6 @@ class _Picture:
         """The reward never falls as the contract rises, so the last one seen is assured."""
         before = bisect_right(self._contracts, alpha)
         return self._seen[before - 1][1] if before else mpq(0)
-
-    def _reward_there(self, alpha: Exact) -> mpq:
-        witness = self._found.witness
-        assert witness is not None
-        return witness.reward_of(witness.respond(alpha))
 
     def _height(self, utility: Exact) -> float:
         return float(share_of(utility, self._found.optimum_high))

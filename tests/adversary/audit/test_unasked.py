@@ -7,8 +7,9 @@ from operator import gt
 import pytest
 
 from adversary import EqualRevenue, audit, play
-from adversary.audit.proof import listen
+from adversary.audit.proof import listen, prove, refutation
 from adversary.audit.witness import with_poorer_response
+from adversary.referee import run
 from adversary.rules import make_rules
 from experiments import check
 from experiments.algorithms import breakpoints, reward_walk
@@ -24,15 +25,22 @@ def rounds_down(oracle):
     return max(alpha - (1 - alpha) / 10**12, 0)
 
 
-def test_a_contract_that_is_rounded_down_is_refuted(tmp_path):
-    found = audit(rounds_down, INSTANCE, epsilon="0.1", transcript=tmp_path / "game.jsonl")
-    assert found.result.won
+def trap_for(algorithm, instance, **terms):
+    """Return the instance that `check` would try next, if any."""
+    rules = make_rules(None, "0.1", **terms)
+    answers = listen(instance, rules)
+    result = run(algorithm, instance, rules, answers.observe).judge(instance)
+    assert result.won
+    short = refutation(prove(answers, result, rules), answers, result, rules)
+    return short and short.witness()
+
+
+def test_a_contract_that_is_rounded_down_loses_beyond_what_its_ratio_covers():
+    found = audit(rounds_down, INSTANCE, epsilon="0.1")
     assert found.ratio >= exact("0.9")
-    assert (found.refuted, found.repeated, found.knew_response) == (True, True, False)
-    again = play(rounds_down, found.witness, epsilon="0.1")
+    assert (found.refuted, found.knew_response) == (False, False)
+    again = play(rounds_down, trap_for(rounds_down, INSTANCE), epsilon="0.1")
     assert (again.won, again.alpha, again.response) == (False, found.result.alpha, 0)
-    assert "REFUTED: on another cost its contract draws a poorer set" in repr(found)
-    assert "REFUTED, if it repeats this game: on another" in repr(audit(tmp_path / "game.jsonl"))
 
 
 def test_check_refutes_it_and_says_what_its_audits_cover():
@@ -48,9 +56,9 @@ def test_a_set_that_is_named_by_luck_is_refuted():
         return exact("0.505"), 3
 
     instance = Instance.from_tables([0, 100, 100, 101], [0, 50, 99, exact("50.502")])
-    assert not audit(lambda oracle: lucky(oracle)[0], instance, epsilon="0.1").refuted
-    found = audit(lucky, instance, epsilon="0.1", goal="response")
-    assert (found.result.won, found.refuted, found.witness_result.misnamed) == (True, True, True)
+    assert trap_for(lucky, instance) is None
+    trap = trap_for(lucky, instance, goal="response")
+    assert play(lucky, trap, epsilon="0.1", goal="response").misnamed
 
 
 def test_a_pass_states_its_condition():

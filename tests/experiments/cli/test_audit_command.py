@@ -84,16 +84,6 @@ def test_no_verdict_names_its_causes_and_is_no_pass_in_the_picture(cli):
     assert "no verdict at" in Path("audit.svg").read_text()
 
 
-def test_the_picture_shows_the_poorer_response(cli):
-    Path("low.py").write_text(
-        "def low(oracle):\n    [oracle.best_response(k / 50) for k in range(50)]\n"
-        "    return 0.259\n"
-    )
-    Path("one.csv").write_text("set,reward,cost\na,4,1\n")
-    assert cli("audit", "low.py:low", "--instance", "one.csv", "--plot", "audit.svg")[0] == 1
-    assert "its contract, on the witness" in Path("audit.svg").read_text()
-
-
 def test_the_close_up_tells_its_contracts_apart():
     assert _labels(exact("0.253"), exact("0.999")) == ["0.253", "1 − 0.001"]
     assert _labels(exact("0.9989999"), exact("0.999")) == ["1 − 0.0010001", "1 − 0.001"]
