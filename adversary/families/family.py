@@ -108,7 +108,8 @@ class Family(ABC):
     def hides_rewards(self) -> bool:
         """Whether some member's rewards differ from the base's. Reward queries are then charged."""
         members = map(self.member, self.enumerated("a family that does not set hides_rewards"))
-        return any(differences(member, self.base).rewards for member in members)
+        remedy = ", or give the family hides_rewards = True or False"
+        return any(differences(member, self.base, remedy).rewards for member in members)
 
     def contract(self, hidden: int) -> mpq:
         """Return the contract that is optimal for the member `hidden`."""

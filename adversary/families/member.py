@@ -30,13 +30,14 @@ class Differences(NamedTuple):
     costs: Sequence[int]
 
 
-def differences(first: Instance, second: Instance) -> Differences:
+def differences(first: Instance, second: Instance, other_remedy: str = "") -> Differences:
+    """Compare two members. `other_remedy` ends the refusal of two that are too large for that."""
     sets = _sets_that_may_differ(first, second)
     if sets is None:
         if first.n > MAX_TABLE_ACTIONS:
             raise InputError(
                 f"comparing two members set by set needs n <= {MAX_TABLE_ACTIONS}; build them with "
-                "base.perturbed(...), or give the family hides_rewards = True or False"
+                f"base.perturbed(...){other_remedy}"
             )
         sets = range(1 << first.n)
     return Differences(

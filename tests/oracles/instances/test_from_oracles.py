@@ -245,8 +245,17 @@ def test_a_fault_that_shows_in_the_public_family_is_no_outcome(isolate):
 def test_members_that_cannot_be_compared_are_no_crash_of_scan():
     family = FiniteFamily([team(), team()])
     family.hides_rewards = False
-    with pytest.raises(InputError, match="set by set needs n <= 22"):
+    with pytest.raises(InputError, match="set by set needs n <= 22") as refusal:
         play(scan, family, epsilon=0)
+    assert str(refusal.value).endswith("build them with base.perturbed(...)")
+
+
+def test_stating_hides_rewards_is_advised_where_it_helps():
+    family = FiniteFamily([team(), team()])
+    with pytest.raises(InputError, match="or give the family hides_rewards = True or False"):
+        play(lambda oracle: 0, family, epsilon=0)
+    family.hides_rewards = False
+    assert play(lambda oracle: 0, family, epsilon=0).alpha == 0
 
 
 def test_tied_sets_are_not_asked_for_at_every_query_with_prices():
