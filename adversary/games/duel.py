@@ -78,21 +78,38 @@ def duel(
         family, epsilon, budget, seed, tau, tau_oracle, goal=goal, charge_rewards=charge_rewards
     )
     with isolated_if_asked(algorithm, isolate, timeout, memory) as player:
-        games = _Games(player, family, rules, progress)
-        base_run, exposed = games.play_base(in_full=exhaustive)
-        score = settle_unexposed(base_run, family, exposed)
-        witness = next(exposed.others(), None) if score.loser is None else score.loser
-        repeatable = games.repeats(base_run, witness)
-        unknown = exposed.count()
-        if repeatable and exhaustive:
-            repeatable, unknown = games.play_exposed(base_run, exposed, score), 0
+        verdict = certify(player, family, rules, exhaustive, progress)
+    if not verdict.repeatable:
+        warn_of_no_repeat("the duel certifies nothing")
+    return verdict
+
+
+def warn_of_no_repeat(consequence: str) -> None:
+    warnings.warn(
+        f"the algorithm did not repeat itself on the same answers, so {consequence}; draw only on "
+        "oracle.rng, keep no state between games, ask from one thread, and let a budget end the "
+        "game, not a timeout",
+        stacklevel=3,
+    )
+
+
+def certify(
+    player: Algorithm,
+    family: Family,
+    rules: Rules,
+    exhaustive: bool = False,
+    progress: bool = False,
+) -> Verdict:
+    """Play a duel whose terms are checked. If it is not repeatable, the caller must say so."""
+    games = _Games(player, family, rules, progress)
+    base_run, exposed = games.play_base(in_full=exhaustive)
+    score = settle_unexposed(base_run, family, exposed)
+    witness = next(exposed.others(), None) if score.loser is None else score.loser
+    repeatable = games.repeats(base_run, witness)
+    unknown = exposed.count()
+    if repeatable and exhaustive:
+        repeatable, unknown = games.play_exposed(base_run, exposed, score), 0
     if not repeatable:
-        warnings.warn(
-            "the algorithm did not repeat itself on the same answers, so the duel certifies "
-            "nothing; draw only on oracle.rng, keep no state between games, ask from one thread, "
-            "and let a budget end the game, not a timeout",
-            stacklevel=2,
-        )
         score, unknown = Score(), family.size
     return Verdict(
         failure_low=1 - mpq(score.wins + unknown, family.size),

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from adversary import duel
 from adversary.audit.answers import Answers
 from adversary.audit.proof import Proof, listen, prove, refutation
 from adversary.audit.rewards import NotAuditable
 from adversary.families.family import Family
+from adversary.games.duel import certify, warn_of_no_repeat
 from adversary.referee import run
 from adversary.result import Outcome, RefereeError, Result, last_line
 from adversary.rules import Rules
@@ -173,7 +173,9 @@ class Examiner:
             if len(hidden) == family.size:
                 break
             hidden.add(draw_hidden(family, rules.seed + draw))
-        verdict = duel(self.player, family, **vars(rules))
+        verdict = certify(self.player, family, rules)
+        if not verdict.repeatable:
+            warn_of_no_repeat("on a hidden family the check plays only a sample of the members")
         if verdict.counterexample is not None:
             hidden.add(verdict.counterexample)
         return map(family.member, sorted(hidden))

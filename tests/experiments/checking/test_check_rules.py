@@ -1,6 +1,7 @@
 """`check` under the goal "response", and with charged rewards."""
 
 import json
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,15 @@ def test_reward_queries_may_count_against_the_claimed_budget(cli, flags, status)
     command = "check mine.py:wasteful --epsilon 0.25 --instances xos --n 4 --trials 3 --budget 50"
     found, printed, _ = cli(*command.split(), "--json", *flags)
     assert (found, json.loads(printed)["refuted"]) == (status, bool(status))
+
+
+def test_an_algorithm_that_does_not_repeat_itself_is_warned_of_in_the_words_of_a_check():
+    games = count()
+
+    def remembers(oracle):
+        oracle.cost(next(games) % 2)
+        return scan(oracle)
+
+    with pytest.warns(UserWarning, match="did not repeat .* only a sample of the members") as said:
+        assert check(remembers, epsilon="gamma", family="equal-revenue", n=3)
+    assert not any("duel" in str(warning.message) for warning in said)
