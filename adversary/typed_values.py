@@ -1,8 +1,9 @@
 """Settings as people type them, in options and plans alike (docs/settings.md)."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from gmpy2 import mpq
@@ -37,7 +38,7 @@ def typed_whole(value: object, what: str, least: int = 0, most: int | None = Non
 def typed_number(value: object, what: str) -> mpq:
     """Read a number of 0 or more, such as tau. A float counts as the decimal that was typed."""
     if isinstance(value, str):
-        return _evaluated(value, what, _NUMBER_FORMS, {})
+        return _evaluated(value, what, _NUMBER_FORMS)
     return as_nonnegative(value, what)
 
 
@@ -107,9 +108,9 @@ def as_epsilon(value: object, family: object = None) -> mpq:
         if multiple := _MULTIPLE_OF_GAMMA.fullmatch(word):  # 1/2gamma is half of gamma
             word = f"{multiple[1]}*gamma"
         gamma = as_nonnegative(family.gamma, "the family's gamma")
-        epsilon = _evaluated(word, "epsilon", _EPSILON_FORMS, {"gamma": gamma})
+        epsilon = _evaluated(word, "epsilon", _EPSILON_FORMS, gamma=gamma)
     else:
-        epsilon = _evaluated(value, "epsilon", _EPSILON_FORMS, {})
+        epsilon = _evaluated(value, "epsilon", _EPSILON_FORMS)
     if epsilon >= 1:
         raise InputError(f"epsilon must be below 1, not {brief(value)}; write it like 0.1 or 10%")
     return epsilon
@@ -132,12 +133,12 @@ def as_cap(
     if text.endswith("%"):
         if family is None:
             raise InputError("a budget in percent needs a family's candidates")
-        return int(_evaluated(text, what, _BUDGET_FORMS, {}) * family.size // 1)
+        return int(_evaluated(text, what, _BUDGET_FORMS) * family.size // 1)
     if re.search(r"(?<![A-Za-z])N(?![A-Za-z])", text):
         raise _refusal(text, what, "N could mean n or 2^n - 1", _BUDGET_FORMS)
     n = n if family is None else family.n
     if "n" in text and n is not None:
-        return int(_evaluated(text, what, _BUDGET_FORMS, {"n": n}) // 1)
+        return int(_evaluated(text, what, _BUDGET_FORMS, n=n) // 1)
     return as_whole(_whole(budget, what, _BUDGET_FORMS), what)
 
 
@@ -149,13 +150,14 @@ def _whole(value: object, what: str, forms: str) -> Any:
         return value
     if _THOUSANDS_POINT.fullmatch(value.strip()):
         raise _refusal(value, what, "the point could separate thousands", forms)
-    number = _evaluated(value, what, forms, {})
+    number = _evaluated(value, what, forms)
     if number.denominator != 1 or "%" in value:
         raise _refusal(value, what, "it must be a whole number", forms)
     return int(number)
 
 
-def _evaluated(text: str, what: str, forms: str, names: Mapping[str, mpq | int]) -> mpq:
+@lru_cache  # reading a formula takes as long as a short game
+def _evaluated(text: str, what: str, forms: str, **names: mpq | int) -> mpq:
     with suppress(InputError):
         return as_nonnegative(text, what)  # a plain number may be longer than a formula
     if "," in text:
