@@ -1,5 +1,6 @@
 """Geometric grids of retained shares that stay short and lazy however small the step is."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import gmpy2
@@ -23,16 +24,14 @@ def steps_to_shrink(epsilon: mpq, width: int) -> int:
     growth = epsilon / (1 - epsilon)
     bits = epsilon.denominator.bit_length() + 64
     while True:
-        down, up = (
-            gmpy2.context(precision=bits, round=r) for r in (gmpy2.RoundDown, gmpy2.RoundUp)
-        )
+        down, up = down_and_up(bits)
         low, high = (
-            _ceiling_of_ratio(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner)))
+            math.ceil(exact_ratio(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner))))
             for outer, inner in ((down, up), (up, down))
         )
         # Equality needs 1 - epsilon = 1/m and m**K = width, so it happens only for small K.
         if low == high or (low <= width.bit_length() and (1 - epsilon) ** low * width == 1):
-            return low
+            return int(low)
         bits *= 2
 
 
@@ -53,6 +52,14 @@ def geometric_grid(
         yield top * factor
 
 
-def _ceiling_of_ratio(top: gmpy2.mpfr, bottom: gmpy2.mpfr) -> int:
+def down_and_up(bits: int) -> tuple[gmpy2.context, gmpy2.context]:
+    """Return the two contexts whose results enclose the exact one."""
+    return (
+        gmpy2.context(precision=bits, round=gmpy2.RoundDown),
+        gmpy2.context(precision=bits, round=gmpy2.RoundUp),
+    )
+
+
+def exact_ratio(top: gmpy2.mpfr, bottom: gmpy2.mpfr) -> mpq:
     """Divide exactly, as gmpy2 2.2's `context.div` ignores its context and rounds to 53 bits."""
-    return int(-(-mpq(*top.as_integer_ratio()) // mpq(*bottom.as_integer_ratio())))
+    return mpq(*top.as_integer_ratio()) / mpq(*bottom.as_integer_ratio())

@@ -4,6 +4,7 @@ import gmpy2
 from gmpy2 import mpq
 
 from adversary.result import RefereeError
+from experiments.algorithms.geometric_grid import down_and_up, exact_ratio
 from experiments.algorithms.requirements import require_positive
 from oracles import InputError
 from oracles.errors import brief
@@ -55,10 +56,7 @@ def _steps_within(span: mpq, epsilon: mpq) -> int:
     bits = share_bits(epsilon)
     growth = (1 - mpq(1, 2**bits)) / (1 - epsilon)
     precision = bits + 64
-    down, up = (
-        gmpy2.context(precision=precision, round=mode) for mode in (gmpy2.RoundDown, gmpy2.RoundUp)
-    )
+    down, up = down_and_up(precision)
     length = up.log1p(gmpy2.mpfr(span - 1, precision, up))
     step = down.log1p(gmpy2.mpfr(growth - 1, precision, down))
-    numerator, denominator = up.div(length, step).as_integer_ratio()
-    return int(numerator // denominator)
+    return int(exact_ratio(length, step) // 1)
