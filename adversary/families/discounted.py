@@ -14,9 +14,8 @@ from adversary.families.family import MAX_ACTIONS, Family
 from adversary.families.sealed import SealedFamily
 from oracles.arguments import position_of
 from oracles.errors import InputError
-from oracles.instances.demand import bitmask_demand
 from oracles.instances.instance import Instance, Optimum, Perturbation
-from oracles.instances.prices import best_supplied
+from oracles.instances.prices import best_supplied, bitmask_demand
 from oracles.numbers.parsing import as_whole
 from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact

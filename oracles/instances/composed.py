@@ -12,9 +12,9 @@ from oracles.errors import InputError
 from oracles.functions.properties import unmet_assumptions
 from oracles.functions.set_functions import XOS, Additive, SetFunction
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.demand import additive_demand, best_demanded
 from oracles.instances.envelope import Curve
 from oracles.instances.instance import Instance
+from oracles.instances.prices import additive_demand, best_demanded
 from oracles.numbers.symbolic import Exact
 
 

@@ -13,11 +13,10 @@ from oracles.functions.properties import unnormalized
 from oracles.functions.set_functions import Table
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.assembly import action_names
-from oracles.instances.demand import best_demanded
 from oracles.instances.envelope import Curve, envelope_of_lines
 from oracles.instances.evidence import Corner, Evidence, Values
 from oracles.instances.instance import BUILDERS, Instance, Optimum
-from oracles.instances.prices import best_supplied
+from oracles.instances.prices import best_demanded, best_supplied
 from oracles.instances.tables import TableInstance
 from oracles.instances.users_functions import UsersFunctions
 from oracles.numbers.parsing import as_whole

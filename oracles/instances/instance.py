@@ -15,9 +15,9 @@ from oracles.arguments import Arguments
 from oracles.errors import InputError
 from oracles.functions.set_functions import SetFunction, Table
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.demand import best_demanded
 from oracles.instances.enumeration import Enumeration
 from oracles.instances.listed_curve import ListedCurve
+from oracles.instances.prices import best_demanded
 from oracles.instances.source import Source
 from oracles.numbers.printing import full, with_decimal
 from oracles.numbers.symbolic import Exact, expanded

@@ -14,10 +14,9 @@ from oracles.errors import InputError, brief
 from oracles.functions.properties import unmet_assumptions, unnormalized
 from oracles.functions.set_functions import Additive, Function
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS, check_table_size
-from oracles.instances.demand import best_demanded
 from oracles.instances.envelope import envelope_of_lines
 from oracles.instances.instance import BUILDERS, Instance, Optimum, Perturbation
-from oracles.instances.prices import best_supplied
+from oracles.instances.prices import best_demanded, best_supplied
 from oracles.numbers.parsing import as_typed
 from oracles.numbers.symbolic import Exact
 

@@ -1,4 +1,4 @@
-"""Exact comparison of sets at given prices, with the supply oracle's tie rule."""
+"""Exact comparison of sets at given prices, with the tie rules of supply and demand."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -20,7 +20,7 @@ def surplus_gap(
 def best_supplied(
     prices: Sequence[Exact], cost: Callable[[int], Exact], sets: Iterable[int]
 ) -> int:
-    """Return the best of `sets`. Ties go to the larger cost, then the larger bitmask."""
+    """Return the best of `sets` by p(S) - c(S). Ties go to the larger cost, then bitmask."""
     best, *others = sorted(set(sets))
     for s in others:
         if (surplus_gap(prices, cost, s, best) or cost(s) - cost(best)) >= 0:
@@ -31,3 +31,25 @@ def best_supplied(
 def additive_supply(prices: Sequence[Exact], costs: Sequence[mpq]) -> int:
     """Return the supply under an additive cost."""
     return mask_of(i for i, price in enumerate(prices) if price >= costs[i])
+
+
+def best_demanded(
+    prices: Sequence[Exact], reward: Callable[[int], mpq], sets: Iterable[int]
+) -> int:
+    """Return the best of `sets` by f(S) - p(S). Ties go to the larger reward, then bitmask."""
+    best, *others = sorted(set(sets))
+    for s in others:
+        # f - p is larger where p - f is smaller.
+        if (surplus_gap(prices, reward, best, s) or reward(s) - reward(best)) >= 0:
+            best = s
+    return best
+
+
+def additive_demand(prices: Sequence[Exact], rewards: Iterable[mpq | int]) -> int:
+    pairs = enumerate(zip(prices, rewards, strict=True))
+    return mask_of(action for action, (price, reward) in pairs if price <= reward)
+
+
+def bitmask_demand(prices: Sequence[Exact]) -> int:
+    """Return the demand under the reward f(t) = t."""
+    return additive_demand(prices, (1 << action for action in range(len(prices))))

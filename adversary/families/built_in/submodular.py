@@ -13,9 +13,8 @@ from adversary.families.built_in.concave import run_reaching
 from adversary.families.built_in.descent import Descent
 from adversary.families.limits import Limits
 from adversary.families.sealed import SealedFamily
-from oracles.instances.demand import best_demanded
 from oracles.instances.instance import Instance, Optimum, Perturbation
-from oracles.instances.prices import additive_supply, surplus_gap
+from oracles.instances.prices import additive_supply, best_demanded, surplus_gap
 from oracles.numbers.parsing import as_whole
 from oracles.numbers.rounding import fixed_point
 from oracles.numbers.symbolic import Exact, Symbolic

@@ -15,9 +15,8 @@ from adversary.typed_values import as_epsilon, typed_whole
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
 from oracles.functions.properties import Finding
-from oracles.instances.demand import best_demanded
 from oracles.instances.instance import Optimum
-from oracles.instances.prices import best_supplied, surplus_gap
+from oracles.instances.prices import best_demanded, best_supplied, surplus_gap
 from oracles.numbers.parsing import as_whole
 from oracles.numbers.rounding import round_down
 from oracles.numbers.symbolic import Exact, Symbolic
