@@ -1,10 +1,8 @@
 """Instances made of a reward function and a cost function."""
 
 from abc import abstractmethod
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from operator import itemgetter
 
 from gmpy2 import mpq
 
@@ -12,7 +10,7 @@ from oracles.errors import InputError
 from oracles.functions.properties import unmet_assumptions
 from oracles.functions.set_functions import XOS, Additive, SetFunction
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.envelope import Curve
+from oracles.instances.envelope import Curve, response_on
 from oracles.instances.instance import Instance
 from oracles.instances.prices import additive_demand, best_demanded
 from oracles.numbers.symbolic import Exact
@@ -36,7 +34,7 @@ class Composed(Instance):
         return self.cost_function(s)
 
     def respond(self, alpha: Exact) -> int:
-        return self._curve[bisect_right(self._curve, alpha, key=itemgetter(0)) - 1][1]
+        return response_on(self._curve, alpha)
 
     def demand_at(self, prices: Sequence[Exact]) -> int:
         reward = self.reward_function

@@ -1,19 +1,28 @@
 """The upper envelope of the agent's lines alpha*f(S) - c(S) over 0 <= alpha <= 1."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
 from oracles.functions.tabulation import MARGIN, Array, Tabulated
+from oracles.numbers.symbolic import Exact
 
 Curve: TypeAlias = list[tuple[mpq, int]]
 #: Reward, cost and bitmask.
 Line: TypeAlias = tuple[Any, Any, int]
 
 _GUIDE_POINTS = 4096
+_CONTRACT = itemgetter(0)
+
+
+def response_on(curve: Sequence[tuple[Exact, int]], alpha: Exact) -> int:
+    """Return the response to a contract. Each one holds from its breakpoint on."""
+    return curve[bisect_right(curve, alpha, key=_CONTRACT) - 1][1]
 
 
 def envelope_of_lines(lines: Iterable[Line], slope_unit: mpq | int = 1) -> Curve:

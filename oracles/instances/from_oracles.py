@@ -13,7 +13,7 @@ from oracles.functions.properties import unnormalized
 from oracles.functions.set_functions import Table
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.assembly import action_names
-from oracles.instances.envelope import Curve, envelope_of_lines
+from oracles.instances.envelope import Curve, envelope_of_lines, response_on
 from oracles.instances.evidence import Corner, Evidence, Values
 from oracles.instances.instance import BUILDERS, Instance, Optimum
 from oracles.instances.prices import best_demanded, best_supplied
@@ -88,7 +88,7 @@ class OracleInstance(Instance):
         # If the loop passed over anything, some answer lies below the envelope of all of them.
         curve = envelope_of_lines((*values, s) for s, values in evidence.values.items())
         for alpha, s in asked:
-            evidence.check_response(alpha, s, _response_on(curve, alpha))
+            evidence.check_response(alpha, s, response_on(curve, alpha))
         if len(evidence.values) > limit:
             raise InputError(
                 f"the search for the optimum met more than {limit:,} different responses; "
@@ -114,7 +114,7 @@ class OracleInstance(Instance):
 
     def respond(self, alpha: Exact) -> int:
         self._evidence.check_standing()
-        response = _response_on(self._curve, alpha)
+        response = response_on(self._curve, alpha)
         if not isinstance(alpha, Symbolic):  # which may be too long to write out for the oracle
             given = self.functions.choice("best_response", alpha)
             self._evidence.check_response(alpha, given, response)
@@ -199,10 +199,6 @@ class OracleInstance(Instance):
         if self.tables:
             return self.tables.unmet_assumptions()
         return unnormalized(*self._evidence.values_of(0))
-
-
-def _response_on(curve: Curve, alpha: Exact) -> int:
-    return curve[bisect_right(curve, alpha, key=itemgetter(0)) - 1][1]
 
 
 BUILDERS["from_oracles"] = OracleInstance

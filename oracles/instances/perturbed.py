@@ -14,7 +14,7 @@ from oracles.errors import InputError, brief
 from oracles.functions.properties import unmet_assumptions, unnormalized
 from oracles.functions.set_functions import Additive, Function
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS, check_table_size
-from oracles.instances.envelope import envelope_of_lines
+from oracles.instances.envelope import envelope_of_lines, response_on
 from oracles.instances.instance import BUILDERS, Instance, Optimum, Perturbation
 from oracles.instances.prices import best_demanded, best_supplied
 from oracles.numbers.parsing import as_typed
@@ -63,7 +63,7 @@ class Perturbed(Instance):
         piece = self._listed.piece_of[response]
         for pieces, curve in self.patches:
             if piece in pieces:
-                return curve[bisect_right(curve, alpha, key=itemgetter(0)) - 1][1]
+                return response_on(curve, alpha)
         return response
 
     def supply_at(self, prices: Sequence[Exact]) -> int:

@@ -15,7 +15,7 @@ from adversary.families.family import Family
 from adversary.families.member import differences
 from oracles.errors import InputError, brief
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.envelope import Curve, envelope_of_lines
+from oracles.instances.envelope import Curve, envelope_of_lines, response_on
 from oracles.instances.instance import Instance, Optimum
 from oracles.instances.listed_curve import MAX_PIECES
 from oracles.instances.perturbed import Patch, Perturbed
@@ -50,7 +50,7 @@ class Solved(Instance):
         return self.costs[s]
 
     def respond(self, alpha: Exact) -> int:
-        return self._curve[bisect_right(self._curve, alpha, key=itemgetter(0)) - 1][1]
+        return response_on(self._curve, alpha)
 
     def supply_at(self, prices: Sequence[Exact]) -> int:
         return best_supplied(prices, self.cost_of, self.enumeration.near_supply(prices, mpq(0)))
