@@ -5,7 +5,7 @@ import pickle
 from functools import cached_property
 from typing import Any
 
-from adversary.isolation.imports import OUR_PACKAGES
+from adversary.isolation.imports import is_our_module
 from oracles.functions.set_functions import Function, Table
 from oracles.instances.tables import TableInstance
 
@@ -17,8 +17,7 @@ def our_caches(kind: type) -> list[str]:
     return kept_by_hand + [
         name
         for name, member in members
-        if isinstance(member, cached_property)
-        and member.func.__module__.partition(".")[0] in OUR_PACKAGES
+        if isinstance(member, cached_property) and is_our_module(member.func.__module__)
     ]
 
 

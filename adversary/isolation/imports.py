@@ -23,14 +23,18 @@ _LIBRARY_FOLDERS = (
 _LOOKS_UP_BY_NAME = {"globals", "eval", "Pool", "ProcessPoolExecutor"}
 
 
+def is_our_module(name: object) -> bool:
+    return isinstance(name, str) and name.partition(".")[0] in OUR_PACKAGES
+
+
 def home_module(algorithm: object) -> str | None:
     name = getattr(getattr(algorithm, "func", algorithm), "__module__", None)
-    return None if name is None or name.partition(".")[0] in OUR_PACKAGES else name
+    return None if is_our_module(name) else name
 
 
 def is_users(module: ModuleType) -> bool:
     """Tell whether a module is Python source outside this project and the installed libraries."""
-    if module.__name__.partition(".")[0] in OUR_PACKAGES:
+    if is_our_module(module.__name__):
         return False
     if file := getattr(module, "__file__", None):
         return file.endswith(".py") and not _is_installed(file)

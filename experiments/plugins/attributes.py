@@ -10,9 +10,8 @@ from types import CodeType, FunctionType
 from typing import Any
 
 from adversary.isolation.caches import our_caches
-from adversary.isolation.imports import code_objects
+from adversary.isolation.imports import code_objects, is_our_module
 from adversary.isolation.packing import CACHED_FUNCTION
-from experiments.plugins.public_values import is_ours
 
 CONSTRUCTORS = {"__init__", "__new__", "__post_init__", "__attrs_post_init__", "for_game"}
 #: What is read of every family as it is loaded.
@@ -44,9 +43,9 @@ def _kept_by_us(kind: type) -> set[str]:
     for owner in kind.__mro__:
         for name, member in vars(owner).items():
             used = names_used(member.__code__) if isinstance(member, FunctionType) else ()
-            (ours if is_ours(owner.__module__) else theirs).update([name, *used])
+            (ours if is_our_module(owner.__module__) else theirs).update([name, *used])
     # Under a bare protocol such as `Family`, every attribute is the user's own.
-    is_filled = any(is_ours(k.__module__) and "__init__" in vars(k) for k in kind.__mro__)
+    is_filled = any(is_our_module(k.__module__) and "__init__" in vars(k) for k in kind.__mro__)
     return set(our_caches(kind)) | (ours - theirs if is_filled else set())
 
 
@@ -69,7 +68,7 @@ def filled_by_use(kind: type, builder: object) -> list[str]:
     cached = {
         name: member
         for name, member in members.items()
-        if isinstance(member, cached_property) and not is_ours(member.func.__module__)
+        if isinstance(member, cached_property) and not is_our_module(member.func.__module__)
     }
     read = CONSTRUCTORS | PROTOCOL
     read.update(*map(names_used, _code_of(builder)))

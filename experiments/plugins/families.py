@@ -142,7 +142,7 @@ def family_maker(given: Any) -> FamilyMaker:
     while type(target) is partial and not target.args:
         parameters = target.keywords | parameters
         target = target.func
-    name = name or _name_of(target, parameters)
+    name = name or _written(getattr(target, "__name__", type(target).__name__), parameters)
     n = parameters.pop("n", None)
     if is_ready(target):
         if parameters:
@@ -165,8 +165,7 @@ def _standard(maker: FamilyMaker) -> FamilyMaker:
     name, given = maker.target.name, maker.parameters
     parameters = {key: _number(given[key]) for key in sorted(given) if given[key] is not None}
     check_call(name, maker.target, "n", **dict.fromkeys([*maker._declared][1:]) | parameters)
-    texts = {key: literal(value) or repr(value) for key, value in parameters.items()}
-    return FamilyMaker(written_call(name, texts), maker.target, parameters, maker.n)
+    return FamilyMaker(_written(name, parameters), maker.target, parameters, maker.n)
 
 
 def _number(value: object) -> object:
@@ -176,9 +175,9 @@ def _number(value: object) -> object:
     return value
 
 
-def _name_of(target: Any, parameters: Mapping[str, object]) -> str:
+def _written(name: str, parameters: Mapping[str, object]) -> str:
     texts = {key: literal(value) or repr(value) for key, value in parameters.items()}
-    return written_call(getattr(target, "__name__", type(target).__name__), texts)
+    return written_call(name, texts)
 
 
 def is_ready(target: object) -> bool:

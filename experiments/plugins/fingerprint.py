@@ -32,6 +32,7 @@ from adversary.isolation.imports import (
     code_objects,
     home_module,
     inner_imports,
+    is_our_module,
     is_users,
     module_contents,
 )
@@ -42,7 +43,7 @@ from experiments.plugins.attributes import (
     names_used,
     own_attributes,
 )
-from experiments.plugins.public_values import is_ours, public_value, without_caches, wrapped_value
+from experiments.plugins.public_values import public_value, without_caches, wrapped_value
 from experiments.plugins.revisions import REVISIONS, built_in_fingerprint, built_in_name
 from experiments.plugins.unseen import readings
 
@@ -122,7 +123,7 @@ class _Hasher:
             return _hash("cycle")
         if id(thing) not in self._done:
             self._open.append(id(thing))
-            is_plain = not (isinstance(thing, type) or is_ours(type(thing).__module__))
+            is_plain = not (isinstance(thing, type) or is_our_module(type(thing).__module__))
             kind = type(thing).__name__ if is_plain else ""
             self.met[id(thing)] = thing, (parts := list(self._parts(thing)))
             digests = [kind, *map(self.digest, parts)]
@@ -172,7 +173,7 @@ class _Hasher:
 
     def _object_parts(self, thing: Any) -> list[object]:
         value = public_value(thing)
-        if is_ours(type(thing).__module__):
+        if is_our_module(type(thing).__module__):
             if not value:
                 return self._state(thing)
             added = {} if isinstance(thing, _PlainFamily) else added_attributes(thing)
@@ -229,7 +230,7 @@ class _Hasher:
         # A wrapper borrows `__module__`, so the globals say where its code is from.
         module = function.__globals__.get("__name__", "")
         parts: list[object] = [function.__closure__, function.__defaults__, function.__kwdefaults__]
-        if is_ours(module):
+        if is_our_module(module):
             return _our_function(function)
         if not self._is_read(module):
             wraps = parts if "<locals>" in function.__code__.co_qualname else []
@@ -237,7 +238,7 @@ class _Hasher:
         self.users_code.append(function)
         names = names_used(function.__code__)
         used = {name: value for name, value in function.__globals__.items() if name in names}
-        imported = [found for found in inner_imports(function) if not is_ours(found.__name__)]
+        imported = [found for found in inner_imports(function) if not is_our_module(found.__name__)]
         parts += [_named(vars(function)), _named(used), imported]
         return [function.__code__, *parts, _revised_built_ins(function)]
 
@@ -245,7 +246,7 @@ class _Hasher:
         package = name.partition(".")[0]
         if package in ("__main__", self._home):
             return True
-        return not is_ours(name) and (name not in sys.modules or is_users(sys.modules[name]))
+        return not is_our_module(name) and (name not in sys.modules or is_users(sys.modules[name]))
 
 
 def _our_function(function: FunctionType) -> list[object]:
@@ -275,8 +276,8 @@ def _is_import(name: str, value: object) -> bool:
     if isinstance(value, FunctionType):
         is_revised = REVISIONS.get(built_in_name(value) or "", 1) > 1
         home = value.__globals__.get("__name__")
-        return is_ours(home) and value.__code__.co_qualname == name and not is_revised
-    return isinstance(value, type) and is_ours(value.__module__) and value.__name__ == name
+        return is_our_module(home) and value.__code__.co_qualname == name and not is_revised
+    return isinstance(value, type) and is_our_module(value.__module__) and value.__name__ == name
 
 
 def _members(kind: type) -> dict[str, Any]:
@@ -302,7 +303,7 @@ def _named(namespace: dict[str, Any]) -> list[object]:
 
 def _release(module: str) -> list[object]:
     name = module.partition(".")[0]
-    if is_ours(name):
+    if is_our_module(name):
         return ["contract-games"]
     if name in sys.stdlib_module_names or name not in sys.modules:
         return [module]

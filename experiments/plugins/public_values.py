@@ -14,7 +14,7 @@ from adversary.families.catalog import REVISIONS
 from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
 from adversary.families.validation import _PlainFamily
-from adversary.isolation.imports import OUR_PACKAGES
+from adversary.isolation.imports import is_our_module
 from adversary.isolation.packing import Packed
 from oracles import XOS, Additive, Coverage, Cut, Function, Instance, Menu, Pairwise, Table
 from oracles.instances.composed import Composed
@@ -31,10 +31,6 @@ _SET_FUNCTIONS = {
     Menu: ("listed", "otherwise"),
     Function: ("n", "_function"),
 }
-
-
-def is_ours(module: object) -> bool:
-    return isinstance(module, str) and module.partition(".")[0] in OUR_PACKAGES
 
 
 def public_value(thing: Any) -> list[object] | None:
@@ -55,7 +51,7 @@ def public_value(thing: Any) -> list[object] | None:
         revised = [REVISIONS[thing.name]] if thing.name in REVISIONS else []
         stated = sorted(thing.parameters().items())
         # A subclass may state fewer parameters than the built-in that it extends.
-        ours: Any = next(kind for kind in type(thing).__mro__ if is_ours(kind.__module__))
+        ours: Any = next(kind for kind in type(thing).__mro__ if is_our_module(kind.__module__))
         unstated = sorted(item for item in ours.parameters(thing).items() if item not in stated)
         return ["Family", thing.name, thing.n, stated, *revised, *unstated]
     if isinstance(thing, Composed):
@@ -67,11 +63,11 @@ def public_value(thing: Any) -> list[object] | None:
     if isinstance(thing, Perturbed):
         original, rewards, costs = thing.as_perturbation()
         return ["Perturbed", original, sorted(rewards.items()), sorted(costs.items())]
-    if isinstance(thing, Instance) and not is_ours(type(thing).__module__):
+    if isinstance(thing, Instance) and not is_our_module(type(thing).__module__):
         return ["Instance"]
     if isinstance(thing, Packed):
         return ["Packed", thing.contents()[0]]
-    if not is_ours(type(thing).__module__):
+    if not is_our_module(type(thing).__module__):
         return None
     if isinstance(thing, Enum):
         return [type(thing).__name__, thing.value]
