@@ -12,7 +12,9 @@ from experiments.algorithms import guess, probe, pruned, reward_anchored, scan, 
 from experiments.verification.observations import Observation, at_most, equal, true
 from experiments.verification.sample_instances import (
     EPSILONS,
+    best_without,
     hard_prices,
+    most_identified,
     sample_instances,
     tabulated,
 )
@@ -50,9 +52,7 @@ def exposure() -> Iterator[Observation]:
 def identification() -> Iterator[Observation]:
     for family in (EqualRevenue(5), Ladder(8, "0.1")):
         solved = {k: tabulated(family.instance(k)) for k in family.candidates}
-        contracts = {alpha for member in solved.values() for alpha, _ in member.response_curve()}
-        most = max(sum(m.respond(alpha) == k for k, m in solved.items()) for alpha in contracts)
-        yield equal(f"members that one contract identifies, {family!r}", most, 2)
+        yield equal(f"members that one contract identifies, {family!r}", most_identified(solved), 2)
         for algorithm, budget in product((scan, probe, reward_anchored), (2, 0, 5)):
             games = (
                 play(algorithm, family, epsilon="0.1", budget=budget, hidden=k) for k in solved
@@ -88,9 +88,8 @@ def ladder() -> Iterator[Observation]:
             exposed = sum(m.respond(alpha) != base.respond(alpha) for m in members.values())
             yield at_most(f"rungs that one contract exposes, {name}", exposed, 1)
         for k, member in members.items():
-            others = ((1 - a) * member.reward(s) for a, s in member.response_curve() if s != k)
             yield equal(f"OPT, {name}", member.optimum().utility, 1 + 2 * epsilon)
-            yield true(f"only the hidden rung wins, {name}", max(others) <= 1)
+            yield true(f"only the hidden rung wins, {name}", best_without(member, k) <= 1)
     for n, epsilon in product((16, 64, 256), (mpq(1, 10), mpq(1, 100))):
         rungs = Ladder(n, epsilon).candidates
         yield true(f"at least n/(18ε) rungs, n = {n}", len(rungs) >= n / (18 * epsilon))

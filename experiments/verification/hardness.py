@@ -8,7 +8,13 @@ from gmpy2 import mpq
 from adversary import EqualRevenue, play, simulate_supply
 from experiments.verification.approximation import has_unique_optimum
 from experiments.verification.observations import Observation, at_most, below, equal, true
-from experiments.verification.sample_instances import hard_prices, near_sets, tables, tabulated
+from experiments.verification.sample_instances import (
+    best_without,
+    hard_prices,
+    near_sets,
+    tables,
+    tabulated,
+)
 from oracles import Instance, Oracle, Table, harmonic, is_monotone, is_supermodular
 
 
@@ -42,9 +48,12 @@ def perturbation() -> Iterator[Observation]:
 def identification() -> Iterator[Observation]:
     for family, k in _members(7):
         instance = tabulated(family.instance(k))
-        others = ((1 - a) * instance.reward(s) for a, s in instance.response_curve() if s != k)
         target = (1 - family.gamma) * instance.optimum().utility
-        yield below(f"best other response < target, n = {family.n}, k = {k}", max(others), target)
+        yield below(
+            f"best other response < target, n = {family.n}, k = {k}",
+            best_without(instance, k),
+            target,
+        )
 
 
 def sparse_supply() -> Iterator[Observation]:

@@ -12,7 +12,13 @@ from adversary.families.floors import Floors
 from experiments.algorithms import probe, reward_walk, reward_walk_supply, scan
 from experiments.algorithms.cells import tying_prices
 from experiments.verification.observations import Observation, at_most, below, equal, true
-from experiments.verification.sample_instances import cell_around, surpluses, tables, tabulated
+from experiments.verification.sample_instances import (
+    best_without,
+    cell_around,
+    surpluses,
+    tables,
+    tabulated,
+)
 from oracles import Instance, Table, is_monotone, is_supermodular
 from oracles.numbers.symbolic import Exact
 
@@ -27,7 +33,6 @@ def members() -> Iterator[Observation]:
             rewards, costs = tables(member := family.instance(k))
             cost, solved = Table(costs), Instance.from_tables(rewards, costs)
             changes = {s: costs[s] < usual[s] for s in range(len(costs)) if costs[s] != usual[s]}
-            others = ((1 - alpha) * s for alpha, s in solved.response_curve() if s != k)
             yield true(
                 f"monotone supermodular, {name}", is_monotone(cost) and is_supermodular(cost)
             )
@@ -35,7 +40,7 @@ def members() -> Iterator[Observation]:
                 f"cheaper inside, {name}", changes == dict.fromkeys(range(a + 1, b - 1), True)
             )
             yield true(f"closed form, {name}", solved.optimum() == member.optimum())
-            yield true(f"other responses earn 1 at most, {name}", max(others) <= 1)
+            yield true(f"other responses earn 1 at most, {name}", best_without(solved, k) <= 1)
             yield below(
                 f"1/(1 − ε) < OPT, {name}", 1 / (1 - family.epsilon), solved.optimum().utility
             )

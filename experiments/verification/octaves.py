@@ -8,7 +8,12 @@ from gmpy2 import mpq
 
 from experiments.algorithms.cells import tying_prices
 from experiments.verification.observations import Observation, at_most, below, true
-from experiments.verification.sample_instances import cell_around, equal_revenue_tables, near_sets
+from experiments.verification.sample_instances import (
+    best_without,
+    cell_around,
+    equal_revenue_tables,
+    near_sets,
+)
 from oracles import Instance
 
 
@@ -34,9 +39,8 @@ def members() -> Iterator[Observation]:
             case, costs = f"k = {k}, ε = {epsilon}", usual.copy()
             costs[k] -= discount(epsilon)
             member = Instance.from_tables(rewards, costs)
-            others = ((1 - alpha) * s for alpha, s in member.response_curve() if s != k)
             yield true(f"monotone, {case}", costs == sorted(costs))
-            yield true(f"other responses earn 1 at most, {case}", max(others) <= 1)
+            yield true(f"other responses earn 1 at most, {case}", best_without(member, k) <= 1)
             yield below(f"1/(1 − ε) < OPT, {case}", 1 / (1 - epsilon), member.optimum().utility)
 
 

@@ -1,7 +1,7 @@
 """The instances that claims are computed on, and brute force to compare them with."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import accumulate
 from typing import Any
@@ -13,6 +13,7 @@ from experiments.algorithms.cells import split, tying_prices
 from experiments.instances import random_instance, tight_bracket, tight_welfare, traps
 from oracles import Instance
 from oracles.numbers.parsing import as_typed
+from oracles.numbers.symbolic import Exact
 
 EPSILONS = (mpq(1, 2), mpq(1, 10))
 
@@ -46,6 +47,19 @@ def equal_revenue_tables(n: int) -> tuple[list[mpq], list[mpq]]:
 def tabulated(instance: Instance) -> Instance:
     """Return the same instance, solved from its tables and with no closed form."""
     return Instance.from_tables(*tables(instance))
+
+
+def best_without(instance: Instance, k: int) -> Exact:
+    """Return the most that a contract earns if its response is not the set k."""
+    curve = instance.response_curve()
+    return max((1 - alpha) * instance.reward(s) for alpha, s in curve if s != k)
+
+
+def most_identified(members: Mapping[int, Instance]) -> int:
+    """Return the most members on which one contract induces the hidden set."""
+    # Responses change only at these contracts.
+    contracts = {alpha for member in members.values() for alpha, _ in member.response_curve()}
+    return max(sum(m.respond(alpha) == k for k, m in members.items()) for alpha in contracts)
 
 
 def surpluses(prices: Sequence[mpq], costs: Sequence[mpq]) -> list[mpq]:
@@ -83,12 +97,17 @@ def cell_around(s: int, n: int) -> list[int]:
     return cell
 
 
+def random_cell(n: int, rng: random.Random) -> list[int]:
+    cell = [0]
+    for level in reversed(range(n)):
+        cell = split(cell, rng.randrange(len(cell)), 1 << level)
+    return cell
+
+
 def hard_prices(family: EqualRevenue, count: int) -> Iterator[list[mpq]]:
     """Yield prices that tie n + 1 sets, some of them shaken by a few zeta."""
     rng = random.Random(family.n)
     for index in range(count):
-        cell = [0]
-        for level in reversed(range(family.n)):
-            cell = split(cell, rng.randrange(len(cell)), 1 << level)
+        cell = random_cell(family.n, rng)
         shake = family.zeta * (index % 3)
         yield [price + shake * mpq(rng.randint(-4, 4), 4) for price in tying_prices(cell)]

@@ -7,7 +7,10 @@ from gmpy2 import mpq
 
 from adversary import Submodular, check_family
 from experiments.verification.observations import Observation, at_most, below, true
-from experiments.verification.sample_instances import tables
+from experiments.verification.sample_instances import (
+    best_without,
+    tables,
+)
 from oracles import Instance, Table, is_monotone, is_submodular
 
 
@@ -21,12 +24,11 @@ def members() -> Iterator[Observation]:
             rewards, costs = tables(member := family.instance(k))
             reward, solved = Table(rewards), Instance.from_tables(rewards, costs)
             best = solved.optimum()
-            others = ((1 - alpha) * rewards[s] for alpha, s in solved.response_curve() if s != k)
             yield true(
                 f"monotone submodular, {name}", is_monotone(reward) and is_submodular(reward)
             )
             yield true(f"closed form, {name}", best == member.optimum())
-            yield true(f"other responses earn 1 at most, {name}", max(others) <= 1)
+            yield true(f"other responses earn 1 at most, {name}", best_without(solved, k) <= 1)
             yield below(f"1/(1 − γ) < OPT, {name}", 1 / (1 - family.gamma), best.utility)
 
 

@@ -9,9 +9,15 @@ from gmpy2 import mpq
 
 from adversary import Tower, play
 from experiments.algorithms import guess, probe, reward_walk, scan
-from experiments.algorithms.cells import split
 from experiments.verification.observations import Observation, at_most, below, equal, true
-from experiments.verification.sample_instances import surpluses, tables, tabulated
+from experiments.verification.sample_instances import (
+    best_without,
+    most_identified,
+    random_cell,
+    surpluses,
+    tables,
+    tabulated,
+)
 from oracles import Instance, Table, is_monotone, is_supermodular
 from oracles.oracle import Algorithm
 from oracles.sets import members as actions_of
@@ -25,11 +31,10 @@ def members() -> Iterator[Observation]:
         for k in family.candidates:
             name, (rewards, costs) = f"{family!r}, k = {k}", tables(family.instance(k))
             solved, functions = Instance.from_tables(rewards, costs), (Table(rewards), Table(costs))
-            others = ((1 - alpha) * rewards[s] for alpha, s in solved.response_curve() if s != k)
             optimum = solved.optimum()
             yield true(f"monotone, {name}", all(map(is_monotone, functions)))
             yield true(f"supermodular, {name}", all(map(is_supermodular, functions)))
-            yield true(f"other responses earn 1 at most, {name}", max(others) <= 1)
+            yield true(f"other responses earn 1 at most, {name}", best_without(solved, k) <= 1)
             yield true(f"closed form, {name}", optimum == family.instance(k).optimum())
             yield true(f"OPT ≤ 2ρ, {name}", optimum.utility <= 2 * factor)
             yield below(f"ρ < OPT, {name}", factor, optimum.utility)
@@ -40,9 +45,7 @@ def floor() -> Iterator[Observation]:
         family = Tower(n, factor)
         solved = {k: tabulated(family.instance(k)) for k in family.candidates}
         yield equal(f"candidates, {family!r}", family.size, -(-(2 ** (n - 1)) // (3 * factor + 1)))
-        # Responses change only at these contracts.
-        contracts = {alpha for member in solved.values() for alpha, _ in member.response_curve()}
-        induced = max(sum(m.respond(alpha) == k for k, m in solved.items()) for alpha in contracts)
+        induced = most_identified(solved)
         yield equal(f"hidden sets that one contract induces, {family!r}", induced, 1)
     family = Tower(7, 2)
     players: dict[str, Algorithm] = {
@@ -76,9 +79,7 @@ def supply_exposure() -> Iterator[Observation]:
 
 def _tying_prices(n: int, costs: Sequence[mpq], rng: random.Random) -> list[mpq]:
     """Return prices at which the n + 1 sets of a random cell tie, under any convex cost."""
-    cell = [0]
-    for level in reversed(range(n)):
-        cell = split(cell, rng.randrange(len(cell)), 1 << level)
+    cell = random_cell(n, rng)
     prices: list[mpq] = []
 
     def paid(s: int) -> mpq:
