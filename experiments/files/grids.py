@@ -41,6 +41,11 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last one that is filled."""
+        return max(column for column, cell in enumerate(self.cells) if cell) + 1
+
 
 def split_line(line: str, separator: str) -> list[str]:
     """Split one line. Between spaces, "New Town" and (0, 1) are one cell each."""

@@ -75,7 +75,7 @@ def read_table(path: Path) -> tuple[Instance, str]:
     except InputError as error:
         raise fault(path, header.line, error) from None
     values = columns["reward"], columns["cost"]
-    width = max(position for position, title in enumerate(header.cells) if title) + 1
+    width = header.width
     if notes := [str(line) for line, cells in rows if any(cells[width:])]:
         ignored.append(f"{counted(len(notes), 'side note')} (line {listed(notes)})")
     rows = [row for row in rows if any(row.cells[:width])]

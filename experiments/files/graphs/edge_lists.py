@@ -20,8 +20,8 @@ from experiments.files.graphs.lines import (
     Lines,
     check_no_edge_is_a_comment,
     sort_lines,
-    split_edge_list,
 )
+from experiments.files.graphs.separators import split_edge_list
 from experiments.files.grids import (
     FAILED_FORMULA,
     FOOTER,
@@ -198,7 +198,7 @@ def _without_notes(graph: Graph, rows: list[Row], choices: Choices) -> list[Row]
     ends = sure_header(header.cells)
     if not ends or choices.header is False or choices.format == "adjacency":
         return rows
-    width = max(column for column, title in enumerate(header.cells) if title) + 1
+    width = header.width
     edges, notes = [], []
     for line, cells in body:
         beside = [cell for cell in cells[width:] if cell]
