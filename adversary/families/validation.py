@@ -19,6 +19,8 @@ from oracles.sets import size_of
 _NEEDED = ("n", "base", "candidates", "instance")
 #: The referee's own helpers. Its counts would be false with another `rank`, such as a matroid's.
 _RESERVED = ("member", "enumerated", "rank")
+#: What is never taken over from an object that is no `Family`.
+_DERIVED = {"name", "size", "parameters", "for_game", *_RESERVED}
 
 
 def as_family(given: Any) -> Family:
@@ -117,6 +119,3 @@ def _void_statements(given: Any) -> set[str]:
     if getattr(given, "_is_altered", False):
         return stated
     return {name for name in stated if not object_keeps(given, name, FAMILY_PARTS)}
-
-
-_DERIVED = {"name", "size", "parameters", "for_game", *_RESERVED}

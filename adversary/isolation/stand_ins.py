@@ -1,4 +1,4 @@
-"""Letting pickle find, by name, the functions and classes that came in a packed.
+"""Letting pickle find, by name, the functions and classes that came in a `Packed`.
 
 Libraries send a function to their own worker processes that way, as scipy's optimizers do.
 """

@@ -38,7 +38,7 @@ def _game(usual_epsilon: str) -> Callable[[shared.Command], shared.Command]:
     )
 
 
-_FAMILY_S_EPSILON = "gamma on the equal-revenue family, and otherwise 0.1 or the family's own"
+_EPSILON_BY_FAMILY = "gamma on the equal-revenue family, and otherwise 0.1 or the family's own"
 _one_instance = shared.stack(
     click.option(
         "--hidden",
@@ -90,7 +90,7 @@ def _player(options: dict[str, Any], against: Any, what: str) -> Any:
     help=f"Play one game and print its verdict.\n\n{shared.ALGORITHM_HELP}",
     epilog=shared.example("play probe --n 4 --epsilon gamma --budget 3 --explain"),
 )
-@_game(_FAMILY_S_EPSILON)
+@_game(_EPSILON_BY_FAMILY)
 @_one_instance
 @click.option("--explain", is_flag=True, help="Tell what each query exposed.")
 def play(
@@ -131,7 +131,7 @@ def _story(path: Path, family: Any) -> tuple[str, ...]:
     help=f"Certify a failure rate over every hidden index.\n\n{shared.ALGORITHM_HELP}",
     epilog=shared.example("duel scan --n 256 --epsilon gamma --budget 1000"),
 )
-@_game(_FAMILY_S_EPSILON)
+@_game(_EPSILON_BY_FAMILY)
 @click.option("--exhaustive", is_flag=True, help="Also play each exposed index: an exact rate.")
 def duel(as_json: bool, **options: Any) -> None:
     import adversary

@@ -132,9 +132,8 @@ class Counts:
         unusual: dict[int, list[Correction]] = defaultdict(list)
         for profile, stretch in self._stretches():
             (first, end), usual, own = self.places(stretch), stretch.usual, stretch.response
-            as_usual += [
-                (first, until(profile, usual, survey.base.reward_of(usual), first, end), -1)
-            ]
+            taken_back = first, until(profile, usual, survey.base.reward_of(usual), first, end), -1
+            as_usual.append(taken_back)
             counted = first, until(profile, own, survey.reward(profile, own), first, end), 1
             (as_usual if own == usual else unusual[own]).append(counted)
 

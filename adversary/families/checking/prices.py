@@ -26,10 +26,9 @@ from oracles.numbers.rounding import approximate, round_up
 from oracles.numbers.symbolic import Exact
 from oracles.queries import KINDS, answer_of
 
-_PIVOTS_AN_ACTION = 6
-
 Prices = list[Exact]
 
+_PIVOTS_AN_ACTION = 6
 _ROUNDS_AN_ACTION, _MAX_ROUNDS = 2, 32
 #: Members that change many sets are solved anew while they have this many sets between them.
 _MAX_SETS = 2**17
