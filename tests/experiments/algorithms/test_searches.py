@@ -1,5 +1,6 @@
 """The reward walk and best-first search."""
 
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import partial
 from itertools import count
@@ -65,6 +66,15 @@ def test_the_bound_holds_all_its_digits_at_a_tiny_epsilon():
     bound = walk_bound(2, exact("1e-400"))  # just above ln(4)/epsilon
     assert type(bound) is int
     assert 138629436 * 10**392 < bound < 138629445 * 10**392
+
+
+@pytest.mark.parametrize(("n", "digits"), [(2, 30), (8, 20), (64, 18)])
+def test_the_bound_is_right_past_the_digits_of_a_float(n, digits):
+    epsilon = exact(f"1e-{digits}")
+    with localcontext(prec=200):
+        growth = (1 - Decimal(2) ** -share_bits(epsilon)) / (1 - Decimal(10) ** -digits)
+        steps = int(Decimal(n * 2 ** (n - 1)).ln() / growth.ln())
+    assert walk_bound(n, epsilon) == n + 2 + steps
 
 
 @given(seeds, epsilons)
