@@ -11,6 +11,7 @@ from gmpy2 import mpfr, mpq, mpz
 
 from experiments.output.float_bounds import float_bound, readings
 from oracles.numbers.printing import decimal
+from oracles.numbers.rationals import sum_in_pairs
 
 #: The chance that a 95% interval may leave on each side.
 TAIL = mpq(1, 40)
@@ -177,8 +178,4 @@ def is_rarely_so_few(hits: int, trials: int, rate: mpq) -> bool:
 
 
 def exact_mean(values: list[mpq]) -> mpq:
-    """Add in pairs, as a running sum of unlike fractions takes quadratic time."""
-    sums = values
-    while len(sums) > 1:
-        sums = [sum(sums[i : i + 2], mpq(0)) for i in range(0, len(sums), 2)]
-    return sums[0] / len(values)
+    return mpq(sum_in_pairs(values)) / len(values)

@@ -2,9 +2,10 @@
 
 import operator
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import gmpy2
 import numpy as np
@@ -16,6 +17,7 @@ FLOATS = (float, np.floating, mpfr)
 MAX_DIGITS = 100_000
 MAX_BITS = 332_193  # of 10**MAX_DIGITS
 
+_Number = TypeVar("_Number")
 _NATIVE = frozenset({int, mpq, mpz, Fraction, Decimal, str, float, mpfr, bool})
 _RATIO = re.compile(r"(-?\d+)/(\d+)")
 
@@ -78,6 +80,19 @@ def _from_binary_parts(value: Any) -> Any:
         return number
     precision = value.context.prec if hasattr(value, "context") else getattr(value, "_prec", 53)
     return mpfr(number, max(precision, length, 2), gmpy2.context())
+
+
+def sum_in_pairs(terms: Sequence[_Number]) -> _Number:
+    """Add one or more numbers. A running sum of unlike fractions would take quadratic time.
+
+    >>> print(sum_in_pairs([mpq(1, 2), mpq(1, 3), mpq(1, 5)]))
+    31/30
+    """
+    sums: Sequence[Any] = terms
+    while len(sums) > 1:
+        sums = [sum(sums[i + 1 : i + 2], sums[i]) for i in range(0, len(sums), 2)]
+    total: _Number = sums[0]
+    return total
 
 
 def too_long(what: str) -> InputError:
