@@ -16,7 +16,7 @@ _INTERNAL = {
     *("enumerated", "for_game", "member", "name", "parameters", "rank"),  # of families
     *("discount", "window"),  # of families that lower one cost
     *("caveats", "laws"),  # of Growth
-    *("command", "isolated", "named", "planned_cells", "prepared", "request"),  # of Plan
+    *("command", "isolated", "named", "planned_cells", "prepared", "request", "source"),  # of Plan
 }
 
 
