@@ -5,7 +5,8 @@ OLD_GMPY2 := .venv/gmpy2-2.2/site-packages
 # The tests in which the version of gmpy2 can matter.
 NUMERIC := oracles tests/oracles/numbers tests/oracles/test_oracle.py tests/adversary/games \
 	tests/experiments/output/test_printing.py tests/experiments/algorithms/test_cells.py \
-	tests/experiments/plugins/test_revisions.py tests/test_pickles.py
+	tests/experiments/plugins/test_revisions.py tests/test_pickles.py \
+	tests/experiments/algorithms/test_searches.py
 
 .PHONY: run test test-old-gmpy2 test-lowest lint docs proofs bench tools
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from gmpy2 import mpq
 
+from oracles.numbers.rationals import sum_in_pairs
 from oracles.numbers.rounding import fixed_point
 from oracles.numbers.symbolic import Exact
 
@@ -38,7 +39,5 @@ class LongSum:
         while link:
             terms.append(link._term)
             link = link._before
-        while len(terms) > 1:  # in pairs, so that few of the additions are long
-            terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
-        self._term, self._before = terms[0], None
+        self._term, self._before = sum_in_pairs(terms), None
         return self._term
