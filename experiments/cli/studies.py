@@ -69,11 +69,12 @@ def catalogue(as_json: bool) -> None:
     """List the algorithms, families and instance collections."""
     from experiments.plugins.families import FAMILY_PLUGINS
     from experiments.plugins.loading import ALGORITHMS
-    from experiments.sweeps.plan.sources import COLLECTION_PLUGINS
+    from experiments.sweeps.plan.sources import COLLECTION_PLUGINS, Bases
     from oracles.tabular import text_table
 
     listing = {"algorithms": ALGORITHMS.headlines(), "families": FAMILY_PLUGINS.headlines()}
     listing["collections"] = COLLECTION_PLUGINS.headlines()
+    listing["collections"][Bases.name] = "That family's base at each n, with nothing hidden."
     tables = (
         f"{title}:\n{text_table(('', *row) for row in found.items())}"
         for title, found in listing.items()

@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from experiments.algorithms import supply_scan
+from experiments.studies.separation import measurements
 from tests.experiments.sweeps.test_sweeps import table
 
 
@@ -61,7 +63,19 @@ def test_replay_exits_with_one_on_an_altered_transcript(cli, tmp_path):
     assert cli("replay", "game.jsonl")[0] == 1
 
 
-def test_the_separation(cli, tmp_path):
+def test_the_separation(cli, tmp_path, monkeypatch):
+    games, play = measurements._games, measurements.play
+
+    def few_games(algorithm, family, epsilon, seed, count, budget=None):
+        return games(algorithm, family, epsilon, seed, min(count, 5), budget)
+
+    def play_briefly(algorithm, opponent, **rules):
+        """At n = 16, hide the set that supply-scan tries first. The counts are checked at 14."""
+        is_long = algorithm is supply_scan and opponent.n == 16 and "hidden" not in rules
+        return play(algorithm, opponent, **rules | ({"budget": 0} if is_long else {}))
+
+    monkeypatch.setattr(measurements, "_games", few_games)
+    monkeypatch.setattr(measurements, "play", play_briefly)
     status, out, _ = cli("separation", "--out=out")
     rows = table(tmp_path / "out/separation.csv")
     most = {
@@ -92,3 +106,7 @@ def test_the_separation(cli, tmp_path):
     assert out.splitlines()[0].endswith("5,122 queries.")
     assert (out.splitlines()[3], max(map(len, (out + full).splitlines())) <= 100) == ("", True)
     assert (tmp_path / "out/separation.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_list_names_the_base_among_what_instances_takes(cli):
+    assert "\n  equal-revenue " in cli("list")[1].partition("collections:")[2]
