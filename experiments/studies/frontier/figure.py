@@ -84,6 +84,10 @@ def _size(panel: Axes, rows: list[Point]) -> None:
     _plot(panel, rows, lambda row: row.n)
     floor, walk = (select(rows, series=series)[-1] for series in (MONOTONE_FLOOR, BASE_WALK))
     if floor.queries and walk.queries:
+        # The note needs the lowest 30% of the panel's right half, which few sizes leave no room in.
+        (bottom, top), first = panel.get_ylim(), _heights(select(rows, series=FLOOR))[0]
+        middle = math.sqrt(first * floor.queries)
+        panel.set_ylim(min(bottom, (middle / top**0.3) ** (1 / 0.7)), top)
         panel.annotate(
             f"on the base, n = {floor.n}:\nwalk {walk.queries:,}\nsolid floor {floor.queries:,}",
             (0.95, 0.09),

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from experiments.output import drawing
 from experiments.studies.separation.measurements import BUDGET_N, COARSE, Measurement
@@ -23,6 +24,8 @@ def draw(rows: list[Measurement], stem: Path) -> None:
         _budget(budget, select(rows, quantity="failure rate"))
         _large(large, select(rows, quantity="failure at the coarse budget"))
         _identification(missed, rows)
+        for panel in (accuracy, ladder, large):
+            panel.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
 
 
 def _style(name: str) -> dict[str, Any]:
@@ -42,9 +45,9 @@ def _accuracy(panel: Axes, rows: list[Measurement]) -> None:
         ("breakpoints", "exact", "breakpoints, exact"),
         ("scan", "gamma", "scan, ε = γ"),
         ("scan", "exact", "scan, exact"),
-        ("floor", "gamma", r"floor $2^{n-1}-1$ (formula)"),
+        ("floor", "gamma", r"floor $2^{n-1}-1$ (proven)"),
         ("supply-scan", "gamma", "supply-scan, ε = γ"),
-        ("supply floor", "gamma", "supply floor, that over n (formula)"),
+        ("supply floor", "gamma", "supply floor, that over n (proven)"),
         ("reward-anchored", COARSE, f"Algorithm 1, ε = {COARSE}"),
         ("pruned", COARSE, f"pruned, ε = {COARSE}"),
     ):
@@ -52,14 +55,14 @@ def _accuracy(panel: Axes, rows: list[Measurement]) -> None:
         _against_n(panel, select(rows, algorithm=name, epsilon=epsilon), label, **crosses)
     panel.set(yscale="log", ylim=(1, 1e8), xlabel="actions n", ylabel="charged queries to win")
     panel.set_title("(a) Equal revenue: high accuracy is exponential")
-    panel.legend(loc="upper right")
+    panel.legend(loc="upper right" if rows[-1].n >= 48 else "upper left")  # clear of the scans
 
 
 def _ladder(panel: Axes, rows: list[Measurement]) -> None:
     for name, label in (
         ("reward-anchored", "Algorithm 1"),
         ("pruned", "pruned"),
-        ("floor", "floor without supply queries, about n/(7ε) (formula)"),
+        ("floor", "floor without supply queries, about n/(7ε) (proven)"),
     ):
         _against_n(panel, select(rows, algorithm=name), label)
     panel.set(yscale="log", xlabel="actions n", ylabel="charged queries to win")
@@ -73,8 +76,8 @@ def _budget(panel: Axes, rows: list[Measurement]) -> None:
         ("probe", "probe (95% band)"),
         ("supply-scan", "supply-scan (95% band)"),
         ("reward-anchored", "Algorithm 1 (certified)"),
-        ("floor", "floor (formula)"),
-        ("supply floor", "supply floor (formula)"),
+        ("floor", "floor (proven)"),
+        ("supply floor", "supply floor (proven)"),
     ):
         series, style = select(rows, algorithm=name), _style(name)
         budgets = [row.budget or 0 for row in series]
@@ -92,18 +95,21 @@ def _budget(panel: Axes, rows: list[Measurement]) -> None:
 
 def _large(panel: Axes, rows: list[Measurement]) -> None:
     for name, label in (
-        ("supply floor", "1 − supply floor (formula)"),
-        ("floor", "1 − floor (formula)"),
+        ("supply floor", "1 − supply floor (proven)"),
+        ("floor", "1 − floor (proven)"),
         ("scan", "scan (certified)"),
         ("reward-anchored", "Algorithm 1 (certified)"),
     ):
         series = select(rows, algorithm=name)
         # A certified zero has no place on a logarithmic axis; one candidate's share bounds it.
         chances = [max(float(1 - row.value), 2.0 ** (1 - row.n)) for row in series]
-        panel.plot([row.n for row in series], chances, label=label, **_style(name))
+        if len(series) == 1 and name in _FLOORS:  # one point makes no line
+            panel.axhline(chances[0], label=label, **_style(name))
+        else:
+            panel.plot([row.n for row in series], chances, label=label, **_style(name))
     panel.set(yscale="log", xlabel="actions n", ylabel="chance to win at ε = γ, at most")
     panel.set_title(f"(d) With the budget that sufficed at ε = {COARSE}")
-    panel.legend(loc="upper right")
+    panel.legend(loc="lower left" if len(series) > 1 else "center right")
 
 
 def _identification(panel: Axes, rows: list[Measurement]) -> None:
@@ -112,7 +118,7 @@ def _identification(panel: Axes, rows: list[Measurement]) -> None:
     hollow: dict[str, Any] = {"fillstyle": "none", "linestyle": "-."}
     for series, label, style in (
         (select(missed, algorithm="scan"), "scan misidentifies (certified)", {}),
-        (select(missed, algorithm="floor"), "floor on misidentifying (formula)", {}),
+        (select(missed, algorithm="floor"), "floor on misidentifying (proven)", {}),
         (lost, "scan loses (certified)", hollow),
     ):
         points = [row.budget or 0 for row in series], [float(row.value) for row in series]

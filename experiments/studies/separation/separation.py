@@ -201,7 +201,7 @@ def _identification(rows: list[Measurement]) -> TextRows:
         "budget",
         ("lost", "certified", select(rows, quantity="coarse failure rate")),
         ("misidentified", "certified", select(missed, algorithm="scan")),
-        ("floor", "formula", select(missed, algorithm="floor")),
+        ("floor", "proven", select(missed, algorithm="floor")),
     )
 
 
@@ -210,9 +210,9 @@ def _by_budget(rows: list[Measurement]) -> TextRows:
         "budget",
         ("scan", "sampled [95%]", select(rows, algorithm="scan")),
         ("probe", "sampled [95%]", select(rows, algorithm="probe")),
-        ("floor", "formula", select(rows, algorithm="floor")),
+        ("floor", "proven", select(rows, algorithm="floor")),
         ("supply-scan", "sampled [95%]", select(rows, algorithm="supply-scan")),
-        ("its floor", "formula", select(rows, algorithm="supply floor")),
+        ("its floor", "proven", select(rows, algorithm="supply floor")),
         ("Algorithm 1", "certified", select(rows, algorithm="reward-anchored")),
     )
 
@@ -222,7 +222,7 @@ def _large_n(rows: list[Measurement]) -> TextRows:
         "n",
         ("Algorithm 1", "certified", select(rows, algorithm="reward-anchored")),
         ("scan", "certified", select(rows, algorithm="scan")),
-        ("any algorithm", "formula", select(rows, algorithm="supply floor")),
+        ("any algorithm", "proven", select(rows, algorithm="supply floor")),
     )
     budgets = ["", "budget", *(f"{row.budget:,}" for row in select(rows, algorithm="scan"))]
     return [[n, budget, *rest] for (n, *rest), budget in zip(table, budgets, strict=True)]
