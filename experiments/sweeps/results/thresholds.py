@@ -254,6 +254,12 @@ def with_fits(results: list[Threshold], summary: Summary, success: mpq, measure:
             remarks = growth.caveats()
         elif len(series) > 1:
             remarks = [*omissions(left_out), "too few points are left for a fit"]
+        remarks += [
+            f"at n = {t.n} the whole interval lies below the floor, which is rare in honest "
+            "games; more trials will tell whether it is chance"
+            for t in series
+            if t.high is not None and t.high < (t.floor or 0)
+        ]
         notes += [f"{algorithm} at epsilon = {epsilon}: {remark}" for remark in remarks]
     return Thresholds(results, fits, summary.alarms, notes, success, measure, summary.adoptions)
 

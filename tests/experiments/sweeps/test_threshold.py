@@ -105,3 +105,12 @@ def test_a_target_that_asks_for_nothing_is_said(tmp_path):
     assert [row["any_contract_wins"] for row in found.to_json()["thresholds"]] == [True, True]
     assert "τ is so large that any contract wins" in repr(found)
     assert "leaves out n = 9, 10: any contract wins" in repr(found)
+
+
+@pytest.mark.parametrize(("high", "is_remarked"), [(114, True), (115, False), (None, False)])
+def test_an_interval_that_misses_its_floor_is_remarked_on(high, is_remarked):
+    found = Threshold("scan", "gamma", 8, 97, 90, high, floor=115, floor_basis="proven")
+    notes = with_fits([found], Summary([]), mpq(9, 10), "win").notes
+    assert ["n = 8 the whole interval lies below the floor" in note for note in notes] == (
+        [True] * is_remarked
+    )
