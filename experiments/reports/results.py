@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -19,10 +20,6 @@ from experiments.sweeps.results.thresholds import Threshold, Thresholds
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.printing import decimal
-
-PROVEN_NOTE = (
-    "A proven ratio holds for its game's reward, and every cost that gives the same answers."
-)
 
 Labels: TypeAlias = Mapping[str, str] | Sequence[str] | None
 
@@ -152,6 +149,12 @@ class SweepResults:
         rows = {(row.algorithm, row.n, row.epsilon): row for row in self.rows}
         found = self.thresholds.thresholds if self.thresholds else []
         return [(rows[one.algorithm, one.n, mpq(one.accuracy or 0)], one) for one in found]
+
+    def kinds_in_search(self, row: CellResult) -> list[str]:
+        """Return the kinds of query that the floor of this cell's threshold allows for."""
+        point = attrgetter("algorithm", "n", "epsilon")
+        cells = (other for other in self.rows if point(other) == point(row))
+        return [*dict.fromkeys(kind for cell in cells for kind in cell.floor_covers)]
 
     def warnings(self) -> list[str]:
         """Return what every figure and table must say of itself, as it travels without the page."""

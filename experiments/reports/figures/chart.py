@@ -19,7 +19,7 @@ from experiments.output.fonts import add_fallback_fonts
 STYLE = {"font.size": 8, "axes.titlesize": 8, "axes.titlepad": 4, "lines.markersize": 4}
 _TITLE, _TEXT, _NOTES = 9, 8, 7
 #: In inches, by the number of columns of panels. The first is one column of a journal.
-_WIDTHS = {1: 3.4, 2: 4.8, 3: 7.0}
+_WIDTHS = {1: 3.4, 2: 4.75, 3: 7.0}
 
 
 class Spot(NamedTuple):

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
@@ -16,9 +16,10 @@ from experiments.reports.figures.curves import Curves, Marker, draw_curves
 from experiments.reports.figures.heat_map import cliff
 from experiments.reports.figures.scales import Number, Scale, typeset
 from experiments.reports.plan_axes import EPSILON, MOST_PANELS, TAU, Axis, N, Value, panels_of
-from experiments.reports.results import PROVEN_NOTE, SweepResults
+from experiments.reports.results import SweepResults
 from experiments.sweeps.results.cell_result import CellResult, Estimate
 from experiments.sweeps.results.columns import bound_text, estimate_text
+from experiments.sweeps.results.summary import PROVEN_NOTE
 from experiments.sweeps.results.thresholds import Threshold
 
 #: Lines that were not measured: for each label, the height at each value along the axis.
@@ -160,9 +161,7 @@ def _chart(
     teams = _teams(results.names) if is_crowded else [results.names]
     most = MOST_PANELS if len(teams) == 1 else max(2, 2 * MOST_PANELS // len(teams))
     groups, notes = panels_of(rows, by, most)
-    floors = [row for row in rows if quantity.floor(row) is not None]
-    kinds = [row.floor_covers for row in floors]
-    covered = [kind for kind in (kinds or [()])[0] if all(kind in own for own in kinds)]
+    covered = _shared([row.floor_covers for row in rows if quantity.floor(row) is not None])
     second = quantity.second[0] * any(map(quantity.second[1], rows))
     contents = []
     for title, group in groups.items():
@@ -173,8 +172,8 @@ def _chart(
                 content.second = second
                 content.references = _references(results, own, axis, quantity, covered)
                 for row in own:
-                    if point := _point(results, row, axis, quantity, logarithmic, second):
-                        content.measured.setdefault(row.algorithm, []).append(point)
+                    point = _point(results, row, axis, quantity, logarithmic, second)
+                    content.add(row.algorithm, axis.value(row), point)
                 contents.append(content)
     markers = {p.look for c in contents for points in c.measured.values() for p in points}
     if not markers:
@@ -183,7 +182,7 @@ def _chart(
     notes += ["An open marker did not win throughout."] * ("open" in markers)
     notes += ["A triangle is the upper end for a rate that may be 0."] * ("bound" in markers)
     if covered and any(content.references for content in contents):
-        notes.append(f"A floor is not measured, and holds for {_listed(covered)} queries.")
+        notes.append(_floor_note(covered))
         if quantity is QUERIES:
             notes.append("It bounds the budget that always wins, not a mean.")
         elif results.counts[axis] > 1:
@@ -287,9 +286,7 @@ def _references(
     for row in rows:
         heights = {label: height(row) for label, height in quantity.lines}
         if (floor := quantity.floor(row)) is not None:
-            label = _floor_name(row.floor_basis)
-            if further := [kind for kind in row.floor_covers if kind not in covered]:
-                label += f" with {_listed(further)} queries"
+            label = _floor_name(row.floor_basis, row.floor_covers, covered)
             heights[label], examples[label] = floor, row.key
         for label, height in heights.items():
             if height is not None:
@@ -304,18 +301,31 @@ def _references(
     return {label: line for label, line in lines.items() if any(line.values())}
 
 
-def _floor_name(basis: str | None) -> str:
-    return f"{basis} floor" + " (unchecked)" * (basis == "stated")
+def _shared(kinds: Sequence[Sequence[str]]) -> list[str]:
+    return [kind for kind in (kinds or [()])[0] if all(kind in own for own in kinds)]
+
+
+def _floor_name(basis: str | None, kinds: Sequence[str] = (), covered: Sequence[str] = ()) -> str:
+    """Name the kinds of query that this floor allows for, beyond those that all floors do."""
+    name = f"{basis} floor" + " (unchecked)" * (basis == "stated")
+    further = [kind for kind in kinds if kind not in covered]
+    return f"{name} with {_listed(further)} queries" if further else name
+
+
+def _floor_note(covered: list[str]) -> str:
+    return f"A floor is not measured, and holds for {_listed(covered)} queries."
 
 
 def _listed(kinds: list[str]) -> str:
     return " and ".join(", ".join(kinds).replace("_", "-").rsplit(", ", 1))
 
 
-def _budgets_between(budgets: Iterable[int], steps: int = 48) -> list[int]:
+def _budgets_between(
+    budgets: Iterable[int],
+) -> list[int]:
     """Return these budgets and enough others to follow a floor on either kind of scale."""
     ordered = sorted(budgets)
-    found, parts = set(ordered), max(1, steps // max(len(ordered) - 1, 1))
+    found, parts = set(ordered), max(1, 200 // max(len(ordered) - 1, 1))
     for low, high in pairwise(ordered):
         found |= {low + (high - low) * part // parts for part in range(parts)}
         doublings = (high - low).bit_length()
@@ -330,16 +340,19 @@ def _threshold_charts(results: SweepResults) -> Iterator[Chart]:
     missed = Counter(one.algorithm for one in found.values() if one.budget is None)
     if missed.total() == len(rows):
         return
+    kinds = {row.key: results.kinds_in_search(row) for row in rows}
+    covered = _shared([kinds[key] for key in kinds if found[key].floor is not None])
+    floors = {key: _floor_name(found[key].floor_basis, kinds[key], covered) for key in kinds}
     for name, axis in _named_axes(results, "thresholds", N, EPSILON):
         groups, notes = panels_of(rows, [a for a in results.others(axis) if a in (N, EPSILON)])
-        contents = [_thresholds(title, own, found, axis) for title, own in groups.items()]
+        contents = [_thresholds(title, own, found, floors, axis) for title, own in groups.items()]
         heights = [height for part in _heights(contents) for height in part]
         notes.append("{Bars} are 95% intervals, if more budget does no harm.")
         if any(one.budget is not None and one.high is None for one in found.values()):
             notes.append("One that reaches the top has no upper end.")
             heights.append(2 * max(1, *heights))
-        if any(content.references for content in contents):
-            notes.append("The floor is not measured. It is the lowest for these kinds of query.")
+        if covered and any(content.references for content in contents):
+            notes.append(_floor_note(covered))
         if missed:
             listed = "; ".join(f"{count:,} of {algorithm}" for algorithm, count in missed.items())
             notes.append(f"Points where no budget tried reaches the rate are not drawn: {listed}.")
@@ -348,17 +361,21 @@ def _threshold_charts(results: SweepResults) -> Iterator[Chart]:
 
 
 def _thresholds(
-    title: str, rows: list[CellResult], thresholds: dict[str, Threshold], axis: Axis
+    title: str,
+    rows: list[CellResult],
+    thresholds: dict[str, Threshold],
+    floor_names: dict[str, str],
+    axis: Axis,
 ) -> Curves:
     content = Curves(title, {axis.value(row): axis.tick(row) for row in rows})
     for row in rows:
-        found, at = thresholds[row.key], axis.value(row)
+        found, at, point = thresholds[row.key], axis.value(row), None
         if found.budget is not None:
             values = {"algorithm": found.algorithm, "n": N.tick(row), "ε": EPSILON.tick(row)}
             values |= threshold_texts(found)
             point = Marker(at, found.budget, found.low or 0, found.high, values)
-            content.measured.setdefault(found.algorithm, []).append(point)
+        content.add(found.algorithm, at, point)
         if found.floor is not None:
-            line = content.references.setdefault(_floor_name(found.floor_basis), {})
+            line = content.references.setdefault(floor_names[row.key], {})
             line[at] = min(line.get(at, found.floor), found.floor)
     return content

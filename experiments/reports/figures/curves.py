@@ -49,8 +49,10 @@ class Curves:
     title: str
     #: The label of each value along the horizontal axis.
     ticks: dict[Value, str]
-    #: By algorithm. A curve is broken at each value for which it has no point.
+    #: By algorithm.
     measured: dict[str, list[Marker]] = field(default_factory=dict)
+    #: The values at which each algorithm was played. Its curve is broken where one has no point.
+    played: dict[str, list[Value]] = field(default_factory=dict)
     #: Floors, targets and the like, by their label.
     references: dict[str, dict[Value, Number]] = field(default_factory=dict)
     #: What the markers' second measurement is, if they have one.
@@ -59,6 +61,11 @@ class Curves:
     @property
     def is_dense(self) -> bool:
         return len(self.ticks) > _DENSE
+
+    def add(self, name: str, at: Value, point: Marker | None) -> None:
+        self.played.setdefault(name, []).append(at)
+        if point:
+            self.measured.setdefault(name, []).append(point)
 
 
 def draw_curves(
@@ -72,17 +79,19 @@ def draw_curves(
     """Fill the panels. `names` fixes each algorithm's look, in all figures alike."""
     marks, moved = Marks(), False
     dashed = [*dict.fromkeys(label for content in contents for label in content.references)]
+    log = any(scales.needs_log(content.ticks) for content in contents)  # so that shapes compare
     for panel, content in zip(panels, contents, strict=True):
         shifts = _shifts(content, y, inches)
         moved |= any(shifts.values())
-        x = scales.across(content.ticks, inches, 0.05 + max(shifts.values(), default=0) / inches)
+        margin = 0.05 + max(shifts.values(), default=0) / inches
+        x = scales.across(content.ticks, inches, margin, log=log)
         x.apply(panel, "x", titles[0])
         y.apply(panel, "y", titles[1])
         panel.tick_params(labelleft=panel.get_subplotspec().is_first_col())  # type: ignore[union-attr]
         for turn, (name, points) in enumerate(content.measured.items()):
             style = drawing.series_style(names.index(name))
             if content.is_dense:  # the curves take turns to show a marker
-                stride = max(len(content.ticks) // 6, len(content.measured))
+                stride = max(len(points) // 6, len(content.measured))
                 style["markevery"] = turn * stride // len(content.measured), stride
             marks.spots += _curve(panel, name, points, content, x, y, shifts[name], style)
         for label, heights in content.references.items():
@@ -111,9 +120,9 @@ def _curve(
     moved = panel.transData + ScaledTranslation(shift, 0, panel.figure.dpi_scale_trans)
     common: dict[str, Any] = {"color": style["color"], "transform": moved}
     joined = {point.x: y.place(point.y) for point in points if point.look != "bound"}
-    along = sorted(content.ticks, key=x.place)
+    along = sorted(set(content.played[name]), key=x.place)
     heights = [joined.get(value, math.nan) for value in along]
-    if len(joined) < len(along):  # a point between two gaps shows only by its marker
+    if len(joined) < len(along) or len(along) < 3:  # a lone point shows only by its marker
         style = style | {"markevery": None}
     panel.plot([*map(x.place, along)], heights, label=name, **style | common)
     if content.second:
@@ -125,7 +134,7 @@ def _curve(
     places = [x.place(point.x) for point in points]
     lows = [y.place(point.low) for point in points]
     highs = [y.limits[1] if point.high is None else y.place(point.high) for point in points]
-    if content.is_dense and len(joined) == len(along):
+    if content.is_dense and len(joined) == len(along) > 1:
         panel.fill_between(places, lows, highs, alpha=0.18, linewidth=0, **common)
     else:
         panel.vlines(places, lows, highs, linewidth=0.7, alpha=0.7, **common)

@@ -50,10 +50,21 @@ class Scale(NamedTuple):
         panel.set(**{f"{side}lim": self.limits})
 
 
-def across(labels: Mapping[Value, str], inches: float, margin: float = 0.06) -> Scale:
-    """Return a horizontal scale for labelled values, of the kind that spreads them best."""
+def needs_log(values: Iterable[Value]) -> bool:
+    return _best_ruler(sorted(value for value in values if value is not None))[1] == "log"
+
+
+def across(
+    labels: Mapping[Value, str], inches: float, margin: float = 0.06, *, log: bool = False
+) -> Scale:
+    """Return a horizontal scale for labelled values, of the kind that spreads them best.
+
+    With `log` it is not linear, wherever two values above 0 can show the difference.
+    """
     numbers = sorted(value for value in labels if value is not None)
     ruler, remark = _best_ruler(numbers)
+    if log and not remark and len(positive := [*filter(None, numbers)]) > 1:
+        ruler, remark = _logarithmic(positive[0], positive[-1]), "log"
     low, high = (ruler(numbers[0]), ruler(numbers[-1])) if numbers else (0, 0)
     if None in labels and numbers:
         high += _APART * (high - low) or 1
@@ -105,13 +116,16 @@ def logarithmic(values: Iterable[Number]) -> Scale:
     numbers = set(values)
     least, most = min(filter(None, numbers)), max(numbers)
     least = min(least, mpq(most) / 2)
-    ruler = _logarithmic(least, most)
+    # Without 0 there is no linear foot, so a floor that leaves the axis keeps its true heights.
+    ruler = _logarithmic(least, most) if 0 in numbers else _log
     wanted = (_powers if most >= 10 * least else _multiples)(least, most)
     wanted |= {0: "0"} if 0 in numbers else {}
     low, high = ruler(0 if 0 in numbers else least), ruler(most)
     margin = (high - low) / 16
     ticks = {ruler(value or 0): typeset(label) for value, label in wanted.items()}
-    return _on_log_axis(Scale(lambda v: ruler(v or 0), (low - margin, high + margin), ticks))
+    zero = low if 0 in numbers else 2 * low - high
+    limits = low - margin, high + margin
+    return _on_log_axis(Scale(lambda value: ruler(value) if value else zero, limits, ticks))
 
 
 def without_collisions(
@@ -175,12 +189,12 @@ def _best_ruler(numbers: list[Number]) -> tuple[Ruler, str]:
 
 def _logarithmic(least: Number, most: Number) -> Ruler:
     """Measure in powers of ten. Below `least` the ruler is linear, and so it reaches 0."""
+    first, gap = _log(least), _APART * (_log(most) - _log(least))
+    return lambda v: _log(v) if v >= least else first - gap * nearest_float(1 - mpq(v) / least)
 
-    def log(value: Number) -> float:
-        return math.log10(int(value.numerator)) - math.log10(int(value.denominator))
 
-    first, gap = log(least), _APART * (log(most) - log(least))
-    return lambda v: log(v) if v >= least else first - gap * nearest_float(1 - mpq(v) / least)
+def _log(value: Number) -> float:
+    return math.log10(int(value.numerator)) - math.log10(int(value.denominator))
 
 
 def _on_log_axis(exponents: Scale) -> Scale:

@@ -9,7 +9,8 @@ from adversary import EqualRevenue
 from experiments.reports import ranking
 from experiments.reports.comparison import Comparison
 from experiments.reports.page import latex, tables
-from experiments.reports.results import PROVEN_NOTE, SweepResults
+from experiments.reports.results import SweepResults
+from experiments.sweeps.results.summary import PROVEN_NOTE
 
 #: The page lists this many differences. comparisons.csv has them all.
 _MOST_DIFFERENCES = 2000
@@ -23,7 +24,7 @@ class Documents:
         self._headings = ranking.headings(results.rows, self._measure)
 
     def ranking_latex(self) -> str:
-        return latex.tabular("rlrrrrr", self._headings, self._ranking, self._ranking_notes())
+        return latex.tabular("rprrrrr", self._headings, self._ranking, self._ranking_notes())
 
     def cells_latex(self) -> str:
         results = self._results
@@ -33,7 +34,8 @@ class Documents:
         notes += ["Floors are not measured."] * any("floor" in heading for heading in headings)
         notes += [PROVEN_NOTE] * results.audited + results.unaudited[:1]
         notes += [self._rule()] * (len(results.names) > 1) + results.warnings()
-        return latex.tabular("l" * len(headings), headings, cells.texts, [*filter(None, notes)])
+        kinds = "".join("p" if own in ("algorithm", "better than") else "l" for own in headings)
+        return latex.tabular(kinds, headings, cells.texts, [*filter(None, notes)])
 
     def page(self, figures: dict[str, tuple[str, str]]) -> str:
         """`figures` holds each one's SVG and the text to put below it, by its name."""

@@ -3,7 +3,8 @@
 import re
 import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 _GREEK = """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho
     varsigma sigma tau upsilon varphi chi psi omega phi epsilon Gamma Delta Theta Lambda Xi Pi Sigma
@@ -43,10 +44,10 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-#: Longer notes would push a table into the margin.
-_NOTE_WIDTH = 76
+#: In characters: what fits between the margins of an article, and the least that a name gets.
+_NOTE_WIDTH, _TABLE_WIDTH, _NARROWEST = 76, 76, 11
 #: A tabular cannot break across pages.
-_ROWS_A_PAGE = 40
+_LINES_A_PAGE = 40
 
 
 def escape(text: str) -> str:
@@ -66,23 +67,46 @@ def caption(text: str) -> str:
 def tabular(
     alignment: str, headings: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str]
 ) -> str:
-    """Return a tabular with notes at its foot, or several if the rows would overflow a page."""
+    """Return a tabular with notes at its foot, or several if the rows would overflow a page.
 
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(map(escape, cells)) + r" \\"
+    `alignment` has l or r for each column, or p for names, which take more lines if they must.
+    """
 
-    # Long headings take two lines, so that the table fits the width of a page.
-    upper, lower = zip(*(heading.rpartition("\n")[::2] for heading in headings), strict=True)
-    heads = [line(upper), line(lower)] if any(upper) else [line(lower)]
-    top = [rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}", r"\hline", *heads, r"\hline"]
+    def lines(cells: Iterable[Sequence[str]]) -> list[str]:
+        stacked = zip_longest(*cells, fillvalue="")
+        return [" & ".join(map(escape, line)) + r" \\" for line in stacked]
+
+    heads = lines(heading.split("\n")[::-1] for heading in headings)[::-1]
+    columns = alignment.replace("p", "l")
+    top = [rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}", r"\hline", *heads, r"\hline"]
     span = rf"\multicolumn{{{len(headings)}}}{{@{{}}l@{{}}}}"
     wrapped = (text for note in notes for text in textwrap.wrap(note, _NOTE_WIDTH))
     foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(text)}}} \\" for text in wrapped)]
-    parts = [rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE)]
+    widths = _widths(alignment, headings, rows)
+    parts: list[list[str]] = [[]]
+    for row in rows:
+        if len(parts[-1]) >= _LINES_A_PAGE:
+            parts.append([])
+        parts[-1] += lines(map(textwrap.wrap, row, widths))
     return "\n".join(
-        "\n".join([r"{\small", *top, *map(line, part), *foot, r"\end{tabular}}", ""])
-        for part in parts or [[]]
+        "\n".join([r"{\small\tabcolsep=4pt", *top, *part, *foot, r"\end{tabular}}", ""])
+        for part in parts
     )
+
+
+def _widths(alignment: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """Return each column's width in characters. The widest names give way first."""
+    widths = [
+        max(1, *map(len, [*heading.split("\n"), *texts]))
+        for heading, *texts in zip(headings, *rows, strict=True)
+    ]
+    names = [at for at, kind in enumerate(alignment) if kind == "p"]
+    while names and sum(widths) + 2 * (len(widths) - 1) > _TABLE_WIDTH:
+        widest = max(names, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST:
+            break
+        widths[widest] -= 1
+    return widths
 
 
 def _character(character: str) -> str:

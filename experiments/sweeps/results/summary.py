@@ -22,6 +22,10 @@ from oracles.tabular import Tabular
 
 #: The chance that an honest sweep raises any alarm about winning, and again about identifying.
 FALSE_ALARM = mpq(1, 1000)
+PROVEN_NOTE = (
+    "A proven ratio holds for its game's reward, and every cost that gives the same answers and "
+    "the same response to the final contract."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,6 +97,7 @@ class Summary(Tabular):
                 'Where "all unmet" stands, no instance with OPT > 0 meets the assumptions of the '
                 "approximation theorems, and the rates are those of the instances that do not."
             )
+        found += [PROVEN_NOTE] * any(one.audited for one in self.results)
         return found + audit_notes(self.results)
 
     def __repr__(self) -> str:

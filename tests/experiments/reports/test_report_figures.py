@@ -147,6 +147,14 @@ def test_a_floor_follows_its_formula_between_the_budgets_played(tmp_path):
         assert all(y == max(0, 1 - (x + free) / 128) for x, y in floor)
 
 
+def test_a_floor_keeps_its_heights_below_the_rates_on_a_logarithmic_axis(tmp_path):
+    found = charts_of(tmp_path, Plan("guess", n=5, budget=[0, 15], trials=1, duel=True))
+    panel = panel_of(found["failure_log"])
+    *above, zero = line(panel, "proven floor").get_ydata()
+    assert above == pytest.approx([1 - (budget + 1) / 16 for budget in range(15)])
+    assert zero < panel.get_ylim()[0]
+
+
 def test_numbers_beyond_floats_are_drawn(tmp_path):
     plan = Plan("scan", n=[4, 1024], budget="50%", trials=1, duel=True)
     panel = panel_of(charts_of(tmp_path, plan)["queries"])
@@ -159,6 +167,23 @@ def test_thresholds_are_drawn_with_their_floor(tmp_path):
     panel = panel_of(charts_of(tmp_path)["thresholds"])
     assert list(line(panel, "scan").get_ydata()) == pytest.approx([t.budget for t in found])
     assert list(line(panel, "proven floor").get_ydata()) == pytest.approx([t.floor for t in found])
+
+
+def test_each_algorithm_of_a_search_has_its_own_floor_and_an_unbroken_curve(tmp_path):
+    plan = Plan(["scan", "supply-scan"], n=[5, 6], trials=20)
+    found = threshold(plan, tmp_path, success="0.9", workers=1).thresholds
+    drawn = charts_of(tmp_path)
+    panel, curves = panel_of(drawn["thresholds"]), draw(drawn["failure"]).figure.axes[0]
+    for name, label in (("scan", ""), ("supply-scan", " with supply queries")):
+        floors = [one.floor for one in found if one.algorithm == name]
+        assert list(line(panel, f"proven floor{label}").get_ydata()) == pytest.approx(floors)
+        assert all(0 <= rate <= 1 for rate in line(curves, name).get_ydata())
+
+
+def test_the_panels_of_a_figure_have_one_kind_of_scale(tmp_path):
+    plan = Plan("guess", n=[5, 9], budget=[0, 2, 8, "25%", "100%"], trials=1)
+    panels = draw(charts_of(tmp_path, plan)["failure"]).figure.axes
+    assert [panel.get_xscale() for panel in panels] == ["log", "log"]
 
 
 def test_the_first_release_s_thresholds_are_drawn(tmp_path):

@@ -8,8 +8,11 @@ import pytest
 from selenium import webdriver
 
 from experiments import Plan, report, sweep
+from experiments.reports.comparison import compare
 from experiments.reports.figures.choice import charts
+from experiments.reports.page.documents import Documents
 from experiments.reports.page.latex import tabular
+from experiments.reports.results import SweepResults
 
 MARKUP = "<script>document.title='x'</script><img src=x>"
 GREEDY = "ε-greedy"
@@ -107,6 +110,20 @@ def test_a_report_s_tables_and_captions_compile(folder, tmp_path):
     )
     assert shown.count(GREEDY) >= 8
     assert "0 [0, 0.12]" in shown
+
+
+@needs("pdflatex", "pdftotext")
+def test_tables_with_long_names_keep_within_the_margins(tmp_path):
+    names = {"Best first, with a long name": "best-first", "reward-walk": "reward-walk"}
+    names["Pruned search"] = "pruned"
+    sweep(Plan(names, instances="xos", n=4, budget=2, trials=12, audit=True), tmp_path, workers=1)
+    results = SweepResults(tmp_path)
+    documents = Documents(results, compare(results.rows, results.evidence, False))
+    tables = documents.ranking_latex(), documents.cells_latex()
+    shown = typeset(tmp_path, *(f"\\noindent{table}" for table in tables))
+    assert "Overfull" not in (tmp_path / "paper.log").read_text("latin-1")
+    assert shown.count("Pruned") >= 3
+    assert "same response to the final contract" in " ".join(shown.split())
 
 
 @needs("pdflatex", "pdftotext")

@@ -32,6 +32,7 @@ def test_a_won_game_may_prove_little(cli):
     replayed = replay_trial(OUT, row["cell"], 0)
     assert replayed
     assert "0.592929" in printed
+    assert printed.rstrip().endswith("and the same response to the final contract.")
     assert re.search("proven_ratio +0.592929", repr(replayed))
     assert "--audit" in read_sweep(OUT).plan.request.command
 
