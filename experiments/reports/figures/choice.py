@@ -32,8 +32,8 @@ class Quantity(NamedTuple):
     title: str
     estimate: Callable[[CellResult], Estimate | None]
     floor: Callable[[CellResult], mpq | int | None] = lambda row: None
-    #: Further lines to draw beside it, by their label. Each gives its height at a cell, or None.
-    lines: tuple[tuple[str, Callable[[CellResult], Number | None]], ...] = ()
+    #: Whether the line 1 - epsilon is drawn beside it.
+    has_target: bool = False
     #: A second measurement of each cell, and its label. It is drawn unless it is 0 throughout.
     second: tuple[str, Callable[[CellResult], mpq | None]] = "", lambda row: None
 
@@ -48,26 +48,25 @@ def _charged(row: CellResult) -> Estimate | None:
     return None if mean is None else Estimate(mean, mean, mpq(row.max_charged or 0))
 
 
-_TARGET = "1 − ε", lambda row: 1 - row.epsilon
 FAILURE = Quantity("failure rate", lambda row: row.failure, lambda row: row.failure_floor)
 IDENTIFICATION = Quantity(
     "misidentification rate",
     lambda row: row.misidentification,
     lambda row: row.identification_floor,
 )
-MEAN_RATIO = Quantity("mean utility/OPT", lambda row: row.ratio, lines=(_TARGET,))
-WORST_RATIO = Quantity("worst utility/OPT", _bound("min_ratio"), lines=(_TARGET,))
+MEAN_RATIO = Quantity("mean utility/OPT", lambda row: row.ratio, has_target=True)
+WORST_RATIO = Quantity("worst utility/OPT", _bound("min_ratio"), has_target=True)
 WON = Quantity("share of games won", lambda row: row.share_won)
 MEAN_PROVEN = Quantity(
     "mean proven ratio",
     _bound("mean_proven_ratio"),
-    lines=(_TARGET,),
+    has_target=True,
     second=("mean ratio earned", lambda row: row.ratio and row.ratio.value),
 )
 WORST_PROVEN = Quantity(
     "worst proven ratio",
     _bound("min_proven_ratio"),
-    lines=(_TARGET,),
+    has_target=True,
     second=("worst ratio earned", lambda row: row.min_ratio),
 )
 QUERIES = Quantity(
@@ -284,14 +283,13 @@ def _references(
     lines: References = defaultdict(dict)
     examples = {}
     for row in rows:
-        heights = {label: height(row) for label, height in quantity.lines}
+        heights: dict[str, Number] = {"1 − ε": 1 - row.epsilon} if quantity.has_target else {}
         if (floor := quantity.floor(row)) is not None:
             label = _floor_name(row.floor_basis, row.floor_covers, covered)
             heights[label], examples[label] = floor, row.key
         for label, height in heights.items():
-            if height is not None:
-                at = axis.value(row)
-                lines[label][at] = min(lines[label].get(at, height), height)
+            at = axis.value(row)
+            lines[label][at] = min(lines[label].get(at, height), height)
     if axis == results.budget and quantity is not QUERIES:  # a floor is known between the cells too
         budgets = _budgets_between({row.budget for row in rows if row.budget is not None})
         for label, cell in examples.items():
