@@ -5,6 +5,7 @@ from experiments.algorithms import pruned, supply_scan
 
 
 def counts():
+    """Count by duels. The first half ends with the query that exposes half of the candidates."""
     for n in (12, 14):
         family = EqualRevenue(n)
         full = duel(supply_scan, family, epsilon="gamma")

@@ -32,6 +32,8 @@ def all_kinds(oracle):
 
 
 def own_family():
+    """Each member changes one cost and one reward. The CPU times include building the family."""
+
     def afresh(work):
         return lambda: work(perturbed_family())
 
@@ -60,6 +62,7 @@ def bare_families():
 
 
 def submodular():
+    """The last candidate is hidden, so each game asks about all the others."""
     count, family = 200_000, Submodular(14)
     terms = {"against": family, "epsilon": "gamma", "hidden": family.candidates[-1]}
     games = {algorithm.__name__: partial(play, algorithm, **terms) for algorithm in (scan, probe)}

@@ -49,7 +49,11 @@ def games():
 
 
 def whole_games():
-    """Time games with symbolic contracts or many ties, in calls of the peer a charged query."""
+    """Time games with symbolic contracts or many ties, in calls of the peer a charged query.
+
+    A game is timed from the call to its verdict, in CPU time, with an empty cache of harmonic
+    numbers. A duel runs its algorithm twice, and is divided by the queries of one run.
+    """
     count = 200_000  # about as long as a game, so that a busy machine slows both alike
     large, medium, small = EqualRevenue(64), EqualRevenue(16), EqualRevenue(14)
     fine, coarse = Kinks(64, "0.01"), Kinks(64, "0.1")

@@ -57,6 +57,8 @@ def _oracle_user(n):
 
 
 def cut_graphs():
+    """Light edges decide most actions without a flow. Start-up and reading are left out."""
+
     def solver(n, heaviest):
         rng = random.Random(n)
         graph = nx.gnm_random_graph(n, 3 * n, seed=n)

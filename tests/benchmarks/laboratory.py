@@ -23,6 +23,7 @@ def startup():
 
 
 def sweeps():
+    """Start-up and storing count. Memory is the peak of the process that stores."""
     trials = 200_000
 
     def runner(workers):

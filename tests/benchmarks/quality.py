@@ -37,6 +37,7 @@ def most_queries(family, epsilon):
 
 
 def quality():
+    """Play every budget from 4 to 32 on seeded instances. The search was tuned on other seeds."""
     for name, (build, n) in COLLECTIONS.items():
         instances = [build(seed, n) for seed in SEEDS]
         ours = {budget: mean_ratio(best_first, instances, budget) for budget in BUDGETS}

@@ -14,6 +14,7 @@ from tests.benchmarks.timing import calls, peer_calls, race
 
 
 def queries():
+    """Each contract is new, and `first_deviation` counts one call for each set of its array."""
     count = 100_000
     family, small = EqualRevenue(64), EqualRevenue(32)
     oracle = Oracle(family.instance(FIRST + 2**62), budget=10**12)
@@ -39,6 +40,8 @@ def queries():
 
 
 def supply():
+    """The prices tie n + 1 sets, and are new in every round so that no cache helps."""
+
     def asker(n):
         family = EqualRevenue(n)
         ties = list(hard_prices(family, 3 * 28))[::3]
