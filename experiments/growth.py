@@ -17,7 +17,7 @@ _STRONG_ODDS = 10
 #: A misfit below this is the noise of floating point.
 _NOISE = 1e-20
 #: Up to here lower-order terms decide the shape: 2^n/5 - 1 looks like n^4 from n = 3 to 6.
-_SMALL_N = 11
+SMALL_N = 11
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ class Growth:
         """Return each law that the points allow, and its interval rounded outward, as text."""
         polynomial = f"n^{self.degree:.2f}", _interval("degree", self.degree_low, self.degree_high)
         exponential = f"{self.base:.3f}^n", _interval("base", self.low, self.high)
+        if self.fitted[-1] <= SMALL_N:  # an interval would pass for one of the true law
+            return [(polynomial[0], ""), (exponential[0], "")]
         if self.model == "undecided":
             return [polynomial, exponential]
         return [polynomial if self.model == "polynomial" else exponential]
@@ -92,7 +94,7 @@ def fit_growth(counts: Mapping[int, int], left_out: Mapping[int, str]) -> Growth
     power, exponential = _fit_line([math.log(n) for n in ns], logs), _fit_line(ns, logs)
     power = _widened_by_bend(power, [math.log(n) for n in ns], logs)
     return Growth(
-        model="undecided" if ns[-1] <= _SMALL_N else _favoured(power, exponential, len(ns)),
+        model="undecided" if ns[-1] <= SMALL_N else _favoured(power, exponential, len(ns)),
         degree=power.slope,
         degree_low=power.low,
         degree_high=power.high,

@@ -55,7 +55,9 @@ class CaseFit:
         return {"degree": self.degree, "case": self.case, "base": self.base, "fit": fit}
 
     def __str__(self) -> str:
-        laws = " or ".join(f"{law} ({interval})" for law, interval in self.fit.laws())
+        laws = " or ".join(
+            f"{law} ({interval})" if interval else law for law, interval in self.fit.laws()
+        )
         sizes = f"n = {self.fit.fitted[0]} to {self.fit.fitted[-1]}"
         return "; ".join([f"a fit of {laws}, on {self.case}, {sizes}", *self.fit.caveats()])
 

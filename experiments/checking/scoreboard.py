@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from adversary.result import Outcome, Result
 from experiments.checking.check_report import CaseFit
 from experiments.checking.games import CheckedGame
-from experiments.growth import fit_growth
+from experiments.growth import SMALL_N, fit_growth
 from oracles.numbers.rounding import share_of
 from oracles.numbers.symbolic import Exact, Symbolic
 
@@ -45,7 +45,8 @@ class Scoreboard:
             most[n] = max(most.get(n, 0), result.queries.charged)
 
     def steepest_growth(self) -> CaseFit | None:
-        return max(self._fits(), key=lambda fit: fit.degree, default=None)
+        """A construction with only small n counts if there is no other."""
+        return max(self._fits(), key=lambda f: (f.fit.fitted[-1] > SMALL_N, f.degree), default=None)
 
     def _fits(self) -> Iterator[CaseFit]:
         for name, most in self._series.items():

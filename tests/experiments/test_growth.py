@@ -11,7 +11,7 @@ from experiments.growth import fit_growth
 @pytest.mark.parametrize("sizes", [range(4, 7), range(4, 12), (4, 6, 8, 10)])
 def test_small_n_name_no_law(count, sizes):
     growth = fit_growth({n: count(n) for n in sizes}, {})
-    assert (growth.model, len(growth.laws())) == ("undecided", 2)
+    assert (growth.model, [span for _, span in growth.laws()]) == ("undecided", ["", ""])
 
 
 @pytest.mark.parametrize("degree", [1, 2])
