@@ -22,15 +22,14 @@ from oracles.pickling import MOVED, moved_names
 from tests.support import DATA
 from tests.test_docstrings import public_objects, returned_classes
 
-SAMPLES = sorted(DATA.glob("format-*/pickles/*.pickle"))
-
 
 def load(path):
     return pickle.loads(path.read_bytes())
 
 
-def samples(*names):
-    chosen = [path for path in SAMPLES if not names or path.name.startswith(names)]
+def samples(*names, folders="format-*"):
+    paths = sorted(DATA.glob(f"{folders}/pickles/*.pickle"))
+    chosen = [path for path in paths if not names or path.name.startswith(names)]
     return pytest.mark.parametrize(
         "path", chosen, ids=lambda path: f"{path.parents[1].name}-{path.stem}"
     )
@@ -96,8 +95,8 @@ def test_a_plan_sweeps(path, tmp_path):
     assert pickle.loads(pickle.dumps(summary)).rows == summary.rows
 
 
-@samples("summary")
-def test_a_summary_keeps_its_rows(path):
+@samples("summary", folders="format-[12]")
+def test_a_summary_that_was_pickled_as_rows_keeps_them(path):
     class AsWritten(pickle.Unpickler):
         def find_class(self, module, name):
             return SimpleNamespace if name == "Summary" else super().find_class(module, name)

@@ -9,10 +9,11 @@ import pytest
 
 from adversary import EqualRevenue, Kinks, Ladder, Program, audit, play
 from adversary.families.catalog import from_data, to_data
-from experiments import algorithms, solve
+from experiments import algorithms, load_instance, solve
 from experiments.instances import random_instance
 from oracles import Additive, InputError, Instance, Symbolic, exact
 from oracles.numbers.printing import decimal
+from tests.support import DATA
 
 BASE = EqualRevenue(64).base
 RIGHT = ["reward_anchored", "reward_walk", "pruned", "best_first", "breakpoints"]
@@ -165,3 +166,10 @@ def must_not_run(oracle):
 def test_what_cannot_be_decided_is_refused(algorithm, instance, options, cause):
     with pytest.raises(InputError, match=cause):
         audit(algorithm, instance, epsilon="0.1", **options)
+
+
+def test_the_stored_witness_still_beats_its_algorithm():
+    witness = load_instance(DATA / "format-3" / "witness.json")
+    assert witness.cost(4095) == EqualRevenue(12).base.cost(4095)
+    assert isinstance(witness.cost(4095), Symbolic)
+    assert play(algorithms.best_first, witness, epsilon="0.1", budget=8).outcome == "lost"
