@@ -1,3 +1,4 @@
+import gc
 import os
 
 import psutil
@@ -18,8 +19,15 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Keep what reports and matplotlib cache out of the user's home."""
+    # Keep what matplotlib caches out of the user's home.
     os.environ["XDG_CACHE_HOME"] = str(config.rootpath / ".pytest_cache" / "programs")
+    # Idle BLAS threads spin in each of the hundreds of processes that the tests start.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+
+def pytest_collection_finish():
+    """Spare every later garbage collection the walk through all modules and tests."""
+    gc.freeze()
 
 
 @pytest.fixture
