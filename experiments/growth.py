@@ -91,8 +91,7 @@ def fit_growth(counts: Mapping[int, int], left_out: Mapping[int, str]) -> Growth
         return None
     ns = sorted(counts)
     logs = [math.log(counts[n]) for n in ns]
-    power, exponential = _fit_line([math.log(n) for n in ns], logs), _fit_line(ns, logs)
-    power = _widened_by_bend(power, [math.log(n) for n in ns], logs)
+    power, exponential = _fit_power([math.log(n) for n in ns], logs), _fit_line(ns, logs)
     return Growth(
         model="undecided" if ns[-1] <= SMALL_N else _favoured(power, exponential, len(ns)),
         degree=power.slope,
@@ -128,11 +127,12 @@ def _fit_line(xs: Sequence[float], ys: Sequence[float]) -> _Line:
     return _Line(slope, slope - margin, slope + margin, misfit)
 
 
-def _widened_by_bend(line: _Line, xs: Sequence[float], ys: Sequence[float]) -> _Line:
-    """Let the slope change again by twice what it did from the first half to the second.
+def _fit_power(xs: Sequence[float], ys: Sequence[float]) -> _Line:
+    """Fit a line whose slope may change again by twice what it did between the two halves.
 
     An offset, as in 7n - 12, is no noise. It tilts a power law at every n that can be played.
     """
+    line = _fit_line(xs, ys)
     if line.low is None or line.high is None:
         return line
     middle = len(xs) // 2

@@ -167,8 +167,11 @@ def audit(
     from experiments.cli.reading import WithFiles, refuse_to_overwrite
     from experiments.output.instance_files import save_instance
 
-    if plot and plot.suffix.lower() not in (".png", ".pdf", ".svg"):  # before a long game
-        raise click.UsageError(f"--plot takes a .png, .pdf or .svg file, unlike {plot}")
+    if plot:
+        from experiments.output.drawing import is_figure_file
+
+        if not is_figure_file(plot):  # before a long game
+            raise click.UsageError(f"--plot takes a .png, .pdf or .svg file, unlike {plot}")
     read: list[str] = []
     if transcript := _transcript_to_audit(options):
         refuse_to_overwrite([transcript], out=out)
@@ -187,8 +190,7 @@ def audit(
         WithFiles(found, witness_file=str(file) if file else None, read=next(iter(read), None)),
         as_json,
     )
-    if "\n" in (traceback := (found.result.error or "").strip()):
-        click.echo(f"\n{traceback}", err=True)
+    shared.show_traceback(found.result.error)
     if plot:
         from experiments.solving.audit_plot import draw_audit
 

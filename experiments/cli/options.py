@@ -188,7 +188,12 @@ def show(result: Any, as_json: bool, story: Sequence[str] = ()) -> None:
         click.echo(json.dumps(result.to_json() | ({"story": story} if story else {}), indent=2))
     else:
         click.echo("\n".join([*story, ""] * bool(story) + [repr(result)]))
-    if "\n" in (getattr(result, "error", None) or "").strip():
-        click.echo(f"\n{result.error.rstrip()}", err=True)
+    show_traceback(getattr(result, "error", None))
     for alarm in getattr(result, "alarms", ()):
         click.secho(alarm, err=True, bold=True, fg="red")
+
+
+def show_traceback(error: str | None) -> None:
+    """A result's table has only the last line of its error, so a longer one follows in full."""
+    if error and "\n" in error.strip():
+        click.echo(f"\n{error.rstrip()}", err=True)

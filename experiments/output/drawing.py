@@ -53,12 +53,16 @@ def style(changes: Any = ()) -> Iterator[None]:
         yield
 
 
+def is_figure_file(path: Path) -> bool:
+    return path.suffix.lower() in (".png", ".pdf", ".svg")
+
+
 @contextmanager
 def figure(paths: Iterable[Path], width: float, height: float) -> Iterator[Figure]:
     """Yield a figure to draw on, and save it to every path."""
     paths = list(paths)
     for path in paths:
-        if path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        if not is_figure_file(path):
             raise InputError(f"a figure's file ends in .png, .pdf or .svg, unlike {path}")
     with style():
         drawn = Figure(figsize=(width, height), layout="constrained")
