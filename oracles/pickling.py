@@ -17,8 +17,7 @@ _BUILT_IN = "adversary.families.built_in"
 MOVED = {
     # Written by 1.0.0
     "oracles.budget:Queries": "oracles",
-    "oracles.composed:MenuInstance": "oracles.instances.menus",
-    "oracles.composed:TableInstance": "oracles.instances.tables",
+    "oracles.composed": "oracles.instances.composed",
     "oracles.functions": "oracles",
     "oracles.graph_costs": "oracles",
     "oracles.instance": "oracles",
@@ -52,6 +51,10 @@ MOVED = {
     "experiments.sweeps.threshold_search:Growth": "experiments.first_fits:BudgetGrowth",
     "experiments.verification.claims": "experiments.verification.verify",
     # Written by 1.1.0
+    "oracles.instances.listed_curve": "oracles.instances.envelope",
+    "oracles.instances.menus": "oracles.instances.composed",
+    "oracles.instances.tables": "oracles.instances.composed",
+    "oracles.instances.xos": "oracles.instances.composed",
     "adversary.families.equal_revenue": f"{_BUILT_IN}.equal_revenue",
     "adversary.families.kinks": "adversary",
     "adversary.families.kinks_blocks": f"{_BUILT_IN}.kinks.blocks",

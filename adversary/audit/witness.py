@@ -9,8 +9,8 @@ from adversary.audit.answers import Answers, Peak
 from adversary.audit.chain import poorest_costs
 from adversary.audit.rewards import NotAuditable
 from oracles.functions.set_functions import Additive, Menu, SymbolicMenu
+from oracles.instances.composed import MenuInstance
 from oracles.instances.instance import Instance
-from oracles.instances.menus import MenuInstance
 from oracles.numbers.printing import full
 from oracles.numbers.rounding import approximate, round_up
 from oracles.numbers.symbolic import Exact, Symbolic

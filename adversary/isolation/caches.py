@@ -7,7 +7,7 @@ from typing import Any
 
 from adversary.isolation.imports import is_our_module
 from oracles.functions.set_functions import Function, Table
-from oracles.instances.tables import TableInstance
+from oracles.instances.composed import TableInstance
 
 
 def our_caches(kind: type) -> list[str]:

@@ -23,7 +23,7 @@ from experiments.checking.shrinking import shrink
 from experiments.output.instance_files import save_instance
 from experiments.plugins.families import family_maker, is_ready
 from oracles import Budget, InputError, Instance, Undecided
-from oracles.instances.menus import MenuInstance
+from oracles.instances.composed import MenuInstance
 from oracles.oracle import Algorithm
 from oracles.progress import progress_bar
 

@@ -4,12 +4,9 @@ from collections.abc import Iterable
 
 from oracles.errors import InputError, brief
 from oracles.functions.set_functions import SetFunction
-from oracles.instances.composed import Composed
+from oracles.instances.composed import Composed, MenuInstance, TableInstance, XosInstance
 from oracles.instances.instance import BUILDERS
-from oracles.instances.menus import MenuInstance
 from oracles.instances.min_cut import CutInstance
-from oracles.instances.tables import TableInstance
-from oracles.instances.xos import XosInstance
 
 
 def assemble(reward: SetFunction, cost: SetFunction, actions: Iterable[object] | None) -> Composed:

@@ -16,7 +16,7 @@ from oracles.errors import InputError
 from oracles.functions.set_functions import SetFunction, Table
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.enumeration import Enumeration
-from oracles.instances.listed_curve import ListedCurve
+from oracles.instances.envelope import ListedCurve
 from oracles.instances.prices import best_demanded
 from oracles.instances.source import Source
 from oracles.numbers.printing import full, with_decimal

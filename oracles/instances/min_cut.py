@@ -1,46 +1,41 @@
 """An additive reward with an additive or cut cost, solved by minimum cuts instead of tables."""
 
+import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
 from oracles.functions.graph_costs import Cut
 from oracles.functions.set_functions import Additive, SetFunction
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.best_side import Adjacency, best_side, common_denominator
-from oracles.instances.composed import Composed
+from oracles.instances.composed import Composed, TableInstance
 from oracles.instances.envelope import Curve
-from oracles.instances.tables import TableInstance
 from oracles.numbers.rounding import fixed_point
 from oracles.numbers.symbolic import Exact, Symbolic, expanded
 from oracles.sets import mask_of, members
+
+#: Each node's neighbours, with the weight of the edge to each. An edge is listed at both ends.
+Adjacency: TypeAlias = dict[int, dict[int, mpq]]
 
 
 class CutInstance(Composed):
     """The agent's problem is supermodular here, so responses are nested and at most n + 1."""
 
     reward_function: Additive
-    _lines: dict[int, tuple[mpq, mpq]] = {}  # noqa: RUF012 (for pickles of 1.0.0; never filled)
 
     def __init__(self, reward: Additive, cost: Additive | Cut) -> None:
         self._own_costs = (cost.additive if isinstance(cost, Cut) else cost).values
         self._edges = cost.edges if isinstance(cost, Cut) else []
         self._everything = (1 << reward.n) - 1
-        #: The reward and cost of each response. Summing them anew would take O(edges) a query.
         self._lines = {0: (mpq(0), mpq(0))}
         super().__init__(reward, cost)
 
     @staticmethod
     def fits(reward: SetFunction, cost: SetFunction) -> bool:
         return isinstance(reward, Additive) and isinstance(cost, (Additive, Cut))
-
-    def reward_of(self, s: int) -> mpq:
-        return self._lines[s][0] if s in self._lines else self.reward_function(s)
-
-    def cost_of(self, s: int) -> mpq:
-        return self._lines[s][1] if s in self._lines else self.cost_function(s)
 
     def _build_curve(self) -> Curve:
         if not self._edges:
@@ -100,7 +95,7 @@ class CutInstance(Composed):
         rationals = list(map(expanded, prices))
         # Among tied sets the costlier one earns more, so a slight rise of all prices selects it.
         numbers = [*rationals, *self._own_costs, *(weight for _, _, weight in self._edges)]
-        rise = 1 / (common_denominator(numbers) * (sum(map(abs, rationals), mpq(0)) + 1))
+        rise = 1 / (_common_denominator(numbers) * (sum(map(abs, rationals), mpq(0)) + 1))
         return self._largest_maximizer({i: p * (1 + rise) for i, p in enumerate(rationals)}, 0)
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
@@ -149,3 +144,59 @@ class CutInstance(Composed):
 
 def _beside(price: Exact, step: int) -> mpq:
     return mpq(fixed_point(price, 256) + step, 2**256) if isinstance(price, Symbolic) else price
+
+
+def best_side(gains: dict[int, mpq], edges: Adjacency) -> list[int]:
+    """Return the largest set that maximizes its gains, less the weight of the edges that leave it.
+
+    Both arguments are used up.
+
+    >>> sorted(best_side({0: mpq(3), 1: mpq(-2), 2: mpq(-1)}, {0: {1: 5}, 1: {0: 5}, 2: {}}))
+    [0, 1]
+    """
+    taken = _peel(gains, edges)
+    return taken + _by_minimum_cut(gains, edges) if gains else taken
+
+
+def _peel(gains: dict[int, mpq], edges: Adjacency) -> list[int]:
+    """Remove the nodes whose gain or loss outweighs all their edges, and return those taken."""
+    taken = []
+    attached = {node: sum(neighbours.values()) for node, neighbours in edges.items()}
+    pending = list(gains)
+    while pending:
+        node = pending.pop()
+        if node not in gains or -attached[node] <= gains[node] < attached[node]:
+            continue
+        if is_taken := gains.pop(node) >= 0:
+            taken.append(node)
+        for other, weight in edges.pop(node).items():
+            del edges[other][node]
+            attached[other] -= weight
+            gains[other] += weight if is_taken else -weight
+            pending.append(other)
+    return taken
+
+
+def _by_minimum_cut(gains: dict[int, mpq], edges: Adjacency) -> list[int]:
+    import networkx as nx
+
+    # networkx is exact on integers only, and does not say which minimum cut it returns. A bonus of
+    # 1 a node, below any real difference, leaves the largest maximizer as the only one.
+    arcs = [(node, other, weight) for node in edges for other, weight in edges[node].items()]
+    scale = _common_denominator([*gains.values(), *(arc[2] for arc in arcs)]) * (len(gains) + 1)
+    source, sink = -1, -2
+    network: nx.DiGraph[int] = nx.DiGraph()
+    network.add_nodes_from([source, sink])
+    for node, other, weight in arcs:
+        network.add_edge(node, other, capacity=int(weight * scale))
+    for node, gain in gains.items():
+        if (capacity := int(gain * scale) + 1) > 0:
+            network.add_edge(source, node, capacity=capacity)
+        else:
+            network.add_edge(node, sink, capacity=-capacity)
+    _, (taken, _) = nx.minimum_cut(network, source, sink)
+    return list(taken - {source})
+
+
+def _common_denominator(numbers: Iterable[mpq]) -> int:
+    return math.lcm(*{int(number.denominator) for number in numbers})

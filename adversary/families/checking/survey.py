@@ -15,9 +15,8 @@ from adversary.families.family import Family
 from adversary.families.member import differences
 from oracles.errors import InputError, brief
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.envelope import Curve, envelope_of_lines, response_on
+from oracles.instances.envelope import MAX_PIECES, Curve, envelope_of_lines, response_on
 from oracles.instances.instance import Instance, Optimum
-from oracles.instances.listed_curve import MAX_PIECES
 from oracles.instances.perturbed import Patch, Perturbed
 from oracles.instances.prices import best_supplied
 from oracles.numbers.symbolic import Exact

@@ -28,8 +28,7 @@ from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts, subject_of
 from oracles import InputError, Instance
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
-from oracles.instances.composed import Composed
-from oracles.instances.tables import TableInstance
+from oracles.instances.composed import Composed, TableInstance
 from oracles.numbers.symbolic import expanded
 
 #: A trial's number is its instance's number in the store, plus this for each earlier game on it.

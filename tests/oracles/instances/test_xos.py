@@ -10,8 +10,7 @@ from experiments.algorithms import breakpoints, reward_anchored, robust
 from oracles import XOS, Additive, InputError, Instance, exact
 from oracles.formats.reader import read_instance
 from oracles.formats.writer import write_instance
-from oracles.instances.tables import TableInstance
-from oracles.instances.xos import XosInstance
+from oracles.instances.composed import TableInstance, XosInstance
 from tests.brute import Brute
 from tests.oracles.instances.test_instances import functions
 
