@@ -1,7 +1,9 @@
 """play, duel, audit and replay."""
 
+import re
 from collections.abc import Callable
 from functools import partial
+from os.path import isfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,6 +14,7 @@ from click.core import ParameterSource
 from experiments.cli import options as shared
 
 _DEFAULT_N = 16
+_FUNCTION = re.compile(r"(.+\.py|[\w.]+):(?!\d)[\w.]+(\(.*\))?")
 
 
 def _game(usual_epsilon: str) -> Callable[[shared.Command], shared.Command]:
@@ -147,7 +150,8 @@ def duel(as_json: bool, **options: Any) -> None:
     "largest optimum that any cost could still hide, for the same reward. If that makes the game a "
     "loss, it saves the instance that hides it, plays there too, and exits with 1. Without "
     "--family, --hidden or --instance it plays on the equal-revenue base.\n\n"
-    f"{shared.ALGORITHM_HELP} It may also be a transcript.",
+    f"{shared.ALGORITHM_HELP} It may also be a transcript; write ./NAME for one that has an "
+    "algorithm's name.",
     epilog=shared.example("audit reward-walk --n 64 --plot audit.png"),
 )
 @_game("0.1, or as for play with --family or --hidden")
@@ -164,6 +168,7 @@ def audit(
     as_json: bool, instance: Path | None, out: Path, plot: Path | None, **options: Any
 ) -> int:
     import adversary
+    from adversary.audit.audit import audit_transcript
     from experiments.cli.reading import WithFiles, refuse_to_overwrite
     from experiments.output.instance_files import save_instance
 
@@ -175,7 +180,8 @@ def audit(
     read: list[str] = []
     if transcript := _transcript_to_audit(options):
         refuse_to_overwrite([transcript], out=out)
-        found = _audit_of_transcript(transcript, options["family"])
+        family_for = partial(_family_if_named, options["family"])
+        found = shared.quietly(audit_transcript, transcript, family_for)
     else:
         refuse_to_overwrite([instance], out=out, transcript=options["transcript"])
         on_the_base = not (instance or options["family"] or options["hidden"] is not None)
@@ -201,8 +207,7 @@ def audit(
 def _transcript_to_audit(options: dict[str, Any]) -> Path | None:
     """A transcript stands in the algorithm's place, or alone after --transcript."""
     if options["algorithm"] is not None:
-        is_file = Path(options["algorithm"]).is_file() or options["algorithm"].endswith(".jsonl")
-        key = "algorithm" if is_file and not options["algorithm"].endswith(".py") else None
+        key = "algorithm" if _is_transcript(options["algorithm"]) else None
     else:
         key = "transcript" if options["transcript"] and not options["program"] else None
     if key is None:
@@ -217,10 +222,20 @@ def _transcript_to_audit(options: dict[str, Any]) -> Path | None:
     return Path(options[key])
 
 
-def _audit_of_transcript(path: Path, family: str | None) -> Any:
-    from adversary.audit.audit import audit_transcript
+def _is_transcript(word: str) -> bool:
+    """A word that names an algorithm means that algorithm, whatever files the folder holds."""
+    from adversary.typed_values import typed_name
+    from experiments.plugins.loading import ALGORITHMS
+    from experiments.plugins.references import PROGRAM_PREFIX
 
-    return shared.quietly(audit_transcript, path, partial(_family_if_named, family))
+    if word.startswith(PROGRAM_PREFIX) or word.endswith(".py"):
+        return False
+    if word.endswith(".jsonl"):
+        return True
+    if not isfile(word) or _FUNCTION.fullmatch(word):
+        return False
+    name = word.partition("(")[0]
+    return not (ALGORITHMS.built_in_name(name) or typed_name(name, ALGORITHMS.installed()))
 
 
 def _family_if_named(family: str | None, n: int, epsilon: object) -> Any:

@@ -1,8 +1,10 @@
 import json
+from importlib.metadata import EntryPoint
 from pathlib import Path
 
 import pytest
 
+from experiments.plugins.loading import PluginKind
 from experiments.solving.audit_plot import _labels
 from oracles import exact
 from tests.support import EXAMPLES
@@ -35,10 +37,38 @@ def test_a_transcript_stands_in_for_the_algorithm(cli):
 
 
 @pytest.mark.parametrize(
+    "name",
+    [
+        "pruned",
+        "Reward_Walk",
+        "reward-walk(gap=9)",
+        "mine.py:pruned",
+        "experiments.algorithms:pruned",
+        "installed",
+    ],
+)
+def test_a_file_never_hides_an_algorithm(cli, monkeypatch, name):
+    point = EntryPoint("installed", "experiments.algorithms:pruned", "")
+    monkeypatch.setattr(PluginKind, "installed", lambda _: {point.name: point})
+    Path("mine.py").write_text("from experiments.algorithms import pruned")
+    cli("play", "uniform-grid", "--n", 6, "--epsilon", "0.1", "--transcript", name)
+    assert cli("audit", name, "--n", 3)[0] == 0
+    assert cli("audit", "--transcript", name)[0] == 1
+
+
+@pytest.mark.parametrize("name", ["game", "run-12:30", "./pruned", "logs:game.jsonl"])
+def test_any_other_file_is_a_transcript(cli, name):
+    cli("play", "uniform-grid", "--n", 6, "--epsilon", "0.1", "--transcript", name)
+    assert cli("audit", name)[0] == 1
+
+
+@pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         (["game.jsonl", "--n", 3], "leave out --n"),
         (["missing.jsonl"], "missing.jsonl"),
+        (["exec:./absent --log game.jsonl", "--n", 3], "absent"),
+        (["x" * 300], "unknown algorithm"),
         (["pruned", "--plot", "audit.jpg"], ".png"),
         (["pruned", "--tau", "0.001"], "exact responses"),
         ([], "name one algorithm"),
