@@ -61,13 +61,25 @@ def test_the_examples_cover_every_word():
 
 
 TABLES = (ROOT / "docs" / "proofs.md").read_text()
-ROWS = re.findall(r"^\| ([A-Z]\d+) \| .* \| (.*) \|(.*)\|$", TABLES, re.MULTILINE)
+
+
+def rows_in(tables):
+    """A row that starts with a range, such as K1–K3, stands for each of its claims."""
+    row = r"^\| ([A-Z])(\d+)(?:–\1(\d+))? \| [^|]+ \|(.*)\|(.*)\|$"
+    return [
+        (f"{letter}{number}", in_coq, in_verify)
+        for letter, first, last, in_coq, in_verify in re.findall(row, tables, re.MULTILINE)
+        for number in range(int(first), int(last or first) + 1)
+    ]
+
+
+ROWS = rows_in(TABLES)
 IN_COQ = {(number, name) for number, cell, _ in ROWS for name in re.findall(r"`(\w+)`", cell)}
 
 
 def test_each_page_counts_its_claims_and_the_tables_list_them_under_it():
     listed = {
-        page: re.findall(r"^\| ([A-Z]\d+) ", rows, re.MULTILINE)
+        page: [number for number, _, _ in rows_in(rows)]
         for page, rows in re.findall(r"\(proofs/(\S+)\)\*\*.*\n((?:\| \w.*\n)+)", TABLES)
     }
     heading = re.compile(r"\*\*(?:Claim|Lemma|Theorem|Corollary) ?(\w*)")
