@@ -11,10 +11,9 @@ from adversary.families.checking.facts import FamilyFacts
 from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
 from adversary.families.limits import Limits
-from adversary.games.duel import duel
+from adversary.games.duel import Verdict, duel
 from adversary.games.play import play
 from adversary.games.simulation import simulate_supply
-from adversary.games.verdict import Verdict
 from adversary.isolation import Isolated, Program
 from adversary.result import Outcome as Outcome
 from adversary.result import Result

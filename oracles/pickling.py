@@ -58,14 +58,17 @@ MOVED = {
     "adversary.families.equal_revenue": f"{_BUILT_IN}.equal_revenue",
     "adversary.families.kinks": "adversary",
     "adversary.families.kinks_blocks": f"{_BUILT_IN}.kinks.blocks",
-    "adversary.families.kinks_member": f"{_BUILT_IN}.kinks.member",
+    "adversary.families.kinks_member": f"{_BUILT_IN}.kinks.family",
     "adversary.families.ladder": f"{_BUILT_IN}.ladder",
     "adversary.families.submodular": f"{_BUILT_IN}.submodular",
     "adversary.families.tower": f"{_BUILT_IN}.tower",
+    "adversary.games.verdict": "adversary",
     "experiments.sweeps.adoption": "experiments.plugins.unseen",
     "experiments.sweeps.instance_sources": "experiments.sweeps.plan.sources",
     "experiments.sweeps.replaying": "experiments",
     "experiments.sweeps.threshold_results": "experiments",
+    # Written by 1.2.0
+    f"{_BUILT_IN}.kinks.member": f"{_BUILT_IN}.kinks.family",
 }
 
 

@@ -4,6 +4,8 @@ Sorted by reward, each response constrains only the cost of the next. So each co
 the gap between two responses can be searched on its own.
 """
 
+from __future__ import annotations
+
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
@@ -13,9 +15,44 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from adversary.audit.answers import Answers, Peak
-from adversary.audit.long_sums import LongSum
 from oracles.instances.envelope import envelope_of_lines
+from oracles.numbers.rationals import sum_in_pairs
+from oracles.numbers.rounding import fixed_point
 from oracles.numbers.symbolic import Exact
+
+
+class LongSum:
+    """A term plus the sum before it, added up exactly only when fixed point cannot decide.
+
+    Contracts with unrelated denominators make the k-th exact sum k times as long as one term, so
+    working out every one would take quadratic time.
+    """
+
+    __slots__ = ("_before", "_bits", "_error", "_scaled", "_term")
+
+    def __init__(self, term: Exact, bits: int, before: LongSum | None = None) -> None:
+        self._term, self._bits, self._before = term, bits, before
+        self._scaled: int = fixed_point(term, bits) + (before._scaled if before else 0)
+        self._error: int = 2 + (before._error if before else 0)
+
+    def __add__(self, term: Exact) -> LongSum:
+        return LongSum(term, self._bits, self)
+
+    def __lt__(self, other: LongSum) -> bool:
+        if abs(self._scaled - other._scaled) > self._error + other._error:
+            return self._scaled < other._scaled
+        return bool(self.exact() < other.exact())
+
+    def rough(self) -> mpq:
+        return mpq(self._scaled, 1 << self._bits)
+
+    def exact(self) -> Exact:
+        terms, link = [self._term], self._before
+        while link:
+            terms.append(link._term)
+            link = link._before
+        self._term, self._before = sum_in_pairs(terms), None
+        return self._term
 
 
 class _Line(NamedTuple):

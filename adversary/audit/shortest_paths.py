@@ -10,8 +10,7 @@ from itertools import chain
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.audit.answers import Answers, Peak
-from adversary.audit.rewards import NotAuditable
+from adversary.audit.answers import Answers, NotAuditable, Peak
 from oracles.functions.tabulation import Array, subset_sums
 from oracles.numbers.symbolic import Exact, Symbolic
 

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.family import MAX_ACTIONS, Family
-from adversary.families.sealed import SealedFamily
+from adversary.families.family import MAX_ACTIONS, Family, SealedFamily
 from oracles.arguments import position_of
 from oracles.errors import InputError
 from oracles.instances.instance import Instance, Optimum, Perturbation

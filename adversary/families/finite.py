@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.family import MAX_ENUMERATED
+from adversary.families.family import MAX_ENUMERATED, SealedFamily
 from adversary.families.member import Member
-from adversary.families.sealed import SealedFamily
 from oracles.errors import InputError, brief
 from oracles.functions.set_functions import in_order
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS

@@ -7,10 +7,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.family import MAX_ACTIONS, STATEMENTS, Family
+from adversary.families.family import MAX_ACTIONS, STATEMENTS, Family, SealedFamily
 from adversary.families.limits import Limits
 from adversary.families.ownership import FAMILY_PARTS, is_ours, object_keeps
-from adversary.families.sealed import SealedFamily
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Instance
 from oracles.numbers.parsing import as_whole

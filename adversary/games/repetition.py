@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.games.exposure import Exposure
+from adversary.games.settling import Exposure
 from oracles.numbers.printing import as_key
 from oracles.sets import size_of
 

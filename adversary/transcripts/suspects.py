@@ -10,7 +10,7 @@ from adversary.families.candidate_set import CandidateSet
 from adversary.families.catalog import is_listed
 from adversary.families.discounted import DiscountedFamily
 from adversary.families.family import Family
-from adversary.games.exposure import exposed_by
+from adversary.games.settling import exposed_by
 from adversary.transcripts.header import StoredFamily
 from oracles.instances.instance import Instance
 from oracles.queries import answer_of

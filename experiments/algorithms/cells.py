@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.built_in.sparse_supply import working_bits
+from adversary.families.built_in.equal_revenue import working_bits
 from oracles.functions.tabulation import Array
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.sets import members

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from adversary.audit.answers import Answers
+from adversary.audit.answers import Answers, NotAuditable
 from adversary.audit.proof import Proof, listen, prove, refutation
-from adversary.audit.rewards import NotAuditable
 from adversary.families.family import Family
 from adversary.games.duel import certify, warn_of_no_repeat
 from adversary.referee import run

@@ -10,8 +10,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from adversary.audit.answers import NotAuditable, Reward
 from adversary.audit.proof import Proof
-from adversary.audit.rewards import NotAuditable, Reward
 from experiments.checking.classes import MAX_TESTED_MENU, Classes
 from experiments.instances.seeded import monotone_below
 from oracles import Additive, Instance

@@ -1,17 +1,18 @@
-"""The paper's hard family (Appendix B)."""
+"""The paper's hard family (Appendix B), and its supply at any prices in polynomial time."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from gmpy2 import mpq
 
-from adversary.families.built_in.sparse_supply import SparseSupply
+from adversary.families.built_in.concave import Descent
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.family import Family
 from adversary.families.limits import Limits
 from oracles.arguments import Arguments
 from oracles.errors import InputError, brief
 from oracles.instances.instance import Optimum
+from oracles.instances.prices import best_supplied, surplus_gap
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.numbers.parsing import as_nonnegative
 from oracles.numbers.printing import decimal
@@ -156,3 +157,38 @@ def _reach_of_slack(best: int, slack: int, bits: int) -> tuple[int, int]:
     """
     root = math.isqrt(2 * slack << bits) + 1
     return best - 1 - (best * root >> bits), best + 1 + ((best + 1) * (root + 2 * slack) >> bits)
+
+
+def working_bits(n: int) -> int:
+    """Return a precision far finer than 1/N**2, in whole words so that cached values are shared."""
+    return (2 * n + 127) // 64 * 64
+
+
+class SparseSupply(Descent):
+    """The sets whose surplus p(S) - c(S) is within `sigma` <= 1/(4 N**2) of the best.
+
+    That surplus is H_t, less 2**i - p_i for each action i.
+    """
+
+    def __init__(self, prices: Sequence[Exact], sigma: mpq) -> None:
+        self._prices, bits = prices, working_bits(len(prices))
+        charges = [(1 << i + bits) - fixed_point(price, bits) for i, price in enumerate(prices)]
+        super().__init__(charges, sigma, bits)
+
+    def _value(self, s: int) -> int:
+        return scaled_harmonic(s, self._bits)
+
+    def _rise_is_below(self, bit: int, threshold: int, y: int) -> bool:
+        # 1/h is convex, so its mean lies between its middle value and the mean of its two ends.
+        ends, scaled = 2 * y + bit + 1, bit << self._bits
+        if 2 * scaled >= threshold * ends:
+            return False
+        if scaled * ends < 2 * threshold * (y + 1) * (y + bit):
+            return True
+        return super()._rise_is_below(bit, threshold, y)
+
+    def _best_of(self, sets: Iterable[int]) -> int:
+        return best_supplied(self._prices, index_less_harmonic, sets)
+
+    def _lead(self, first: int, second: int) -> Exact:
+        return surplus_gap(self._prices, index_less_harmonic, first, second)

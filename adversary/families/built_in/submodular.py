@@ -9,10 +9,9 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.built_in.concave import run_reaching
-from adversary.families.built_in.descent import Descent
+from adversary.families.built_in.concave import Descent, run_reaching
+from adversary.families.family import SealedFamily
 from adversary.families.limits import Limits
-from adversary.families.sealed import SealedFamily
 from oracles.instances.instance import Instance, Optimum, Perturbation
 from oracles.instances.prices import additive_supply, best_demanded, surplus_gap
 from oracles.numbers.parsing import as_whole

@@ -4,7 +4,8 @@ Demand is supply under the cost -f, so "cost" here is a cost or a negated reward
 to whole numbers of a small unit, and each slack is widened by more than that can amount to.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import accumulate, chain, islice
 from typing import Any, NamedTuple
@@ -12,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.checking.cliques import MAX_STEPS, Cliques, bound_cliques
 from adversary.families.checking.survey import Profile, Survey
 from oracles.functions.tabulation import Array, subset_sums
 from oracles.numbers.rounding import approximate
 from oracles.numbers.symbolic import Exact
+from oracles.progress import watching
 from oracles.queries import answer_of
 
 #: The kind of value that each kind of price query depends on, and its sign as a cost.
@@ -27,6 +28,8 @@ SIGN = {"supply": 1, "demand": -1}
 MAX_SPLIT_ACTIONS = 14
 #: Members are compared within groups of so many changes. Those in no group count as exposed.
 MAX_CHANGES, MAX_GROUPS = 2**13, 4
+#: A step of the search for cliques colours one vertex, in about a microsecond.
+MAX_STEPS = 2**22
 #: The most costs that a group looks up in a base that is too large for a table.
 _MAX_LOOKUPS = 2**14
 #: Sums of four numbers of this length fit into 64 bits.
@@ -44,6 +47,13 @@ class Change(NamedTuple):
     s: int
     #: By how much the cost is lowered, or 0 if it is raised.
     slack: Exact
+
+
+class Cliques(NamedTuple):
+    #: No clique has more vertices. It is exact unless the search ran out of steps.
+    bound: int
+    #: The largest one that was met.
+    largest: list[int]
 
 
 class Group(NamedTuple):
@@ -183,3 +193,69 @@ def _in_units(number: Exact, unit: mpq) -> int:
     """Return a whole number that is less than 2 away from number/unit."""
     length = int(abs(approximate(number)) / unit).bit_length()
     return int(approximate(number, max(64, length + 3)) // unit)
+
+
+class _OutOfSteps(Exception):
+    pass
+
+
+def bound_cliques(graph: Sequence[int], max_steps: int, progress: bool = False) -> Cliques:
+    """Search ever deeper. The last search that ended within the steps gives the bound.
+
+    A set of vertices is a bitmask, and a graph lists the neighbours of each vertex.
+    """
+    search, everyone = _Search(graph, max_steps), (1 << len(graph)) - 1
+    search.largest = greedy_clique(graph, range(len(graph)))
+    bound = max((colour for _, colour in search.coloured(everyone)), default=0)
+    bar = {"desc": "cliques", "total": max_steps, "unit": "step", "unit_scale": True}
+    with watching(progress, lambda: max_steps - search.steps, **bar), suppress(_OutOfSteps):
+        for depth in range(1, bound):
+            if bound > len(search.largest):
+                bound = min(bound, search.extend([], everyone, depth, len(search.largest)))
+    return Cliques(bound, search.largest)
+
+
+def greedy_clique(graph: Sequence[int], order: Iterable[int]) -> list[int]:
+    """Take each vertex in turn that is joined to all those taken."""
+    clique, joined = [], -1
+    for vertex in order:
+        if joined >> vertex & 1:
+            clique.append(vertex)
+            joined &= graph[vertex]
+    return clique
+
+
+class _Search:
+    """Branch and bound. A clique has at most one vertex of each colour."""
+
+    def __init__(self, graph: Sequence[int], steps: int) -> None:
+        self._graph, self.steps = graph, steps
+        self._strangers = [~(joined | 1 << vertex) for vertex, joined in enumerate(graph)]
+        self.largest: list[int] = []
+
+    def extend(self, clique: list[int], joined: int, depth: int, bound: int) -> int:
+        """Raise `bound` until it covers each clique that adds some of `joined` to this one."""
+        self.steps -= 1 + joined.bit_count()
+        if self.steps < 0:
+            raise _OutOfSteps
+        if len(clique) + bool(joined) > len(self.largest):
+            self.largest = clique + [joined.bit_length() - 1] * bool(joined)
+        for vertex, colour in reversed(list(self.coloured(joined))):
+            if len(clique) + colour <= bound:
+                break
+            if not depth:
+                return len(clique) + colour
+            bound = self.extend([*clique, vertex], joined & self._graph[vertex], depth - 1, bound)
+            joined ^= 1 << vertex
+        return max(bound, len(clique))
+
+    def coloured(self, vertices: int) -> Iterator[tuple[int, int]]:
+        """Yield each vertex with its colour, from colour 1 up. Neighbours differ in colour."""
+        colour, strangers = 0, self._strangers
+        while free := vertices:
+            colour += 1
+            while free:
+                vertex = free.bit_length() - 1
+                free &= strangers[vertex]
+                vertices ^= 1 << vertex
+                yield vertex, colour

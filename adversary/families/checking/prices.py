@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.checking.cliques import greedy_clique
 from adversary.families.checking.counts import Counts, Witness
-from adversary.families.checking.exposure import SIGN, VALUE_BEHIND, Change, Exposure
+from adversary.families.checking.exposure import SIGN, VALUE_BEHIND, Change, Exposure, greedy_clique
 from adversary.families.checking.survey import Profile, Survey
 from adversary.families.checking.testing import ask
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS, subset_sums

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq, mpz
 
 from adversary import duel
+from adversary.audit.answers import NotAuditable
 from adversary.audit.proof import Proof, listen, prove
-from adversary.audit.rewards import NotAuditable
 from adversary.families.family import Family
-from adversary.games.verdict import Verdict
+from adversary.games.duel import Verdict
 from adversary.referee import run
 from adversary.result import Result, optional_text
 from adversary.rules import Rules

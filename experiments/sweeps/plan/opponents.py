@@ -13,8 +13,8 @@ from functools import cached_property, partial
 from hashlib import sha256
 from typing import Any, NamedTuple, TypeAlias
 
+from adversary.audit.answers import NotAuditable
 from adversary.audit.proof import listen
-from adversary.audit.rewards import NotAuditable
 from adversary.families.catalog import from_data, is_built_in, to_data
 from adversary.families.family import Family
 from adversary.isolation.public_family import unpack_family

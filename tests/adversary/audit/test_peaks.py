@@ -8,11 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Kinks, Ladder, audit
-from adversary.audit.answers import Answers
+from adversary.audit.answers import Answers, Reward
 from adversary.audit.chain import chain_peak
-from adversary.audit.rewards import Reward
+from adversary.audit.proof import witness_of
 from adversary.audit.shortest_paths import general_peak
-from adversary.audit.witness import witness_of
 from oracles import Additive, Instance, Oracle, Table, exact, harmonic
 from tests.brute import Brute, fraction
 from tests.support import answers

@@ -7,8 +7,7 @@ from operator import gt
 import pytest
 
 from adversary import EqualRevenue, audit, play
-from adversary.audit.proof import listen, prove, refutation
-from adversary.audit.witness import with_poorer_response
+from adversary.audit.proof import listen, prove, refutation, with_poorer_response
 from adversary.referee import run
 from adversary.rules import make_rules
 from experiments import check

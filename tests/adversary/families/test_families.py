@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Ladder, play, simulate_supply
-from adversary.games.exposure import exposed_by
+from adversary.games.settling import exposed_by
 from experiments.algorithms import supply_scan
 from experiments.verification.sample_instances import hard_prices
 from oracles import Budget, InputError, Oracle, exact, harmonic

@@ -3,13 +3,13 @@
 import pytest
 
 from adversary import EqualRevenue, Kinks, Ladder, Submodular, Tower
+from adversary.audit.answers import _TableSearch
 from adversary.audit.chain import chain_peak
 from adversary.audit.proof import Proof
-from adversary.audit.rewards import _TableSearch
+from adversary.families.built_in.equal_revenue import SparseSupply
 from adversary.families.built_in.kinks import blocks as kinks_blocks
 from adversary.families.built_in.kinks import family as kinks
 from adversary.families.built_in.kinks import supply as kinks_supply
-from adversary.families.built_in.sparse_supply import SparseSupply
 from adversary.families.candidate_set import CandidateSet
 from adversary.families.checking import exposure
 from experiments import verify

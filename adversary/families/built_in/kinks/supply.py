@@ -8,8 +8,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from adversary.families.built_in.equal_revenue import SparseSupply
 from adversary.families.built_in.kinks.blocks import Block, Blocks, Line
-from adversary.families.built_in.sparse_supply import SparseSupply
 from oracles.instances.prices import best_supplied
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.numbers.rounding import fixed_point

@@ -10,8 +10,7 @@ import pytest
 
 from adversary import EqualRevenue, FiniteFamily, Kinks, Submodular, Tower, check_family
 from adversary.families.checking import exposure
-from adversary.families.checking.cliques import bound_cliques
-from adversary.families.checking.exposure import Exposure
+from adversary.families.checking.exposure import Exposure, bound_cliques
 from adversary.families.checking.survey import Survey
 from oracles import Instance, exact
 from tests.brute import Brute
