@@ -32,6 +32,7 @@ MOVED = {
     "adversary.equal_revenue:_Base": f"{_BUILT_IN}.equal_revenue:EqualRevenueBase",
     "adversary.family:Member": "adversary.families.discounted:Discounted",
     "adversary.game": "adversary",
+    "adversary.isolation.parcel": "adversary.isolation.packing",
     "adversary.ladder": f"{_BUILT_IN}.ladder",
     "adversary.simulation": "adversary",
     "experiments.checking.findings": "experiments",

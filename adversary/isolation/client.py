@@ -15,7 +15,7 @@ from adversary.ending import conclude
 from adversary.families.family import Family
 from adversary.isolation.packing import Packed
 from adversary.protocol import Message, from_line, read_budget, to_line, write_contract, write_query
-from adversary.result import Forfeit, Outcome, RefereeError
+from adversary.result import Forfeit, Outcome
 from adversary.seeds import seed_global_generators
 from oracles.arguments import position_of
 from oracles.errors import FloatWarning, Undecided
@@ -53,11 +53,7 @@ def play_remotely(packed: Packed, family: Family | None, replies: int, requests:
     if packed.is_foreign:
         seed_global_generators(oracle.seed)
     warnings.simplefilter("ignore", FloatWarning)  # the referee gives it, where the user sees it
-    try:
-        ending = conclude(algorithm, oracle, ledger)
-    except RefereeError as error:
-        referee.send({"op": "fail", "unplayable": True, "message": str(error)})
-        return
+    ending = conclude(algorithm, oracle, ledger)
     with suppress(Exception):
         sys.stdout.flush()
     last = {"op": "answer", **write_contract(ending.alpha, ending.named)}

@@ -9,6 +9,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -46,11 +47,20 @@ def _is_installed(path: str) -> bool:
     return path.startswith(_LIBRARY_FOLDERS) or f"{os.sep}site-packages{os.sep}" in path
 
 
+def with_packages(name: str) -> list[str]:
+    """Return a, a.b and a.b.c for the module a.b.c."""
+    return list(accumulate(name.split("."), "{}.{}".format))
+
+
 def code_objects(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from code_objects(constant)
+
+
+def names_used(code: CodeType) -> set[str]:
+    return {name for inner in code_objects(code) for name in inner.co_names}
 
 
 def inner_imports(function: FunctionType) -> Iterator[ModuleType]:
@@ -65,9 +75,7 @@ def inner_imports(function: FunctionType) -> Iterator[ModuleType]:
                 package = function.__globals__.get("__package__")
                 name = importlib.util.resolve_name("." * level.argval + step.argval, package)
                 __import__(name, fromlist=names.argval or ())
-                parts = name.split(".")
-                wanted = [".".join(parts[:end]) for end in range(1, len(parts) + 1)]
-                wanted += [f"{name}.{member}" for member in names.argval or ()]
+                wanted = with_packages(name) + [f"{name}.{member}" for member in names.argval or ()]
                 yield from (sys.modules[found] for found in wanted if found in sys.modules)
 
 

@@ -14,23 +14,28 @@ import sys
 import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import NoReturn
 
 import numpy.random  # noqa: F401 (imported once here, not in every child)
 import psutil
+from gmpy2 import mpq
 
 from adversary.families.family import Family
+from adversary.families.finite import FiniteFamily
 from adversary.isolation.client import play_remotely
-from adversary.isolation.delivery import Delivered
-from adversary.isolation.memory import pause_for, room_left
-from adversary.isolation.packing import Packed
-from adversary.isolation.public_family import solve_every_member, unpack_family
+from adversary.isolation.packing import Packed, unpack_family
 from adversary.protocol import to_line
 from adversary.result import RefereeError
 
 _PR_SET_CHILD_SUBREAPER = 36
 #: Room above the limit, in which a child can still report that it ran out.
 _RESERVE = 64 * 2**20
+#: Bytes a second: more than a process can fill, so that we look again before the room is used up.
+_FILL_RATE = 4 * 2**30
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 1.0
+_PROC_LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
+_MAX_SOLVED = 2**14
 
 
 def main(referee: Connection) -> None:
@@ -45,7 +50,6 @@ def main(referee: Connection) -> None:
         player, megabytes = referee.recv()
         if isinstance(player, Packed):
             player.import_libraries()
-            player = Delivered(player)
         referee.send("ready")
         while True:
             while sent := referee.recv_bytes():  # a new family, or nothing to start a game
@@ -80,7 +84,12 @@ def _unpacked(packed: Packed | None) -> Family | RefereeError | None:
         family = unpack_family(packed)
     except RefereeError as error:
         return error  # the child tells the referee
-    solve_every_member(family)
+    if isinstance(family, FiniteFamily) and family.size <= _MAX_SOLVED:
+        # Fill its caches for all members alike, so that no fork has to.
+        with suppress(Exception):  # a game will meet the error, if it matters there
+            for hidden in family.candidates:
+                family.member(hidden).optimum()
+            family.exposed_by("best_response", mpq(0))
     return family
 
 
@@ -103,14 +112,15 @@ def _supervise(child: int, referee: Connection, woken: int, memory: int) -> tupl
         events.register(source, select.POLLIN)
     ended, status, room = 0, 0, memory
     while not ended and room >= 0:
-        ready = dict(events.poll(1000 * pause_for(room)))
+        pause = min(max(room / _FILL_RATE, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+        ready = dict(events.poll(1000 * pause))
         if referee.fileno() in ready:
             break
         if woken in ready:
             os.read(woken, 4096)
             ended, status = os.waitpid(child, os.WNOHANG)
         if not ended:
-            room = room_left(memory)
+            room = _room_left(memory)
     if not ended:
         os.kill(child, signal.SIGKILL)
         _, status = os.waitpid(child, 0)
@@ -142,11 +152,12 @@ def _become_player(
             os.dup2(output, 1)
         except Exception as error:
             name = "the isolated process" if isinstance(player, Packed) else player[0]
-            _excuse(pipes, f"cannot start {name}: {error}")
-        else:
-            sys.stdout = sys.stderr  # line-buffered, so a crash loses no line
-            play_remotely(player, family, replies, requests)
-            os._exit(0)
+            raise RefereeError(f"cannot start {name}: {error}") from None
+        sys.stdout = sys.stderr  # line-buffered, so a crash loses no line
+        play_remotely(player, family, replies, requests)
+        os._exit(0)
+    except RefereeError as error:
+        _excuse(pipes, str(error))
     except BaseException:
         traceback.print_exc()
     finally:
@@ -165,5 +176,54 @@ def _settle_in(pipes: list[int], memory: int) -> None:
 
 
 def _excuse(pipes: list[int], cause: str) -> None:
-    """Tell the referee that the algorithm never got to play."""
+    """Tell the referee that the game cannot be held, through no fault of the algorithm."""
     os.write(pipes[1], to_line({"op": "fail", "unplayable": True, "message": cause}))
+
+
+def _room_left(limit: int) -> int:
+    """Return the bytes that this process's descendants may still take: negative past the limit.
+
+    The kernel's limit binds each process alone and overlooks shared maps, and a limit on address
+    space would stop programs that only reserve it. So we also look at what is in use.
+    """
+    pids = _descendants(os.getpid())
+    if (room := limit - sum(map(_resident, pids))) >= 0:
+        return room
+    return limit - sum(map(_share, pids))
+
+
+def _descendants(pid: int) -> list[int]:
+    if not _PROC_LISTS_CHILDREN:  # psutil has to read every process of the machine
+        return [child.pid for child in psutil.Process(pid).children(recursive=True)]
+    family = [pid]
+    for parent in family:
+        with suppress(OSError):  # it has just ended
+            for thread in os.listdir(f"/proc/{parent}/task"):
+                listed = Path(f"/proc/{parent}/task/{thread}/children").read_text()
+                family += map(int, listed.split())
+    return family[1:]
+
+
+def _resident(pid: int) -> int:
+    """Quick, but counts a page in every process that shares it."""
+    with suppress(OSError, KeyError):
+        return _total(f"/proc/{pid}/status", "RssAnon", "RssShmem", "VmSwap")
+    with suppress(psutil.Error):
+        return psutil.Process(pid).memory_info().rss
+    return 0
+
+
+def _share(pid: int) -> int:
+    """Slower, and divides each page among the processes that share it."""
+    with suppress(OSError, KeyError):
+        return _total(f"/proc/{pid}/smaps_rollup", "Pss_Anon", "Pss_Shmem", "SwapPss")
+    with suppress(psutil.Error):
+        usage = psutil.Process(pid).memory_full_info()
+        return int(getattr(usage, "pss", usage.uss))
+    return 0
+
+
+def _total(path: str, *names: str) -> int:
+    lines = Path(path).read_text("ascii", "replace").splitlines()
+    fields = {name: value for name, _, value in (line.partition(":") for line in lines)}
+    return 1024 * sum(int(fields[name].removesuffix("kB")) for name in names)

@@ -2,11 +2,13 @@
 
 import functools
 import importlib
+import inspect
 import io
 import pickle
 import random
 import sys
 import threading
+import weakref
 from contextlib import suppress
 from dataclasses import dataclass
 from types import FunctionType, ModuleType
@@ -15,16 +17,19 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from adversary.isolation.caches import as_if_unused, our_caches
+from adversary.families.family import Family
 from adversary.isolation.imports import (
     home_module,
     inner_imports,
+    is_our_module,
     is_users,
     module_contents,
 )
-from adversary.isolation.pools import offer_copies
-from adversary.isolation.stand_ins import publish
+from adversary.isolation.stand_ins import offer_copies, publish
+from adversary.result import RefereeError
 from oracles.errors import InputError
+from oracles.functions.set_functions import Function, Table
+from oracles.instances.composed import TableInstance
 from oracles.oracle import Oracle
 
 CACHED_FUNCTION = type(functools.cache(len))
@@ -32,11 +37,16 @@ CACHED_FUNCTION = type(functools.cache(len))
 _DISPATCHER = functools.singledispatch(len).__code__  # type: ignore[attr-defined]
 _GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)
 _LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threading.RLock}
+#: What each unpacked family came from, by its id. Games may have left traces on the family since.
+_origins: dict[int, "Packed"] = {}
 
 
 @dataclass(frozen=True)
 class Packed:
-    """Each `unpack` gives a new copy, with the state that the original had when it was packed."""
+    """Each `unpack` gives a new copy, with the state that the original had when it was packed.
+
+    Whatever the receiving process lacks raises `RefereeError`, so that the algorithm is not blamed.
+    """
 
     payload: bytes
     #: Installed modules that it uses, worth importing once for many games.
@@ -45,11 +55,19 @@ class Packed:
     is_foreign: bool
 
     def unpack(self) -> Any:
+        try:
+            return self._install()
+        except MemoryError:
+            raise  # its own data is past the limit
+        except Exception as error:
+            raise RefereeError(f"another process cannot load the algorithm: {error!r}") from None
+
+    def _install(self) -> Any:
         """Return a copy to play with. The modules that came along replace their namesakes here."""
         thing, definitions, modules = self.contents()
         publish(definitions)
         sys.modules.update(modules)
-        offer_copies([*definitions, *modules], self.unpack)
+        offer_copies([*definitions, *modules], self._install)
         return thing
 
     def contents(self) -> tuple[Any, dict[str, dict[str, object]], dict[str, ModuleType]]:
@@ -61,12 +79,35 @@ class Packed:
         return thing, stream.load(), modules
 
     def __call__(self, oracle: Oracle) -> object:
-        return self.unpack()(oracle)
+        try:
+            return self.unpack()(oracle)
+        except ImportError:
+            if lack := self.import_libraries():
+                raise lack from None
+            raise
 
-    def import_libraries(self) -> None:
+    def import_libraries(self) -> RefereeError | None:
+        """Import all that can be imported, and tell of the first library that is missing."""
+        lack = None
         for name in self.libraries:
-            with suppress(Exception):  # the algorithm will meet the error, if it ever imports this
+            try:
                 importlib.import_module(name)
+            except ImportError as error:
+                lack = lack or RefereeError(
+                    f"the algorithm uses {name}, which the process that plays it cannot import "
+                    f"({error}); install it there"
+                )
+            except Exception:
+                pass  # the algorithm will meet the error, if it ever imports this
+        return lack
+
+
+class Parcel(Packed):
+    """An algorithm as release 1.0.0 packed it. Only its pickles of `Isolated` lead here."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        no_definitions = pickle.dumps({})  # the last part of today's payloads
+        vars(self).update(state, payload=state["payload"] + no_definitions)
 
 
 def pack(
@@ -86,6 +127,27 @@ def pack(
             f"the {noun} cannot be sent to another process: {error}; create files, connections "
             "and the like inside the function, not beside it"
         ) from error
+
+
+def pack_family(family: Family, home: str | None = None) -> Packed:
+    """Pack a family without our caches, which would show which member was played.
+
+    Do so before a hidden member is built: the family may keep one.
+    """
+    if id(family) in _origins:
+        return _origins[id(family)]
+    bool(family.hides_rewards)  # found once here, and not in every child
+    return pack(family, "family", home, keep_caches=False)
+
+
+def unpack_family(packed: Packed) -> Family:
+    try:
+        family: Family = packed._install()
+    except Exception as error:
+        raise RefereeError(f"another process cannot load the family: {error!r}") from None
+    _origins[id(family)] = packed
+    weakref.finalize(family, _origins.pop, id(family), None)
+    return family
 
 
 def recipe_for(thing: Any) -> tuple[Any, ...] | None:
@@ -184,3 +246,33 @@ def _reseeded(kind: Any) -> object:
     if kind is random.Random:
         return kind(str(seed))
     return np.random.default_rng(seed) if kind is np.random.Generator else kind(seed)
+
+
+def our_caches(kind: type) -> list[str]:
+    """Return the names under which our own classes cache values on an object of this class."""
+    members = ((name, inspect.getattr_static(kind, name, None)) for name in dir(kind))
+    kept_by_hand = ["_scaled"] if issubclass(kind, TableInstance) else []
+    return kept_by_hand + [
+        name
+        for name, member in members
+        if isinstance(member, functools.cached_property) and is_our_module(member.func.__module__)
+    ]
+
+
+def as_if_unused(thing: Any, caches: list[str]) -> Any:
+    """Return how to pickle an object without what these caches have computed."""
+    reduced: tuple[Any, ...] = thing.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
+    state = reduced[2] if len(reduced) > 2 else None
+    has_slots = type(state) is tuple and len(state) == 2
+    held, slots = state if has_slots else (state, None)  # type: ignore[misc]
+    if type(held) is not dict:
+        return NotImplemented
+    kept = {name: held[name] for name in held if name not in caches or _is_stated(thing, name)}
+    return *reduced[:2], (kept, slots) if has_slots else kept, *reduced[3:]
+
+
+def _is_stated(thing: Any, name: str) -> bool:
+    """Tell whether a cached property holds what was assigned to it, and cannot be found again."""
+    if name == "actions":
+        return bool(thing.actions != type(thing).actions.func(thing))
+    return name == "hides_rewards" or (name == "table" and isinstance(thing, (Table, Function)))

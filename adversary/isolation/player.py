@@ -13,13 +13,13 @@ from multiprocessing.connection import Connection
 from typing import Self
 
 from adversary.families.family import Family
+from adversary.families.validation import _PlainFamily
 from adversary.isolation.output import forgiving, forgiving_output
-from adversary.isolation.pipes import Pipes
-from adversary.isolation.server import serve
+from adversary.isolation.server import Pipes, serve
 from adversary.isolation.spawn import departure, dismiss, require_posix, spawn
 from adversary.result import Forfeit, Outcome, RefereeError
-from adversary.signature import check_algorithm
-from oracles.errors import BudgetExhausted, InputError, Undecided, brief
+from adversary.rules import check_algorithm
+from oracles.errors import BudgetExhausted, GameOver, InputError, Undecided, brief
 from oracles.numbers.parsing import as_whole
 from oracles.oracle import Algorithm, Oracle
 
@@ -116,13 +116,16 @@ class Isolated:
         self._meet(oracle.family)
         try:
             return self._play(oracle)
-        except (Forfeit, BudgetExhausted, Undecided, RefereeError, Warning):
+        except (Forfeit, BudgetExhausted, GameOver, Undecided, RefereeError, Warning):
             raise
         except InputError as error:  # such as a demand query on too large an instance
             raise RefereeError(str(error)) from error
         except Exception as error:  # none of the algorithm's code runs in this process
             self.close()
             raise RefereeError(f"the referee could not hold an isolated game: {error!r}") from error
+        except BaseException:
+            self.close()  # it would take our next message for the rest of an interrupted one
+            raise
 
     def close(self) -> None:
         """End the waiting process. A later game starts another."""
@@ -138,23 +141,30 @@ class Isolated:
 
     def _meet(self, family: Family | None) -> None:
         """Copy a family once, so that nothing which games leave on it reaches a child."""
-        from adversary.isolation.public_family import as_given, pack_family
+        from adversary.isolation.packing import pack_family
 
-        if isinstance(self._player, list) or as_given(family) is self._family:
+        # The user's own object stays the same from game to game, unlike our wrapper of it.
+        given = family.given if isinstance(family, _PlainFamily) else family
+        if isinstance(self._player, list) or given is self._family:
             return
         try:
             self._public_family = pickle.dumps(None if family is None else pack_family(family))
         except InputError as error:
             raise RefereeError(str(error)) from error
-        self._family = as_given(family)
+        self._family = given
 
     def _play(self, oracle: Oracle) -> object:
         launcher = self._launcher or self._start()
         if self._public_family != self._sent_family:
-            self._send_family(launcher)  # before the algorithm's clock starts
+            launcher.send_bytes(self._public_family)
+            launcher.recv()  # before the algorithm's clock starts
+            self._sent_family = self._public_family
         pipes = Pipes(self._timeout)
         try:
-            self._fork(launcher, pipes)
+            launcher.send_bytes(b"")
+            with socket.fromfd(launcher.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as channel:
+                socket.send_fds(channel, [b"!"], pipes.child_ends)
+            pipes.close_child_ends()
             try:
                 return serve(oracle, pipes)
             except EOFError:
@@ -184,25 +194,6 @@ class Isolated:
             self.close()
             raise RefereeError(f"the isolated process did not start: {error!r}") from error
         return self._launcher
-
-    def _send_family(self, launcher: Connection) -> None:
-        try:
-            launcher.send_bytes(self._public_family)
-            launcher.recv()
-        except BaseException:
-            self.close()
-            raise
-        self._sent_family = self._public_family
-
-    def _fork(self, launcher: Connection, pipes: Pipes) -> None:
-        try:
-            launcher.send_bytes(b"")
-            with socket.fromfd(launcher.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as channel:
-                socket.send_fds(channel, [b"!"], pipes.child_ends)
-        except BaseException:
-            self.close()  # it would take our next message for the rest of this one
-            raise
-        pipes.close_child_ends()
 
     def _end_game(self, launcher: Connection) -> int:
         try:

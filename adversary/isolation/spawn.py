@@ -35,12 +35,9 @@ _ANY_TEXT = {"PYTHONIOENCODING": "utf-8:backslashreplace"}
 
 
 def require_posix() -> None:
-    try:
+    with suppress(ImportError):
         for module in ("fcntl", "resource"):
             importlib.import_module(module)
-    except ImportError:
-        pass
-    else:
         if os.name == "posix" and hasattr(os, "fork") and hasattr(select, "poll"):
             return
     raise RefereeError("isolation, programs and sweeps need Linux, macOS or WSL")
@@ -54,29 +51,23 @@ def spawn(
     With `lifeline`, `main` must call `die_with_parent`.
     """
     require_posix()
+    root = str(Path(__file__).resolve().parents[2])
     try:
-        return _spawn(main, lifeline)
+        folders = [os.path.abspath(folder) for folder in sys.path]
+        ours, theirs = socket.socketpair()
+        arguments = [root, folders, main.__module__, main.__name__, theirs.fileno()]
+        with ours, theirs:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _BOOTSTRAP, json.dumps(arguments)],
+                stdin=subprocess.PIPE if lifeline else subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+                env={**_DEFAULTS, **os.environ, **_ANY_TEXT},
+            )
+            return process, Connection(ours.detach())
     except OSError as error:
         raise RefereeError(f"this machine cannot start another process: {error}") from error
-
-
-def _spawn(
-    main: Callable[[Connection], None], lifeline: bool
-) -> tuple[subprocess.Popen[bytes], Connection]:
-    ours, theirs = socket.socketpair()
-    root = str(Path(__file__).resolve().parents[2])
-    folders = [os.path.abspath(folder) for folder in sys.path]
-    arguments = [root, folders, main.__module__, main.__name__, theirs.fileno()]
-    with ours, theirs:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _BOOTSTRAP, json.dumps(arguments)],
-            stdin=subprocess.PIPE if lifeline else subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            pass_fds=[theirs.fileno()],
-            start_new_session=True,
-            env={**_DEFAULTS, **os.environ, **_ANY_TEXT},
-        )
-        return process, Connection(ours.detach())
 
 
 def kill_session(process: subprocess.Popen[bytes]) -> None:

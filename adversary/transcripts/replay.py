@@ -9,17 +9,18 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.family import Family
+from adversary.families.catalog import InstanceReader
+from adversary.families.family import MAX_ACTIONS, Family
 from adversary.families.validation import as_family
-from adversary.protocol import Message, put_query, read_number, read_whole
+from adversary.protocol import Message, put_query, read_budget, read_number, read_whole
 from adversary.referee import run
 from adversary.result import Forfeit, Outcome, Result
-from adversary.rules import Rules
+from adversary.rules import Rules, make_rules
 from adversary.transcripts.explain import Explainer
-from adversary.transcripts.header import FORMAT, VERSION, Header
-from adversary.transcripts.record import seal
+from adversary.transcripts.record import FORMAT, VERSION, StoredFamily, seal, write_opponent
 from oracles.errors import BudgetExhausted, InputError, brief
 from oracles.instances.instance import Instance
+from oracles.numbers.parsing import as_whole, parse_whole
 from oracles.oracle import Oracle
 from oracles.queries import KINDS
 from oracles.tabular import Tabular
@@ -168,14 +169,82 @@ def _sealed_lines(path: str | PathLike[str]) -> Any:
     yield number + 1, {"op": "end of file"}
 
 
-def _read_header(content: Message) -> Header:
+def _read_header(content: Message) -> "_Header":
     if content.get("format") == FORMAT and content.get("version") not in range(1, VERSION + 1):
         found = brief(content.get("version"))
         raise InputError(f"the transcript has version {found}; this release reads 1 to {VERSION}")
     try:
-        return Header(content)
+        return _Header(content)
     except _GARBLED as error:
         raise Violation(1, f"the header does not describe a game: {error}") from None
+
+
+class _Header:
+    """A first line that has been read. Building one raises if the line describes no game."""
+
+    def __init__(self, content: Message) -> None:
+        budget, seed = read_budget(content["budget"]), parse_whole(content["seed"], "the seed")
+        later = ("goal", "charge_rewards") if content.get("version") == 3 else ()
+        terms = {rule: content[rule] for rule in ("epsilon", "tau", "tau_oracle", *later)}
+        self.rules = make_rules(None, budget=budget, seed=seed, **terms)
+        self._content = content
+        self._stored: Instance | None
+        if "family" in content:
+            self._stored = self._read_member(content["family"], content["instance"])
+        else:
+            self._stored = InstanceReader().read(content["instance"])
+            self.n, self._hidden = self._stored.n, self._stored.hidden
+
+    def _read_member(self, facts: Message, data: Message | None) -> Instance | None:
+        self.n = as_whole(facts["n"], "n", 1, MAX_ACTIONS)
+        self._hidden = (
+            None if facts["hidden"] is None else parse_whole(facts["hidden"], "the hidden index")
+        )
+        size = as_whole(parse_whole(facts["size"], "the family's size"), "the family's size", 1)
+        if type(facts["charges_rewards"]) is not bool:
+            raise InputError("charges_rewards must be true or false")
+        if data is None or facts["base"] is None:
+            return None
+        reader = InstanceReader()
+        base, member = reader.read(facts["base"]), reader.read(data)
+        if base.n != self.n or (self._hidden is None and data != facts["base"]):
+            raise InputError("the family's base does not fit it")
+        family = StoredFamily(base, {} if self._hidden is None else {self._hidden: member}, size)
+        family.hides_rewards = facts["charges_rewards"]
+        return family.member(self._hidden)
+
+    def instance_in(self, family: Family | None) -> Instance:
+        """Return what was played: the member of `family`, or without one the stored instance."""
+        if family is not None:
+            return self._confirmed_member(family)
+        if self._stored is None:
+            raise InputError(
+                "this game was played on a family whose instances are code, which a transcript "
+                "neither holds nor runs; name the family with --family, or family= in Python"
+            )
+        return self._stored
+
+    def _confirmed_member(self, family: Family) -> Instance:
+        if "family" not in self._content and getattr(self._stored, "family", None) is None:
+            raise InputError("this game was played on a single instance, so it takes no family")
+        if family.n != self.n:
+            raise _another_family(f"this one has n = {family.n}, not {self.n}")
+        if self._hidden is not None and self._hidden not in family:
+            raise _another_family(f"this one has no member {brief(self._hidden)}")
+        member = family.member(self._hidden)
+        written = write_opponent(member)
+        if ("family" in written) != ("family" in self._content):
+            raise _another_family("only one of the two is built in")
+        for key, value in written.get("family", {}).items():
+            if value != self._content["family"].get(key):
+                raise _another_family(f"they differ in {key}")
+        if written["instance"] != self._content["instance"]:
+            raise _another_family("they differ in the hidden member")
+        return member
+
+
+def _another_family(cause: str) -> InputError:
+    return InputError(f"the game was played on another family, or with other parameters: {cause}")
 
 
 class _Script:

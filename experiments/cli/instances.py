@@ -37,7 +37,7 @@ def solve(
     """
     from experiments.cli.reading import WithFiles
     from experiments.files import read_file
-    from experiments.plugins.loading import with_parameters
+    from experiments.plugins.references import with_parameters
 
     if algorithm is not None:
         options["algorithm"] = experiments.load_algorithm(with_parameters(algorithm, param))

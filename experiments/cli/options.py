@@ -113,7 +113,8 @@ algorithm = stack(click.argument("algorithm", required=False), parameters, progr
 
 def player(options: dict[str, Any]) -> Any:
     """Take the algorithm's options out of `options`, and load it."""
-    from experiments.plugins.loading import PROGRAM_PREFIX, load_algorithm, with_parameters
+    from experiments.plugins.loading import load_algorithm
+    from experiments.plugins.references import PROGRAM_PREFIX, with_parameters
 
     named, command = options.pop("algorithm"), options.pop("program")
     if (named is None) == (command is None):

@@ -4,17 +4,14 @@ import inspect
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 from adversary.families.catalog import FAMILIES, is_built_in, make_family
 from adversary.families.family import MAX_ACTIONS, Family
 from adversary.families.validation import as_family
-from adversary.isolation.imports import home_module
 from adversary.typed_values import as_epsilon, typed_number
-from experiments.plugins.importing import running
-from experiments.plugins.loading import PluginKind, check_call
-from experiments.plugins.references import split_parameters, written_call
+from experiments.plugins.loading import PluginKind, check_call, running
+from experiments.plugins.references import split_parameters, split_partial, written_call
 from experiments.plugins.revisions import literal
 from oracles.errors import InputError, brief
 from oracles.numbers.parsing import as_whole
@@ -67,11 +64,6 @@ class FamilyMaker:
         return any(self.target is family for family in FAMILIES.values())
 
     @property
-    def home(self) -> str | None:
-        """The user's module that it comes from."""
-        return home_module(self.target)
-
-    @property
     def default_epsilon(self) -> str:
         """The accuracy of a game for which none is given."""
         declared = self._declared.get("epsilon")
@@ -117,13 +109,9 @@ class FamilyMaker:
             return self.target.for_game(*arguments, epsilon, **parameters)
         if "epsilon" in self._declared or "epsilon" in self.parameters:
             parameters["epsilon"] = as_epsilon(epsilon)
-        if arguments and self._takes_n_by_name:
+        if "n" in self._declared and self._declared["n"].kind is inspect.Parameter.KEYWORD_ONLY:
             return self.target(n=arguments[0], **parameters)
         return self.target(*arguments, **parameters)
-
-    @property
-    def _takes_n_by_name(self) -> bool:
-        return "n" in self._declared and self._declared["n"].kind is inspect.Parameter.KEYWORD_ONLY
 
     @property
     def _declared(self) -> Mapping[str, inspect.Parameter]:
@@ -139,9 +127,8 @@ def family_maker(given: Any) -> FamilyMaker:
     if isinstance(given, str):
         source, parameters = split_parameters(given, exactly=True)
         name, target = given.strip(), FAMILY_PLUGINS.find(source)
-    while type(target) is partial and not target.args:
-        parameters = target.keywords | parameters
-        target = target.func
+    target, bound = split_partial(target)
+    parameters = bound | parameters
     name = name or _written(getattr(target, "__name__", type(target).__name__), parameters)
     n = parameters.pop("n", None)
     if is_ready(target):

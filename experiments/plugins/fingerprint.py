@@ -35,15 +35,17 @@ from adversary.isolation.imports import (
     is_our_module,
     is_users,
     module_contents,
+    names_used,
 )
 from adversary.isolation.packing import CACHED_FUNCTION, recipe_for
-from experiments.plugins.attributes import (
+from experiments.plugins.public_values import (
     added_attributes,
     filled_by_use,
-    names_used,
     own_attributes,
+    public_value,
+    without_caches,
+    wrapped_value,
 )
-from experiments.plugins.public_values import public_value, without_caches, wrapped_value
 from experiments.plugins.revisions import REVISIONS, built_in_fingerprint, built_in_name
 from experiments.plugins.unseen import readings
 
@@ -82,21 +84,14 @@ def _program_files(command: list[str]) -> list[bytes]:
     modules = [word.replace(".", "/") for flag, word in pairwise(command) if flag == "-m"]
     named = [which(command[0]) or "", *command[1:]]
     named += [module + ending for module in modules for ending in (".py", "/__main__.py")]
-    files, digests = [path for path in map(Path, named) if _is_file(path)], []
+    files, digests = [Path(name) for name in named if os.path.isfile(name)], []
     for file in files:  # the list grows as neighbours are found
         digests.append(sha256(data := file.read_bytes()).digest())
         if file.suffix and b"\0" not in data:
             words = set(re.findall(r"[\w-]+", data.decode(errors="replace")))
             kin = sorted(path for path in file.parent.iterdir() if path.suffix == file.suffix)
-            files += [p for p in kin if p.stem in words and p not in files and _is_file(p)]
+            files += [p for p in kin if p.stem in words and p not in files and os.path.isfile(p)]
     return digests
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # a long argument is no file name
-        return False
 
 
 class _Hasher:
@@ -105,8 +100,7 @@ class _Hasher:
         self._filled_by_use: Callable[[type], list[str]] = cache(
             lambda kind: [] if as_used else filled_by_use(kind, builder)
         )
-        self._open: list[int] = []
-        self._done: dict[int, str] = {}
+        self._digests: dict[int, str] = {}
         #: Each object and its parts, by its id. Holding it keeps its id unique.
         self.met: dict[int, tuple[object, Sequence[object]]] = {}
         self.users_code: list[FunctionType] = []
@@ -119,17 +113,13 @@ class _Hasher:
             return _hash(hex(thing))
         if type(thing) in (mpz, mpq):
             return _hash(f"{type(thing).__name__} {thing.numerator:x}/{thing.denominator:x}")
-        if id(thing) in self._open:
-            return _hash("cycle")
-        if id(thing) not in self._done:
-            self._open.append(id(thing))
+        if id(thing) not in self._digests:
+            self._digests[id(thing)] = _hash("cycle")  # for its own parts, if they lead back to it
             is_plain = not (isinstance(thing, type) or is_our_module(type(thing).__module__))
             kind = type(thing).__name__ if is_plain else ""
             self.met[id(thing)] = thing, (parts := list(self._parts(thing)))
-            digests = [kind, *map(self.digest, parts)]
-            self._open.pop()
-            self._done[id(thing)] = _hash(" ".join(digests))
-        return self._done[id(thing)]
+            self._digests[id(thing)] = _hash(" ".join([kind, *map(self.digest, parts)]))
+        return self._digests[id(thing)]
 
     def _parts(self, thing: Any) -> Iterable[object]:
         if type(thing) in (list, tuple):

@@ -1,8 +1,12 @@
-"""Finding an algorithm, a family or other code by name, file, module or entry point."""
+"""Finding users' code by name, file, module or entry point, with any failure told in one line."""
 
 import importlib
 import inspect
-from collections.abc import Mapping
+import re
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import partial, reduce
 from importlib.metadata import EntryPoint, entry_points
@@ -11,16 +15,18 @@ from types import ModuleType
 from typing import Any
 
 from adversary import Program
-from adversary.signature import check_algorithm
+from adversary.faults import cause_of
+from adversary.isolation.imports import OUR_PACKAGES, is_users
+from adversary.isolation.stand_ins import keep_by_value, offer_file
+from adversary.rules import check_algorithm
 from adversary.typed_values import typed_name
 from experiments import algorithms
-from experiments.plugins.importing import import_file, importing
-from experiments.plugins.references import PROGRAM_PREFIX as PROGRAM_PREFIX
-from experiments.plugins.references import relative_to as relative_to
-from experiments.plugins.references import split_parameters
-from experiments.plugins.references import with_parameters as with_parameters
+from experiments.plugins.references import PROGRAM_PREFIX, split_parameters
 from oracles.errors import InputError, brief
 from oracles.oracle import Algorithm
+
+#: The folders that loading put on `sys.path`, the latest first.
+_added_folders: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -54,9 +60,9 @@ class PluginKind:
         if not colon:
             return self._find_by_name(target)
         if source.endswith(".py"):
-            module = import_file(Path(source).expanduser(), self.noun)
+            module = _import_file(Path(source).expanduser(), self.noun)
         else:
-            with importing(source, Path.cwd()):
+            with _importing(source, Path.cwd()):
                 module = importlib.import_module(source)
         try:
             return reduce(getattr, name.split("."), module)
@@ -68,7 +74,7 @@ class PluginKind:
         if name := self.built_in_name(target):
             return self.built_in[name]
         if name := typed_name(target, points := self.installed()):
-            with importing(name, Path.cwd()):
+            with _importing(name, Path.cwd()):
                 return points[name].load()
         if target.endswith(".py"):
             raise InputError(f"name the function too, as in {target}:mine")
@@ -131,3 +137,77 @@ def _defined_in(module: ModuleType) -> list[str]:
         if (inspect.isfunction(value) or inspect.isclass(value))
         and value.__module__ == module.__name__
     ]
+
+
+def _import_file(path: Path, prefix: str) -> ModuleType:
+    if not path.is_file():
+        raise InputError(f"there is no file {path}")
+    # A private name keeps a file such as experiments.py from replacing another module.
+    name = f"_{prefix}_" + re.sub(r"\W", "_", path.stem)
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path.resolve())
+    offer_file(name, partial(_import_file, path.resolve(), prefix))
+    with _importing(str(path), path.resolve().parent):
+        # Compiled anew: cached bytecode can miss an edit made within the same second.
+        exec(compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
+    keep_by_value(module)
+    return module
+
+
+@contextmanager
+def _importing(what: str, folder: Path) -> Iterator[None]:
+    """Let a folder's modules be imported, and turn any failure into one line."""
+    _forget_namesakes(folder)
+    sys.path.insert(0, str(folder))
+    importlib.invalidate_caches()
+    bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot load {what}: {_describe(error, folder)}") from error
+    finally:
+        sys.dont_write_bytecode = bytecode
+        # From now on it comes after the libraries, so that it hides none that we import later.
+        sys.path.remove(str(folder))
+        if str(folder) in _added_folders or str(folder) not in sys.path:
+            _added_folders[:] = dict.fromkeys([str(folder), *_added_folders])
+            sys.path[:] = [path for path in sys.path if path not in _added_folders] + _added_folders
+
+
+@contextmanager
+def running(failure: str) -> Iterator[None]:
+    """Run a user's code that builds something. If it fails, say `failure` and why, in one line."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{failure}: {cause_of(error)}") from error
+
+
+def _forget_namesakes(folder: Path) -> None:
+    """Keep another file's helper.py from standing in for the one in this folder."""
+    for name, module in list(sys.modules.items()):
+        own = folder / name.partition(".")[0]
+        if name != "__main__" and isinstance(module, ModuleType) and is_users(module):
+            place = Path(getattr(module, "__file__", None) or next(iter(module.__path__))).resolve()
+            rivals = [p.resolve() for p in (Path(f"{own}.py"), own) if p.exists()]
+            if rivals and not any(map(place.is_relative_to, rivals)):
+                del sys.modules[name]
+
+
+def _describe(error: BaseException, folder: Path) -> str:
+    if isinstance(error, SyntaxError):
+        return f"{Path(error.filename or '').name}, line {error.lineno}: syntax error: {error.msg}"
+    text = f"{type(error).__name__}: {error}"
+    frames = traceback.extract_tb(error.__traceback__)[2:]
+    if own := [frame for frame in frames if Path(frame.filename).is_relative_to(folder)]:
+        text = f"{Path(own[-1].filename).name}, line {own[-1].lineno}: {text}"
+    if "no known parent package" in str(error):
+        text += " (load a file inside a package as package.module:function)"
+    for name in OUR_PACKAGES:
+        if name in str(error) and any((folder / f"{name}{end}").exists() for end in ("", ".py")):
+            text += f" (the name {name} belongs to contract-games; rename yours to import it)"
+    return text

@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,14 @@ _CALL = re.compile(r"(.*?:[\w.]+|[\w.-]+)\((.*)\)", re.DOTALL)
 def written_call(target: str, texts: Mapping[str, str]) -> str:
     listed = ", ".join(f"{name}={text}" for name, text in texts.items())
     return f"{target}({listed})" if texts else target
+
+
+def split_partial(function: Any) -> tuple[Any, dict[str, Any]]:
+    """Split off the parameters that `functools.partial` has bound by name."""
+    parameters: dict[str, Any] = {}
+    while type(function) is partial and not function.args:
+        function, parameters = function.func, function.keywords | parameters
+    return function, parameters
 
 
 def split_parameters(reference: str, *, exactly: bool = False) -> tuple[str, dict[str, object]]:

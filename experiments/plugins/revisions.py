@@ -3,11 +3,11 @@
 import inspect
 import re
 from collections.abc import Mapping
-from functools import cache, partial
+from functools import cache
 from numbers import Integral, Rational
 
 from experiments.plugins.loading import ALGORITHMS
-from experiments.plugins.references import split_parameters
+from experiments.plugins.references import split_parameters, split_partial, written_call
 from oracles import InputError
 
 #: Raise a revision whenever the algorithm's queries or its contract change, on any input. Its
@@ -37,11 +37,8 @@ def built_in_name(thing: object) -> str | None:
 
 def built_in_fingerprint(algorithm: object) -> str | None:
     """Return text such as `uniform-grid(points=50)@1`, or None for all but a plain built-in."""
-    parameters: dict[str, object] = {}
-    while type(algorithm) is partial and not algorithm.args:
-        parameters = algorithm.keywords | parameters
-        algorithm = algorithm.func
-    name = built_in_name(algorithm)
+    function, parameters = split_partial(algorithm)
+    name = built_in_name(function)
     call = name and _call(name, parameters)
     return f"{call}@{REVISIONS[name]}" if name and call else None
 
@@ -73,13 +70,13 @@ def call_named(name: str) -> str | None:
 
 def _call(name: str, parameters: Mapping[str, object]) -> str | None:
     declared = inspect.signature(ALGORITHMS.built_in[name]).parameters
-    given = []
+    given = {}
     for key in sorted(parameters):
         if key not in declared or (text := literal(parameters[key])) is None:
             return None
         if text != literal(declared[key].default):
-            given.append(f"{key}={text}")
-    return f"{name}({', '.join(given)})" if given else name
+            given[key] = text
+    return written_call(name, given)
 
 
 def literal(value: object) -> str | None:

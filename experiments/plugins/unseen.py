@@ -10,8 +10,8 @@ from itertools import pairwise
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
-from adversary.isolation.imports import code_objects, inner_imports
-from experiments.plugins.attributes import CONSTRUCTORS, PROTOCOL, names_used
+from adversary.isolation.imports import code_objects, inner_imports, names_used
+from experiments.plugins.public_values import CONSTRUCTORS, PROTOCOL
 
 #: What Python and its libraries call the ways to read from outside the process.
 _READER = re.compile(r"open|read_\w+|load(_\w+|txt|mat)?|genfromtxt|fromfile|memmap|environ|getenv")

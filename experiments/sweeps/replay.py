@@ -8,8 +8,7 @@ from typing import Any
 
 from adversary.typed_values import typed_whole
 from experiments.plugins.families import family_maker
-from experiments.plugins.preparation import prepare
-from experiments.plugins.prepared_families import prepare_family
+from experiments.plugins.preparation import prepare, prepare_family
 from experiments.plugins.revisions import call_in, standard_call
 from experiments.sweeps.plan.cell import Cell, Trial, built_in_maker
 from experiments.sweeps.plan.opponents import ROUND, Opponent, PackedFamily

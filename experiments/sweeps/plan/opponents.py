@@ -17,13 +17,13 @@ from adversary.audit.answers import NotAuditable
 from adversary.audit.proof import listen
 from adversary.families.catalog import from_data, is_built_in, to_data
 from adversary.families.family import Family
-from adversary.isolation.public_family import unpack_family
+from adversary.isolation.packing import unpack_family
 from adversary.rules import Rules
 from adversary.seeds import derive
 from experiments.algorithms.requirements import check_instances, require_additive_reward
 from experiments.instances.collections import COLLECTIONS
-from experiments.plugins.importing import running
-from experiments.plugins.prepared_families import PreparedFamily
+from experiments.plugins.loading import running
+from experiments.plugins.preparation import PreparedFamily
 from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts, subject_of
 from oracles import InputError, Instance

@@ -28,10 +28,8 @@ from experiments.files.documents import Document
 from experiments.files.grids import WORKBOOKS
 from experiments.instances.collections import COLLECTIONS
 from experiments.plugins.families import FAMILY_PLUGINS, family_maker
-from experiments.plugins.importing import running
-from experiments.plugins.loading import PluginKind
-from experiments.plugins.preparation import name_of
-from experiments.plugins.prepared_families import prepare_family
+from experiments.plugins.loading import PluginKind, running
+from experiments.plugins.preparation import name_of, prepare_family
 from experiments.plugins.references import relative_to, split_parameters
 from experiments.sweeps.plan.opponents import (
     HiddenFamily,

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, TypeAlias
 from adversary import Isolated, Program
 from adversary.families.family import Family
 from adversary.isolation import isolated_if_asked
-from adversary.isolation.delivery import Delivered
 from adversary.isolation.packing import Packed
 from adversary.isolation.spawn import die_with_parent
 from adversary.seeds import seed_global_generators
@@ -117,7 +116,7 @@ class BatchPlayer:
     def _algorithm(self, task: Task, isolate: bool) -> Algorithm:
         cell, player = task.cell, task.player
         if isinstance(player, Packed) and not isolate:
-            return _fresh_each_game(Delivered(player))
+            return _fresh_each_game(player)
         terms = cell.fingerprint, cell.timeout, cell.memory
         if terms not in self._players:
             if len(self._players) == _MAX_PLAYERS:

@@ -10,7 +10,7 @@ import pytest
 from adversary import EqualRevenue, FiniteFamily, Isolated, Ladder, Program, duel, play, replay
 from adversary.families.catalog import FAMILIES, make_family
 from adversary.families.validation import as_family
-from adversary.isolation.public_family import pack_family
+from adversary.isolation.packing import pack_family
 from experiments.algorithms import probe, scan
 from oracles import Additive, Budget, Cut, InputError, Instance
 from tests.adversary.families import users_families as mine

@@ -12,7 +12,6 @@ import pytest
 
 import experiments
 from adversary import EqualRevenue, Isolated, Program, play
-from adversary.isolation import delivery
 from adversary.isolation.packing import Packed, pack
 from adversary.result import RefereeError
 from experiments.algorithms import scan
@@ -174,7 +173,7 @@ def test_a_library_is_the_machines_to_provide_only_if_the_sender_had_it(monkeypa
 
         return colorsis.ONE_THIRD
 
-    needy, wrong = (delivery.Delivered(pack(f)) for f in (needs_a_library, misspells))
+    needy, wrong = map(pack, (needs_a_library, misspells))
     monkeypatch.setitem(sys.modules, "colorsys", None)
     assert play(wrong, FAMILY, epsilon=0).outcome == "crashed"
     with pytest.raises(RefereeError, match="uses colorsys"):

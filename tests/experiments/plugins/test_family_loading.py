@@ -12,7 +12,7 @@ from adversary.families.catalog import FAMILIES, from_data, make_family, to_data
 from experiments import check, load_family, load_instance
 from experiments.algorithms import scan
 from experiments.plugins.families import family_maker
-from experiments.plugins.prepared_families import prepare_family
+from experiments.plugins.preparation import prepare_family
 from oracles import InputError
 from tests.support import DATA
 

@@ -9,8 +9,7 @@ import pytest
 from adversary import EqualRevenue, Family, FiniteFamily, play
 from experiments import Plan, load_algorithm, load_family, sweep
 from experiments.plugins.fingerprint import examine, fingerprint
-from experiments.plugins.preparation import prepare
-from experiments.plugins.prepared_families import prepare_family
+from experiments.plugins.preparation import prepare, prepare_family
 from experiments.plugins.unseen import FingerprintWarning
 from oracles import Additive, Budget, Instance
 

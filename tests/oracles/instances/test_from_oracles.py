@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import Family, FiniteFamily, audit, duel, play, replay
-from adversary.isolation.caches import as_if_unused, our_caches
+from adversary.isolation.packing import as_if_unused, our_caches
 from experiments import Plan, solve, sweep
 from experiments.algorithms import breakpoints, reward_anchored, reward_walk_supply, robust, scan
 from experiments.plugins.fingerprint import fingerprint
