@@ -13,12 +13,11 @@ from adversary.families.validation import as_family
 from adversary.isolation import isolated_if_asked
 from adversary.result import Outcome, Result
 from adversary.rules import make_rules
-from adversary.typed_values import as_cap, typed_name, typed_whole
+from adversary.typed_values import as_cap, typed_whole
 from experiments.checking.cases import BASE_SIZES, Case, fixed_cases, random_cases, rising_cases
-from experiments.checking.check_report import CheckReport
-from experiments.checking.classes import COST_CLASSES, REWARD_CLASSES, Classes
+from experiments.checking.check_report import CheckReport, Scoreboard, ratio
+from experiments.checking.classes import Classes
 from experiments.checking.games import CheckedGame, Examiner, LeftOut
-from experiments.checking.scoreboard import Scoreboard, ratio
 from experiments.checking.shrinking import shrink
 from experiments.output.instance_files import save_instance
 from experiments.plugins.families import family_maker, is_ready
@@ -109,9 +108,7 @@ def check(
     >>> check(lambda oracle: 0, epsilon="gamma", family="equal-revenue", n=4).refuted
     True
     """
-    classes = Classes(
-        typed_name(rewards, REWARD_CLASSES) or rewards, typed_name(costs, COST_CLASSES) or costs
-    )
+    classes = Classes.named(rewards, costs)
     if instances is not None and (family is not None or classes != Classes()):
         other = "a class of rewards or costs" if family is None else "a family"
         raise InputError(f"instances do not go with {other}: give one or the other")

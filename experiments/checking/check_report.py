@@ -1,18 +1,21 @@
-"""What `check` found."""
+"""What `check` found, and the scoreboard on which it keeps that."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from gmpy2 import mpq
 
 from adversary.families.catalog import data_if_any
-from adversary.result import ANY_CONTRACT_WINS, Result, last_line
-from experiments.growth import Growth
+from adversary.result import ANY_CONTRACT_WINS, Outcome, Result, last_line
+from experiments.checking.games import CheckedGame
+from experiments.growth import SMALL_N, Growth, fit_growth
 from oracles import Instance
 from oracles.numbers.printing import full, readable
-from oracles.numbers.symbolic import Exact
+from oracles.numbers.rounding import share_of
+from oracles.numbers.symbolic import Exact, Symbolic
 from oracles.tabular import Tabular
 
 
@@ -128,21 +131,13 @@ class CheckReport(Tabular):
     def to_json(self) -> dict[str, Any]:
         return {
             "refuted": self.refuted,
-            "games": self.games,
-            "failures": self.failures,
+            **{field.name: getattr(self, field.name) for field in fields(self)},
             "worst_ratio": full(self.worst_ratio),
-            "worst_case": self.worst_case,
             "queries": {str(n): count for n, count in self.queries.items()},
             "growth": self.growth and self.growth.to_json(),
             "counterexample": self.counterexample and data_if_any(self.counterexample),
             "result": self.result and self.result.to_json(),
-            "file": self.file,
-            "zero_targets": self.zero_targets,
-            "audited": self.audited,
             "proven_ratio": None if self.proven_ratio is None else full(self.proven_ratio),
-            "covers_every_cost": self.covers_every_cost,
-            "left_out": self.left_out,
-            "unasked": self.unasked,
         }
 
     def _rows(self) -> list[tuple[str, ...]]:
@@ -189,3 +184,63 @@ class CheckReport(Tabular):
 
 def _games(count: int) -> str:
     return "1 game" if count == 1 else f"{count} games"
+
+
+class Scoreboard:
+    """What a check keeps of its games, in memory that does not grow with their number."""
+
+    def __init__(self) -> None:
+        self.games = self.failures = self.timeouts = self.zero_targets = self.audited = 0
+        self.unasked = 0
+        self.least_proven: mpq | None = None
+        self.worst: CheckedGame | None = None
+        self.simplest_failure: CheckedGame | None = None
+        #: The most charged queries at each n: in all, and on each construction.
+        self.queries: dict[int, int] = {}
+        self._series: dict[str, dict[int, int]] = defaultdict(dict)
+
+    def add(self, game: CheckedGame) -> None:
+        result, n = game.result, game.instance.n
+        self.games += 1
+        self.timeouts += result.outcome is Outcome.TIMED_OUT
+        self.zero_targets += result.any_contract_wins
+        if (proven := game.proven_ratio) is not None:
+            self.audited += 1
+            self.unasked += game.is_unasked
+            if self.least_proven is None or proven < self.least_proven:
+                self.least_proven = proven
+        if self.worst is None or ratio(result) < ratio(self.worst.result):
+            self.worst = game
+        if not result.won:
+            self.failures += 1
+            self.simplest_failure = min(self.simplest_failure or game, game, key=_complexity)
+        self.queries[n] = max(self.queries.get(n, 0), result.queries.charged)
+        if game.is_series:
+            most = self._series[game.name]
+            most[n] = max(most.get(n, 0), result.queries.charged)
+
+    def steepest_growth(self) -> CaseFit | None:
+        """A construction with only small n counts if there is no other."""
+        return max(self._fits(), key=lambda f: (f.fit.fitted[-1] > SMALL_N, f.degree), default=None)
+
+    def _fits(self) -> Iterator[CaseFit]:
+        for name, most in self._series.items():
+            counts = {n: count for n, count in most.items() if count}
+            left_out = dict.fromkeys(most.keys() - counts.keys(), "no query was charged")
+            varies = len(counts) > 2 and len(set(counts.values())) > 1
+            if varies and (fit := fit_growth(counts, left_out)):
+                yield CaseFit(name, fit)
+
+
+def ratio(result: Result) -> Exact:
+    """Return utility / OPT. A game that left no contract earns nothing."""
+    if result.utility is None:
+        return mpq(0)
+    if isinstance(result.optimum, Symbolic):
+        return share_of(result.utility, result.optimum)
+    return result.utility / result.optimum if result.optimum else mpq(1)
+
+
+def _complexity(game: CheckedGame) -> tuple[bool, int, Exact]:
+    """A family's member comes last, as it cannot be shrunk."""
+    return game.instance.family is not None, game.instance.n, ratio(game.result)

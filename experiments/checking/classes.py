@@ -1,9 +1,10 @@
 """The classes of rewards and costs on which a guarantee can be claimed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from itertools import combinations
 
+from adversary.typed_values import typed_name
 from oracles import XOS, Additive, Coverage, Cut, InputError, Instance, Menu, SetFunction
 from oracles.errors import brief
 from oracles.functions.properties import is_monotone, is_subadditive, is_submodular, is_supermodular
@@ -41,15 +42,9 @@ class Classes:
     rewards: str = "subadditive"
     costs: str = "arbitrary"
 
-    def __post_init__(self) -> None:
-        for what, name, known in (
-            ("reward", self.rewards, REWARD_CLASSES),
-            ("cost", self.costs, COST_CLASSES),
-        ):
-            if not isinstance(name, str) or name not in known:
-                raise InputError(
-                    f"unknown {what} class {brief(name)}; choose from {', '.join(known)}"
-                )
+    @classmethod
+    def named(cls, rewards: object, costs: object) -> "Classes":
+        return cls(_class("reward", rewards, REWARD_CLASSES), _class("cost", costs, COST_CLASSES))
 
     def __contains__(self, instance: Instance) -> bool:
         """Whether an instance surely lies inside. A table never counts as a coverage function."""
@@ -67,6 +62,12 @@ class Classes:
         if isinstance(cost, Menu) and cost.n > MAX_TESTED_MENU:
             return False
         return bool(_COST_TESTS[self.costs](cost))
+
+
+def _class(what: str, typed: object, known: Collection[str]) -> str:
+    if (name := typed_name(typed, known)) is None:
+        raise InputError(f"unknown {what} class {brief(typed)}; choose from {', '.join(known)}")
+    return name
 
 
 def _is_additive(function: SetFunction) -> bool:

@@ -1,14 +1,15 @@
-"""The games that one check plays on each case, and their audits."""
+"""The games that one check plays on each case: the case itself, and its audit's witnesses."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from adversary.audit.answers import Answers, NotAuditable
+from adversary.audit.answers import Answers, NotAuditable, Reward
 from adversary.audit.proof import Proof, listen, prove, refutation
 from adversary.families.family import Family
 from adversary.games.duel import certify, warn_of_no_repeat
@@ -17,13 +18,15 @@ from adversary.result import Outcome, RefereeError, Result, last_line
 from adversary.rules import Rules
 from adversary.seeds import draw_hidden
 from experiments.checking.cases import Case
-from experiments.checking.classes import Classes
-from experiments.checking.witnesses import NoNewSets, suspects
+from experiments.checking.classes import MAX_TESTED_MENU, Classes
+from experiments.instances.seeded import monotone_below
 from oracles import Additive, Budget, InputError, Instance, Undecided
 from oracles.instances.composed import Composed
 from oracles.numbers.printing import decimal
+from oracles.numbers.symbolic import expanded
 from oracles.oracle import Algorithm, Observer
 from oracles.queries import KINDS
+from oracles.sets import members
 
 #: Without a budget, a game with more charged queries than this for each action ends the check.
 MAX_QUERIES_AN_ACTION = 100_000
@@ -62,7 +65,7 @@ class Examiner:
     #: How many hidden indices to draw from a family.
     draws: int
     #: The budget that is claimed for n actions, in place of the one in `rules`.
-    budget_at: Callable[[int], Budget] | None = None
+    budget_at: Callable[[int], Budget]
     #: The fewest actions of a witness that was lost. Only smaller ones are still worth building.
     _lost_at: float = math.inf
 
@@ -87,7 +90,7 @@ class Examiner:
         if proof and not refuting:
             return
         for short in (self._refutation(self._proof(seen, result), seen, result), refuting):
-            for suspect in suspects(short, self.classes) if short else ():
+            for suspect in _suspects(short, self.classes) if short else ():
                 yield CheckedGame(f"a witness for {case.name}", suspect, again := play(suspect))
                 if not again.won:
                     self._lost_at = suspect.n
@@ -122,11 +125,9 @@ class Examiner:
             left -= max(instance.n // 4, 1) if kind in ("supply", "demand") else kind in KINDS
             if left < 0:
                 raise LeftOut("it takes too many queries")
-            for observer in observers:
-                observer(kind, argument, answer)
 
         try:
-            result = self.play(instance, observe)
+            result = self.play(instance, observe, *observers)
         except (InputError, RefereeError, Undecided) as error:
             raise LeftOut(str(error)) from None
         if result.alpha is None and result.outcome is not Outcome.OUT_OF_BUDGET:
@@ -159,11 +160,11 @@ class Examiner:
     def _seen_sets(self, instance: Instance) -> Answers | None:
         if self.classes and self.classes.costs != "arbitrary" and isinstance(instance, Composed):
             reward = instance.reward_function
-            return Answers(instance, NoNewSets(reward)) if isinstance(reward, Additive) else None
+            return Answers(instance, _NoNewSets(reward)) if isinstance(reward, Additive) else None
         return None
 
     def _rules_at(self, n: int) -> Rules:
-        return replace(self.rules, budget=self.budget_at(n)) if self.budget_at else self.rules
+        return replace(self.rules, budget=self.budget_at(n))
 
     def _members(self, family: Family) -> Iterator[Instance]:
         rules = self._rules_at(family.n)
@@ -178,3 +179,70 @@ class Examiner:
         if verdict.counterexample is not None:
             hidden.add(verdict.counterexample)
         return map(family.member, sorted(hidden))
+
+
+class _NoNewSets(Reward):
+    """A reward whose search finds nothing, and so needs no table.
+
+    Its audit covers only the costs that make no new set cheap. That proves nothing, but it works at
+    any n, and where the responses are nested its witness can be made additive.
+    """
+
+    def __init__(self, function: Additive) -> None:
+        self.function = function
+
+    def __call__(self, s: int) -> mpq:
+        return self.function(s)
+
+    def search(self, taken: Collection[int]) -> Any:
+        return self
+
+    def largest(self, *_: object) -> tuple[()]:
+        return ()
+
+    beside = largest
+
+
+def _suspects(proof: Proof, classes: Classes) -> Iterator[Instance]:
+    """Yield instances of the classes on which a game that falls short is likely to be lost.
+
+    A witness may have any cost. One that is repaired to lie in the classes keeps most of the game's
+    answers and often the hidden optimum, but it is only a suspect: a game must decide.
+    """
+    reward, responses = proof.answers.reward, sorted({0, *proof.answers.spans}, key=int.bit_count)
+    is_small = reward.function.n <= MAX_TESTED_MENU
+    can_be_additive = reward.singles is not None and _are_nested(responses)
+    if not (classes.costs == "arbitrary" or is_small or can_be_additive):
+        return
+    try:
+        witness = proof.witness()
+    except NotAuditable:  # it would have too many digits
+        return
+    if classes.costs == "arbitrary":
+        yield witness
+        return
+    if can_be_additive and reward.singles:
+        with_peak = sorted({*responses, proof.peak.response}, key=int.bit_count)
+        chain = with_peak if _are_nested(with_peak) else responses
+        yield _with_additive_cost(witness, reward.singles, chain)
+    if is_small and classes.costs != "additive":
+        costs = [expanded(witness.cost_of(s)) for s in range(1 << witness.n)]
+        # A set that gets a superset's cost earns no more than that, so the responses stay.
+        monotone = Instance.from_functions(reward.function, monotone_below(costs))
+        if monotone in classes:
+            yield monotone
+
+
+def _are_nested(sets: list[int]) -> bool:
+    return not any(inner & ~outer for inner, outer in pairwise(sets))
+
+
+def _with_additive_cost(witness: Instance, rewards: list[mpq], chain: list[int]) -> Instance:
+    """Keep the cost of each set in a chain, and let the actions that it adds enter together."""
+    reward, costs = Additive(rewards), [2 * value + 1 for value in rewards]
+    for inner, outer in pairwise(chain):
+        rise = max(expanded(witness.cost_of(outer) - witness.cost_of(inner)), mpq(0))
+        contract = rise / (reward(outer ^ inner) or 1)
+        for action in members(outer ^ inner):
+            costs[action] = contract * rewards[action]
+    return Instance.from_functions(reward, Additive(costs))

@@ -52,7 +52,7 @@ def default_cases():
 def first_failure(algorithm, cases, budget=None, costs="arbitrary"):
     """Play as `check` does, but stop at the first game that refutes."""
     rules = make_rules(None, EPSILON, budget)
-    examiner = games.Examiner(algorithm, rules, Classes(costs=costs), draws=2)
+    examiner = games.Examiner(algorithm, rules, Classes(costs=costs), 2, lambda n: rules.budget)
     played = chain.from_iterable(map(examiner.games, cases))
     return next((game for game in played if not game.result.won), None)
 
