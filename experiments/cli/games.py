@@ -11,6 +11,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+import experiments
 from experiments.cli import options as shared
 
 _DEFAULT_N = 16
@@ -42,6 +43,7 @@ def _game(usual_epsilon: str) -> Callable[[shared.Command], shared.Command]:
 
 
 _EPSILON_BY_FAMILY = "gamma on the equal-revenue family, and otherwise 0.1 or the family's own"
+_explain = click.option("--explain", is_flag=True, help="Tell what each query exposed.")
 _one_instance = shared.stack(
     click.option(
         "--hidden",
@@ -56,17 +58,21 @@ _one_instance = shared.stack(
 )
 
 
-def _opponent(options: dict[str, Any], file: Path | None = None, report: Any = None) -> Any:
-    """Take the family's options out of `options`, and settle epsilon and the budget."""
+def _match(options: dict[str, Any], file: Path | None = None) -> tuple[Any, Any, str | None]:
+    """Return the algorithm, its opponent, and how the file was read. Only rules stay in `options`.
+
+    A built-in that is not made for this opponent is refused.
+    """
     from adversary import Family
+    from experiments.algorithms.requirements import require_additive_reward
+    from experiments.plugins.revisions import standard_call
 
     name, n = options.pop("family"), options.pop("n")
+    read: list[str] = []
     if file and (name or n is not None):
         raise click.UsageError("--instance takes the place of --family and --n")
     if file:
-        from experiments.files import load_instance
-
-        against = load_instance(file, report=report)
+        against = experiments.load_instance(file, report=read.append)
         family = against.family
         if options["epsilon"] is None:
             options["epsilon"] = Family.default_epsilon
@@ -75,18 +81,9 @@ def _opponent(options: dict[str, Any], file: Path | None = None, report: Any = N
         against = family
     caps = options.pop("caps")
     options["budget"] = shared.chosen_budget(options["budget"], caps, family, against.n)
-    return against
-
-
-def _player(options: dict[str, Any], against: Any, what: str) -> Any:
-    """Load the algorithm, and refuse a built-in that is not made for this opponent."""
-    from experiments.algorithms.requirements import REQUIREMENTS, require_additive_reward
-    from experiments.plugins.revisions import standard_call
-
-    name = (standard_call(options["algorithm"] or "") or "").partition("(")[0]
-    if name in REQUIREMENTS:
-        require_additive_reward(name, getattr(against, "base", against), what)
-    return shared.player(options)
+    built_in = (standard_call(options["algorithm"] or "") or "").partition("(")[0]
+    require_additive_reward(built_in, getattr(against, "base", against), str(file or "the family"))
+    return shared.player(options), against, next(iter(read), None)
 
 
 @click.command(
@@ -95,7 +92,7 @@ def _player(options: dict[str, Any], against: Any, what: str) -> Any:
 )
 @_game(_EPSILON_BY_FAMILY)
 @_one_instance
-@click.option("--explain", is_flag=True, help="Tell what each query exposed.")
+@_explain
 def play(
     as_json: bool,
     instance: Path | None,
@@ -107,14 +104,12 @@ def play(
     from experiments.cli.reading import WithFiles, refuse_to_overwrite
 
     refuse_to_overwrite([instance], transcript=transcript)
-    read: list[str] = []
-    against = _opponent(options, instance, read.append)
-    algorithm = _player(options, against, str(instance or "the family"))
+    algorithm, against, read = _match(options, instance)
     with TemporaryDirectory() as scratch:
         path = transcript or (Path(scratch, "game.jsonl") if explain else None)
         result = shared.quietly(adversary.play, algorithm, against, transcript=path, **options)
         story = _story(path, None if instance else against) if path and explain else ()
-    shared.show(WithFiles(result, read=next(iter(read), None)), as_json, story)
+    shared.show(WithFiles(result, read=read), as_json, story)
 
 
 def _story(path: Path, family: Any) -> tuple[str, ...]:
@@ -139,8 +134,7 @@ def _story(path: Path, family: Any) -> tuple[str, ...]:
 def duel(as_json: bool, **options: Any) -> None:
     import adversary
 
-    family = _opponent(options)
-    algorithm = _player(options, family, "the family")
+    algorithm, family, _ = _match(options)
     verdict = shared.quietly(adversary.duel, algorithm, family, progress=True, **options)
     shared.show(verdict, as_json)
 
@@ -177,7 +171,7 @@ def audit(
 
         if not is_figure_file(plot):  # before a long game
             raise click.UsageError(f"--plot takes a .png, .pdf or .svg file, unlike {plot}")
-    read: list[str] = []
+    read = None
     if transcript := _transcript_to_audit(options):
         refuse_to_overwrite([transcript], out=out)
         family_for = partial(_family_if_named, options["family"])
@@ -187,15 +181,11 @@ def audit(
         on_the_base = not (instance or options["family"] or options["hidden"] is not None)
         if on_the_base and options["epsilon"] is None:
             options["epsilon"] = adversary.Family.default_epsilon
-        against = _opponent(options, instance, read.append)
-        algorithm = _player(options, against, str(instance or "the family"))
+        algorithm, against, read = _match(options, instance)
         against = against.base if on_the_base else against
         found = shared.quietly(adversary.audit, algorithm, against, **options)
     file = save_instance(found.witness, out, "witness") if found.witness else None
-    shared.show(
-        WithFiles(found, witness_file=str(file) if file else None, read=next(iter(read), None)),
-        as_json,
-    )
+    shared.show(WithFiles(found, witness_file=str(file) if file else None, read=read), as_json)
     shared.show_traceback(found.result.error)
     if plot:
         from experiments.solving.audit_plot import draw_audit
@@ -239,8 +229,6 @@ def _is_transcript(word: str) -> bool:
 
 
 def _family_if_named(family: str | None, n: int, epsilon: object) -> Any:
-    import experiments
-
     return None if family is None else experiments.load_family(family, n, epsilon)
 
 
@@ -248,7 +236,7 @@ def _family_if_named(family: str | None, n: int, epsilon: object) -> Any:
     epilog=shared.example("play probe --n 4 --transcript game.jsonl", "replay game.jsonl --explain")
 )
 @click.argument("path", type=Path)
-@click.option("--explain", is_flag=True, help="Tell what each query exposed.")
+@_explain
 @click.option("--cell", metavar="KEY", help="With a sweep's folder: the cell, from summary.csv.")
 @click.option(
     "--trial", type=shared.Whole(), default=0, show_default=True, help="The trial of that cell."
@@ -270,7 +258,6 @@ def replay(
     PATH is a transcript, whose answers and verdict are checked without the algorithm, or a sweep's
     folder. Exits with 1 if anything differs.
     """
-    import experiments
     from adversary.transcripts.replay import replay_loading
 
     if path.is_dir() != (cell is not None):
