@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.best_offer import BestOffer, Offer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
-from experiments.algorithms.naming import Offer
 from oracles import Additive, Oracle
 from oracles.numbers.rounding import round_down, round_up
 from oracles.numbers.symbolic import Exact

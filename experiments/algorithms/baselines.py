@@ -2,9 +2,8 @@
 
 from gmpy2 import mpq
 
-from experiments.algorithms.best_offer import BestOffer
+from experiments.algorithms.best_offer import BestOffer, Offer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
-from experiments.algorithms.naming import Offer
 from experiments.algorithms.requirements import whole_parameter
 from oracles import Oracle
 from oracles.numbers.rounding import approximate, round_up

@@ -1,10 +1,36 @@
-"""The best contract that a search has seen."""
+"""Handing in a contract, with its set if the goal asks for that, and keeping the best one seen."""
+
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from experiments.algorithms.naming import Offer, offer, propose
+from adversary.families.family import Family
 from oracles import Oracle
 from oracles.numbers.symbolic import Exact
+
+#: What an algorithm returns. Under the default goal it is a bare contract, which callers rely on.
+Offer: TypeAlias = Exact | tuple[Exact, int]
+
+
+def must_name(oracle: Oracle) -> bool:
+    return getattr(oracle, "goal", None) == "response"  # a user's stand-in may have no goal
+
+
+def offer(oracle: Oracle, alpha: Exact, response: int) -> Offer:
+    return (alpha, response) if must_name(oracle) else alpha
+
+
+def offer_for(oracle: Oracle, family: Family, hidden: int) -> Offer:
+    """Return what is optimal if this member is the hidden one."""
+    alpha = family.contract(hidden)
+    return (alpha, family.member(hidden).respond(alpha)) if must_name(oracle) else alpha
+
+
+def propose(oracle: Oracle, offered: Offer) -> None:
+    if isinstance(offered, tuple):
+        oracle.propose(*offered)
+    else:
+        oracle.propose(offered)
 
 
 class BestOffer:
@@ -32,3 +58,8 @@ class BestOffer:
         """Return f(T) - c(T) for the response T to alpha = 1."""
         response, reward = self.query(mpq(1))
         return reward - self._oracle.cost(response)
+
+    def certify(self, bound: Exact) -> None:
+        """Note an upper bound on OPT, unless responses are inexact: then it proves nothing."""
+        if not self._oracle.tau:
+            self._oracle.note("upper_bound", bound)

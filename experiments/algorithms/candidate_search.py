@@ -3,8 +3,8 @@
 from gmpy2 import mpq
 
 from adversary.families.family import Family
+from experiments.algorithms.best_offer import Offer, must_name, offer, offer_for, propose
 from experiments.algorithms.elimination import by_contracts, by_values, eliminate
-from experiments.algorithms.naming import Offer, must_name, offer, offer_for, propose
 from experiments.algorithms.requirements import family_of
 from oracles import Instance, Oracle
 from oracles.instances.instance import Optimum

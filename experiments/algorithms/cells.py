@@ -5,8 +5,9 @@ nodes after it do not. Any choice of splits gives a cell.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from gmpy2 import mpq
@@ -16,6 +17,8 @@ from oracles.functions.tabulation import Array
 from oracles.numbers.harmonic_sums import scaled_harmonic
 from oracles.sets import members
 
+Number = TypeVar("Number", int, mpq)
+
 
 def split(nodes: Sequence[int], position: int, bit: int) -> list[int]:
     """Return the next level, in which the node at `position` has both children."""
@@ -23,19 +26,23 @@ def split(nodes: Sequence[int], position: int, bit: int) -> list[int]:
     return [*(x + bit for x in before), node, node + bit, *nodes[position + 1 :]]
 
 
+def prices_that_tie(cell: Sequence[int], cost: Callable[[int], Number]) -> list[Number]:
+    """Return the prices at which a cell's sets have one surplus, under any cost."""
+    prices: list[Number] = []
+    # Neighbours first differ at the level that split them, and every level split one pair. Below
+    # that level, the lower of the two has every bit that the higher one has.
+    for low, high in sorted(pairwise(cell), key=lambda pair: pair[0] ^ pair[1]):
+        prices.append(sum((prices[i] for i in members(low & ~high)), cost(high) - cost(low)))
+    return prices
+
+
 def tying_prices(cell: Sequence[int], zeta: mpq | None = None) -> list[mpq]:
-    """Return prices at which a cell's sets tie, to within a tiny fraction of zeta."""
+    """Return those prices for equal revenue, to within a tiny fraction of zeta."""
     bits = working_bits(len(cell) - 1)
     if zeta is not None:  # it may be far smaller than the paper's
         bits = max(bits, int(1 / zeta).bit_length() + 32)
-    prices: list[int] = []
-    # Neighbours first differ at the level that split them, and every level split one pair.
-    for low, high in sorted(pairwise(cell), key=lambda pair: pair[0] ^ pair[1]):
-        gap = ((high - low) << bits) - scaled_harmonic(high, bits) + scaled_harmonic(low, bits)
-        gap += sum(prices[i] for i in members(low & ~high))
-        gap -= sum(prices[i] for i in members(high & ~low ^ 1 << len(prices)))
-        prices.append(gap)
-    return [mpq(price, 1 << bits) for price in prices]
+    costs = {s: (s << bits) - scaled_harmonic(s, bits) for s in cell}
+    return [mpq(price, 1 << bits) for price in prices_that_tie(cell, costs.__getitem__)]
 
 
 class Cover:

@@ -7,7 +7,7 @@ from typing import Any
 from adversary.families.family import Family
 from adversary.families.member import differences
 from adversary.result import RefereeError
-from experiments.algorithms.naming import Offer, offer_for, propose
+from experiments.algorithms.best_offer import Offer, offer_for, propose
 from oracles import InputError, Instance, Oracle
 from oracles.queries import answer_of
 

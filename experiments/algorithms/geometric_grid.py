@@ -21,14 +21,10 @@ def steps_to_shrink(epsilon: mpq, width: int) -> int:
     require_positive(epsilon)
     if width == 1:
         return 0
-    growth = epsilon / (1 - epsilon)
     bits = epsilon.denominator.bit_length() + 64
     while True:
-        down, up = down_and_up(bits)
-        low, high = (
-            math.ceil(exact_ratio(outer.log(width), inner.log1p(gmpy2.mpfr(growth, bits, inner))))
-            for outer, inner in ((down, up), (up, down))
-        )
+        length, step = log_bounds(mpq(width), bits), log_bounds(1 / (1 - epsilon), bits)
+        low, high = math.ceil(length[0] / step[1]), math.ceil(length[1] / step[0])
         # Equality needs 1 - epsilon = 1/m and m**K = width, so it happens only for small K.
         if low == high or (low <= width.bit_length() and (1 - epsilon) ** low * width == 1):
             return int(low)
@@ -52,14 +48,21 @@ def geometric_grid(
         yield top * factor
 
 
-def down_and_up(bits: int) -> tuple[gmpy2.context, gmpy2.context]:
-    """Return the two contexts whose results enclose the exact one."""
-    return (
-        gmpy2.context(precision=bits, round=gmpy2.RoundDown),
-        gmpy2.context(precision=bits, round=gmpy2.RoundUp),
-    )
+def log_bounds(x: mpq, bits: int) -> tuple[mpq, mpq]:
+    """Enclose ln(x), with about this many good bits even where x is close to 1."""
+    return enclose(gmpy2.context.log1p, x - 1, bits)
 
 
-def exact_ratio(top: gmpy2.mpfr, bottom: gmpy2.mpfr) -> mpq:
-    """Divide exactly, as gmpy2 2.2's `context.div` ignores its context and rounds to 53 bits."""
-    return mpq(*top.as_integer_ratio()) / mpq(*bottom.as_integer_ratio())
+def enclose(
+    rising: Callable[[gmpy2.context, gmpy2.mpfr], gmpy2.mpfr], x: mpq, bits: int
+) -> tuple[mpq, mpq]:
+    """Return rationals below and above a rising function's value at x.
+
+    Callers go on in rationals, as gmpy2 2.2's `context.div` ignores its context.
+    """
+
+    def rounded(mode: int) -> mpq:
+        context = gmpy2.context(precision=bits, round=mode)
+        return mpq(*rising(context, gmpy2.mpfr(x, bits, context)).as_integer_ratio())
+
+    return rounded(gmpy2.RoundDown), rounded(gmpy2.RoundUp)

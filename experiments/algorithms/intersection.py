@@ -2,8 +2,7 @@
 
 from gmpy2 import mpq
 
-from experiments.algorithms.best_offer import BestOffer
-from experiments.algorithms.naming import Offer
+from experiments.algorithms.best_offer import BestOffer, Offer
 from oracles import Oracle
 
 

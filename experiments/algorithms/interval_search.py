@@ -2,8 +2,7 @@
 
 from gmpy2 import mpq
 
-from experiments.algorithms.best_offer import BestOffer
-from experiments.algorithms.naming import Offer, must_name
+from experiments.algorithms.best_offer import BestOffer, Offer, must_name
 from experiments.algorithms.share_intervals import Interval, Partition
 from experiments.algorithms.walk_bounds import share_bits
 from oracles import Oracle
@@ -45,16 +44,11 @@ def best_first(oracle: Oracle) -> Offer:
     epsilon = oracle.epsilon / 2 if oracle.tau else oracle.epsilon
     bits = share_bits(epsilon)
     best = BestOffer(oracle)
-
-    def certify(bound: mpq) -> None:
-        if not oracle.tau:
-            oracle.note("upper_bound", bound)
-
     oracle.propose(mpq(1, 2))
     efficient = oracle.best_response(1)
-    certify(reward := oracle.reward(efficient))
+    best.certify(reward := oracle.reward(efficient))
     welfare = reward - oracle.cost(efficient)
-    certify(ceiling := max(round_up(welfare, bits), mpq(0)))
+    best.certify(ceiling := max(round_up(welfare, bits), mpq(0)))
     if welfare <= oracle.tau:  # every contract wins, and the response to 1 is known
         return (mpq(1), efficient) if must_name(oracle) else mpq(1, 2)
     partition = Partition(interval := Interval(mpq(0), mpq(1), reward))
@@ -64,7 +58,7 @@ def best_first(oracle: Oracle) -> Offer:
     while True:
         _, reward = best.query(1 - share)
         partition.split(interval, share, reward)
-        certify(bound := min(partition.highest_bound(), ceiling))
+        best.certify(bound := min(partition.highest_bound(), ceiling))
         aim = max(best.utility / (1 - epsilon), oracle.tau)
         if bound <= aim:
             return best.offer

@@ -3,12 +3,10 @@
 from gmpy2 import mpq
 
 from experiments.algorithms.anchored import anchors, singleton_rewards
-from experiments.algorithms.best_offer import BestOffer
-from experiments.algorithms.naming import Offer
-from experiments.algorithms.requirements import require_positive
+from experiments.algorithms.best_offer import BestOffer, Offer
+from experiments.algorithms.walk_bounds import share_bits
 from oracles import Oracle
 from oracles.numbers.rounding import round_down, round_up
-from oracles.numbers.symbolic import Exact
 
 
 def pruned(oracle: Oracle) -> Offer:
@@ -28,18 +26,12 @@ def pruned(oracle: Oracle) -> Offer:
         A contract that earns at least (1 - epsilon)*OPT, if the reward is monotone and
         subadditive.
     """
-    require_positive(oracle.epsilon)
     n, ratio = oracle.n, 1 - oracle.epsilon
-    bits = int(1 // oracle.epsilon).bit_length() + 24
+    bits = share_bits(oracle.epsilon)
     best = BestOffer(oracle)
-
-    def certify(bound: Exact) -> None:
-        if not oracle.tau:  # the proof needs exact responses
-            oracle.note("upper_bound", bound)
-
     efficient, reward = best.query(mpq(1))
     welfare = reward - oracle.cost(efficient)
-    certify(ceiling := round_up(welfare, bits))
+    best.certify(ceiling := round_up(welfare, bits))
     tops = anchors(singleton_rewards(oracle), welfare)
     if not tops or not reward:
         return best.offer
@@ -54,6 +46,6 @@ def pruned(oracle: Oracle) -> Offer:
             break
         bracket_start = next(low for low, top in brackets if settled < top)
         _, reward = best.query(1 - round_down(max(settled, least, bracket_start), bits))
-        certify(min(ceiling, max(best.utility / ratio, highest * reward)))
-    certify(min(ceiling, best.utility / ratio))
+        best.certify(min(ceiling, max(best.utility / ratio, highest * reward)))
+    best.certify(min(ceiling, best.utility / ratio))
     return best.offer

@@ -2,8 +2,8 @@
 
 from adversary import EqualRevenue
 from adversary.result import RefereeError
+from experiments.algorithms.best_offer import Offer, offer_for, propose
 from experiments.algorithms.cells import Cover, tying_prices
-from experiments.algorithms.naming import Offer, offer_for, propose
 from experiments.algorithms.requirements import whole_parameter
 from oracles import Oracle
 

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from gmpy2 import mpq
 
 from experiments.algorithms.anchored import singleton_rewards
-from experiments.algorithms.best_offer import BestOffer
-from experiments.algorithms.naming import Offer
+from experiments.algorithms.best_offer import BestOffer, Offer
 from experiments.algorithms.walk_bounds import as_gap, share_bits
 from oracles import Additive, Oracle
 from oracles.numbers.rounding import round_down

@@ -1,10 +1,11 @@
 """The reward walk's proven counts of queries, and the two settings that they depend on."""
 
-import gmpy2
+from contextlib import suppress
+
 from gmpy2 import mpq
 
 from adversary.result import RefereeError
-from experiments.algorithms.geometric_grid import down_and_up, exact_ratio
+from experiments.algorithms.geometric_grid import log_bounds
 from experiments.algorithms.requirements import require_positive
 from oracles import InputError
 from oracles.errors import brief
@@ -43,11 +44,9 @@ def as_gap(gap: object, n: int) -> mpq:
         return mpq(n)
     if isinstance(gap, str) and gap == "any":
         return mpq(2**n - 1)
-    try:
+    with suppress(InputError):
         if (number := as_nonnegative(gap, "gap")) >= 1:
             return number
-    except InputError:
-        pass
     raise RefereeError(f'gap bounds W/OPT, so it is 1 or more, or "any", not {brief(gap)}')
 
 
@@ -55,8 +54,4 @@ def _steps_within(span: mpq, epsilon: mpq) -> int:
     """Return how often the least growth of a rounded share fits into `span`; never too few."""
     bits = share_bits(epsilon)
     growth = (1 - mpq(1, 2**bits)) / (1 - epsilon)
-    precision = bits + 64
-    down, up = down_and_up(precision)
-    length = up.log1p(gmpy2.mpfr(span - 1, precision, up))
-    step = down.log1p(gmpy2.mpfr(growth - 1, precision, down))
-    return int(exact_ratio(length, step) // 1)
+    return int(log_bounds(span, bits + 64)[1] // log_bounds(growth, bits + 64)[0])

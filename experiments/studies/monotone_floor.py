@@ -1,12 +1,13 @@
 """The floor for monotone costs of docs/proofs/monotone-floor.md, with every rounding against it."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import gmpy2
 from gmpy2 import mpq
 
-_BITS = 160
+from experiments.algorithms.geometric_grid import enclose, log_bounds
+
+BITS = 160
 _BISECTIONS = 48
 
 
@@ -22,7 +23,7 @@ class Margins(NamedTuple):
 
     @classmethod
     def of(cls, epsilon: mpq, start: int) -> "Margins":
-        below = log_bounds(1 / (1 - epsilon))[1] + mpq(1, start)
+        below = log_bounds(1 / (1 - epsilon), BITS)[1] + mpq(1, start)
         discount = phi_bounds(below)[1]
         # φ(−2Λ) > φ(Λ) for every Λ ≤ 1/4 + ln 2.
         short, enough = below, 2 * below
@@ -35,7 +36,7 @@ class Margins(NamedTuple):
         return cls(start, below, discount, enough)
 
     def floor(self, n: int) -> int:
-        length = log_bounds(mpq(2**n - 1, self.start))[0]
+        length = log_bounds(mpq(2**n - 1, self.start), BITS)[0]
         # A count of queries is whole, so a bound below it may be rounded up.
         return max(int(-(-length // (self.above + mpq(1, self.start)))) - 3, 0)
 
@@ -63,19 +64,6 @@ def phi_bounds(h: mpq) -> tuple[mpq, mpq]:
 
 
 def exp_bounds(x: mpq) -> tuple[mpq, mpq]:
-    return _bounds(gmpy2.context.exp, x)
-
-
-def log_bounds(x: mpq) -> tuple[mpq, mpq]:
-    return _bounds(gmpy2.context.log, x)
-
-
-def _bounds(rising: Callable[[gmpy2.context, gmpy2.mpfr], gmpy2.mpfr], x: mpq) -> tuple[mpq, mpq]:
     # φ(h) is about h²/2, so a small argument needs twice its leading zeros.
-    bits = _BITS + 2 * max(x.denominator.bit_length() - x.numerator.bit_length(), 0)
-
-    def rounded(mode: int) -> mpq:
-        context = gmpy2.context(precision=bits, round=mode)
-        return mpq(*rising(context, gmpy2.mpfr(x, bits, context)).as_integer_ratio())
-
-    return rounded(gmpy2.RoundDown), rounded(gmpy2.RoundUp)
+    zeros = max(x.denominator.bit_length() - x.numerator.bit_length(), 0)
+    return enclose(gmpy2.context.exp, x, BITS + 2 * zeros)

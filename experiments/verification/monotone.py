@@ -14,7 +14,8 @@ from adversary.referee import run
 from adversary.result import Result
 from adversary.rules import make_rules
 from experiments.algorithms import best_first, pruned, reward_walk
-from experiments.studies.monotone_floor import Margins, best_margins, exp_bounds, log_bounds
+from experiments.algorithms.geometric_grid import log_bounds
+from experiments.studies.monotone_floor import BITS, Margins, best_margins, exp_bounds
 from experiments.verification.observations import Observation, at_most, below, true
 from experiments.verification.sample_instances import equal_revenue_tables, tables
 from oracles import Instance, Oracle
@@ -133,5 +134,5 @@ def _lowered(costs: list[mpq], sets: Collection[int], margins: Margins) -> list[
 
 
 def _phi_of_log(x: mpq) -> tuple[mpq, mpq]:
-    low, high = log_bounds(x)
+    low, high = log_bounds(x, BITS)
     return x - 1 - high, x - 1 - low
