@@ -27,16 +27,16 @@ class Study(ABC, Generic[Row]):
     @classmethod
     def carry_out(
         cls,
-        tasks: Sequence[Callable[[], Iterator[Row]]],
+        tasks: Sequence[Iterator[Row]],
         draw: Callable[[list[Row], Path], None],
         out: str | PathLike[str],
         name: str,
         progress: bool,
     ) -> Self:
-        """Do the tasks, and write the CSV file and the figure under `name` in the folder `out`."""
+        """Run the tasks, which are generators, and write the CSV file and the figure in `out`."""
         stem = Path(out, name)
         stem.parent.mkdir(parents=True, exist_ok=True)
-        rows = [row for task in progress_bar(progress, tasks, desc="playing") for row in task()]
+        rows = [row for task in progress_bar(progress, tasks, desc="playing") for row in task]
         files = [stem.with_suffix(suffix) for suffix in (".csv", ".png", ".pdf")]
         records = list(map(_record, rows))
         write_csv(files[0], list(records[0]), (record.values() for record in records))

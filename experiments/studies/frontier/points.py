@@ -1,7 +1,7 @@
 """The games and formulas behind the frontier figure."""
 
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -108,9 +108,8 @@ class Setting(NamedTuple):
 
     def floors(self) -> Iterator[Point]:
         for series, kinds in ((FLOOR, []), (SUPPLY_FLOOR, ["supply"])):
-            if (
-                floor := Floors.of(self.family, self.epsilon).allowing(kinds).queries()
-            ) is not None:
+            floor = Floors.of(self.family, self.epsilon).allowing(kinds).queries()
+            if floor is not None:
                 yield self.point(series, FORMULA, floor)
 
 
@@ -153,7 +152,7 @@ class Sampler:
         return watched
 
 
-def tasks(largest: int, sampler: Sampler) -> list[Callable[[], Iterator[Point]]]:
+def tasks(largest: int, sampler: Sampler) -> list[Iterator[Point]]:
     """Return one task for each family that is played, with up to `largest` actions."""
     n = min(largest, ACCURACY_N)
     gamma = as_epsilon("gamma", Kinks(n, COARSE))
@@ -161,9 +160,9 @@ def tasks(largest: int, sampler: Sampler) -> list[Callable[[], Iterator[Point]]]
     sizes = [*(size for size in SIZES if size < largest), largest]
     towers = range(FEWEST_ACTIONS, min(largest, LARGEST_TOWER) + 1)
     return [
-        *(partial(_on_kinks, "a", n, epsilon, sampler) for epsilon in accuracies),
-        *(partial(_on_kinks, "b", size, as_epsilon(COARSE), sampler) for size in sizes),
-        *(partial(_within_factor_two, size, sampler) for size in towers),
+        *(_on_kinks("a", n, epsilon, sampler) for epsilon in accuracies),
+        *(_on_kinks("b", size, as_epsilon(COARSE), sampler) for size in sizes),
+        *(_within_factor_two(size, sampler) for size in towers),
     ]
 
 

@@ -12,6 +12,11 @@ from experiments.studies.study import select
 
 _ORDER = ("reward-anchored", "scan", "supply-scan", "pruned", "breakpoints", "probe")
 _FLOORS = ("floor", "supply floor")
+_RATE_AXES: dict[str, Any] = {
+    "xlabel": "budget (charged queries)",
+    "ylim": (-0.03, 1.33),  # with room for the legend
+    "yticks": [0, 0.25, 0.5, 0.75, 1],
+}
 
 
 def draw(rows: list[Measurement], stem: Path) -> None:
@@ -34,10 +39,16 @@ def _style(name: str) -> dict[str, Any]:
     return drawing.series_style(_ORDER.index(name))
 
 
-def _against_n(panel: Axes, rows: list[Measurement], label: str, **style: Any) -> None:
-    if rows:
-        points = [row.n for row in rows], [float(row.value) for row in rows]
-        panel.plot(*points, label=label, **_style(rows[0].algorithm) | style)
+def _plot(panel: Axes, rows: list[Measurement], label: str, **changes: Any) -> None:
+    """Draw one series against its budgets if it has any, and else against n."""
+    if not rows:
+        return
+    places = [row.n if row.budget is None else row.budget for row in rows]
+    style = _style(rows[0].algorithm) | changes
+    panel.plot(places, [float(row.value) for row in rows], label=label, **style)
+    if rows[0].evidence == "sampled":
+        lows, highs = [float(row.low or 0) for row in rows], [float(row.high or 0) for row in rows]
+        panel.fill_between(places, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
 
 
 def _accuracy(panel: Axes, rows: list[Measurement]) -> None:
@@ -52,7 +63,7 @@ def _accuracy(panel: Axes, rows: list[Measurement]) -> None:
         ("pruned", COARSE, f"pruned, ε = {COARSE}"),
     ):
         crosses = {"marker": "x", "linestyle": "", "ms": 8} if label == "scan, exact" else {}
-        _against_n(panel, select(rows, algorithm=name, epsilon=epsilon), label, **crosses)
+        _plot(panel, select(rows, algorithm=name, epsilon=epsilon), label, **crosses)
     panel.set(yscale="log", ylim=(1, 1e8), xlabel="actions n", ylabel="charged queries to win")
     panel.set_title("(a) Equal revenue: high accuracy is exponential")
     panel.legend(loc="upper right" if rows[-1].n >= 48 else "upper left")  # clear of the scans
@@ -64,7 +75,7 @@ def _ladder(panel: Axes, rows: list[Measurement]) -> None:
         ("pruned", "pruned"),
         ("floor", "floor without supply queries, about n/(7ε) (proven)"),
     ):
-        _against_n(panel, select(rows, algorithm=name), label)
+        _plot(panel, select(rows, algorithm=name), label)
     panel.set(yscale="log", xlabel="actions n", ylabel="charged queries to win")
     panel.set_title(f"(b) Ladder: approximation at ε = {COARSE} costs about n/ε")
     panel.legend(loc="lower right")
@@ -79,16 +90,8 @@ def _budget(panel: Axes, rows: list[Measurement]) -> None:
         ("floor", "floor (proven)"),
         ("supply floor", "supply floor (proven)"),
     ):
-        series, style = select(rows, algorithm=name), _style(name)
-        budgets = [row.budget or 0 for row in series]
-        panel.plot(budgets, [float(row.value) for row in series], label=label, **style)
-        if series[0].evidence == "sampled":
-            lows = [float(row.low or 0) for row in series]
-            highs = [float(row.high or 0) for row in series]
-            panel.fill_between(budgets, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
-    panel.set(xlabel="budget (charged queries)", ylabel="failure rate at ε = γ")
-    panel.set_ylim(-0.03, 1.33)
-    panel.set_yticks([0, 0.25, 0.5, 0.75, 1])
+        _plot(panel, select(rows, algorithm=name), label)
+    panel.set(**_RATE_AXES, ylabel="failure rate at ε = γ")
     panel.set_title(f"(c) Failure against budget, at n = {BUDGET_N}")
     panel.legend(loc="upper left", ncols=2, columnspacing=0.8, handlelength=1.5)
 
@@ -113,17 +116,11 @@ def _large(panel: Axes, rows: list[Measurement]) -> None:
 
 
 def _identification(panel: Axes, rows: list[Measurement]) -> None:
-    lost = select(rows, quantity="coarse failure rate")
     missed = select(rows, quantity="identification failure rate")
-    hollow: dict[str, Any] = {"fillstyle": "none", "linestyle": "-."}
-    for series, label, style in (
-        (select(missed, algorithm="scan"), "scan misidentifies (certified)", {}),
-        (select(missed, algorithm="floor"), "floor on misidentifying (proven)", {}),
-        (lost, "scan loses (certified)", hollow),
-    ):
-        points = [row.budget or 0 for row in series], [float(row.value) for row in series]
-        panel.plot(*points, label=label, **_style(series[0].algorithm) | style)
-    panel.set(xlabel="budget (charged queries)", ylabel=f"rate at ε = {COARSE}", ylim=(-0.03, 1.33))
-    panel.set_yticks([0, 0.25, 0.5, 0.75, 1])
+    _plot(panel, select(missed, algorithm="scan"), "scan misidentifies (certified)")
+    _plot(panel, select(missed, algorithm="floor"), "floor on misidentifying (proven)")
+    lost = select(rows, quantity="coarse failure rate")
+    _plot(panel, lost, "scan loses (certified)", fillstyle="none", linestyle="-.")
+    panel.set(**_RATE_AXES, ylabel=f"rate at ε = {COARSE}")
     panel.set_title(f"(e) Winning is not identifying, at n = {BUDGET_N}")
     panel.legend(loc="upper left")

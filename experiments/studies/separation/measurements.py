@@ -1,8 +1,9 @@
 """The games behind the separation figure."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -24,7 +25,6 @@ LARGEST = {scan: 24, supply_scan: 16, breakpoints: 14}
 BUDGET_N = 10
 BUDGETS = (0, 4, 8, 16, 32, 48, 64, 96, 128, 192, 256, 384, 511)
 CERTIFIED_FROM = 16
-_FLOORS = {"floor": [], "supply floor": ["supply"]}
 
 
 @dataclass(frozen=True)
@@ -65,144 +65,122 @@ class Measurement:
     wins: int | None = None
 
 
-Task = Callable[[], Iterator[Measurement]]
+class Setting(NamedTuple):
+    """One family at one accuracy, under one budget."""
+
+    family: Family
+    epsilon: str
+    seed: int
+    budget: int | None = None
+
+    def games(self, algorithm: Algorithm, count: int) -> list[Result]:
+        """Play on random hidden sets."""
+        name, epsilon = name_of(algorithm), as_epsilon(self.epsilon, self.family)
+        game = partial(play, algorithm, self.family, epsilon=epsilon, budget=self.budget)
+        return [game(seed=derive(self.seed, name, self.family.n, i)) for i in range(count)]
+
+    def most_queries(self, algorithm: Algorithm, games: list[Result]) -> Measurement:
+        most = max(game.queries.charged for game in games)
+        return self.row("most queries", name_of(algorithm), "measured", most, games=games)
+
+    def certified(self, quantity: str, algorithm: Algorithm) -> Measurement:
+        found = duel(
+            algorithm, self.family, epsilon=self.epsilon, budget=self.budget, seed=self.seed
+        )
+        bounds = found.failure_low, found.failure_high
+        return self.row(quantity, name_of(algorithm), "certified", found.failure_low, bounds)
+
+    @property
+    def floors(self) -> Floors:
+        return Floors.of(self.family, as_epsilon(self.epsilon, self.family))
+
+    def both_floors(self, quantity: str) -> Iterator[Measurement]:
+        """Yield the floors on the failure rate or, if there is no budget, on the queries."""
+        for name, kinds in (("floor", []), ("supply floor", ["supply"])):
+            floors = self.floors.allowing(kinds)
+            floor = floors.queries() if self.budget is None else floors.failure(self.budget)
+            yield self.row(quantity, name, "formula", floor)
+
+    def row(
+        self,
+        quantity: str,
+        algorithm: str,
+        evidence: str,
+        value: mpq | int | None,
+        interval: tuple[mpq | float | None, mpq | float | None] = (None, None),
+        games: Sequence[Result] = (),
+    ) -> Measurement:
+        assert value is not None  # both families state their limits
+        what = quantity, self.family.name, algorithm, self.family.n, self.epsilon, evidence
+        tally = (len(games), sum(game.won for game in games)) if games else (None, None)
+        return Measurement(*what, value, *interval, self.budget, *tally)
 
 
-def tasks(sizes: tuple[int, ...], seed: int) -> list[Task]:
-    steps = (_approximation, _ladder, _high_accuracy)
-    by_size: list[Task] = [partial(step, n, seed) for n in sizes for step in steps]
-    rates = (_at_budget, _identification)
-    return by_size + [partial(step, budget, seed) for step in rates for budget in BUDGETS]
+def tasks(sizes: tuple[int, ...], seed: int) -> list[Iterator[Measurement]]:
+    by_size = (step(n, seed) for n in sizes for step in (_approximation, _ladder, _high_accuracy))
+    by_budget = (step(budget, seed) for step in (_at_budget, _identification) for budget in BUDGETS)
+    return [*by_size, *by_budget]
 
 
 def _approximation(n: int, seed: int) -> Iterator[Measurement]:
-    family = EqualRevenue(n)
-    yield _most_queries(pruned, family, COARSE, _games(pruned, family, COARSE, seed, 3))
-    games = _games(reward_anchored, family, COARSE, seed, 3)
-    yield _most_queries(reward_anchored, family, COARSE, games)
+    coarse = Setting(EqualRevenue(n), COARSE, seed)
+    yield coarse.most_queries(pruned, coarse.games(pruned, 3))
+    yield (most := coarse.most_queries(reward_anchored, coarse.games(reward_anchored, 3)))
     if n >= CERTIFIED_FROM:
-        budget = max(game.queries.charged for game in games)
+        fine = coarse._replace(epsilon="gamma", budget=int(most.value))
         quantity = "failure at the coarse budget"
-        for algorithm in (reward_anchored, scan):
-            yield _certified(quantity, algorithm, family, budget, seed)
-        yield from _failure_floors(quantity, family, budget)
+        yield from (fine.certified(quantity, algorithm) for algorithm in (reward_anchored, scan))
+        yield from fine.both_floors(quantity)
 
 
 def _ladder(n: int, seed: int) -> Iterator[Measurement]:
-    family = Ladder(n, COARSE)
+    ladder = Setting(Ladder(n, COARSE), COARSE, seed)
     for algorithm in (reward_anchored, pruned):
-        yield _most_queries(algorithm, family, COARSE, _games(algorithm, family, COARSE, seed, 5))
-    floor = Floors.of(family, family.epsilon).queries()
-    yield _formula("most queries", family, "floor", COARSE, floor)
+        yield ladder.most_queries(algorithm, ladder.games(algorithm, 5))
+    yield ladder.row("most queries", "floor", "formula", ladder.floors.queries())
 
 
 def _high_accuracy(n: int, seed: int) -> Iterator[Measurement]:
     family = EqualRevenue(n)
-    for name, kinds in _FLOORS.items():
-        floor = Floors.of(family, family.gamma).allowing(kinds).queries()
-        yield _formula("most queries", family, name, "gamma", floor)
-    attacks = ((scan, "gamma"), (scan, "exact"), (supply_scan, "gamma"), (breakpoints, "exact"))
-    for algorithm, epsilon in attacks:
+    fine, exact = Setting(family, "gamma", seed), Setting(family, "exact", seed)
+    yield from fine.both_floors("most queries")
+    attacks = (scan, fine), (scan, exact), (supply_scan, fine), (breakpoints, exact)
+    for algorithm, setting in attacks:
         if n <= LARGEST[algorithm]:
-            # The adversary gives base answers, and hides the set that the algorithm comes to last.
-            final = play(algorithm, family.base, epsilon=epsilon, seed=seed).alpha
-            (hidden,) = family.exposed_by("best_response", final) or [family.candidates[-1]]
-            game = play(algorithm, family, epsilon=epsilon, seed=seed, hidden=hidden)
-            yield _most_queries(algorithm, family, epsilon, [game])
+            game = partial(play, algorithm, epsilon=setting.epsilon, seed=seed)
+            # The adversary hides the set that the algorithm comes to last. Only supply_scan does
+            # not go in order, so it first plays on the base, where its contract tells that set.
+            hidden = family.candidates[-1]
+            if algorithm is supply_scan:
+                (hidden,) = family.exposed_by("best_response", game(family.base).alpha) or [hidden]
+            yield setting.most_queries(algorithm, [game(family, hidden=hidden)])
     if n <= LARGEST[scan]:
-        games = _games(scan, family, "gamma", seed, 2000)
+        games = fine.games(scan, 2000)
         counts = [game.queries.charged for game in games]
-        low, high = mean_interval(counts)
-        yield Measurement(
-            *("mean queries", family.name, "scan", n, "gamma", "sampled"),
-            value=mpq(sum(counts), len(counts)),
-            low=low,
-            high=high,
-            games=len(games),
-            wins=sum(game.won for game in games),
-        )
+        mean = mpq(sum(counts), len(counts))
+        yield fine.row("mean queries", "scan", "sampled", mean, mean_interval(counts), games)
 
 
 def _at_budget(budget: int, seed: int) -> Iterator[Measurement]:
-    family = EqualRevenue(BUDGET_N)
+    fine, quantity = Setting(EqualRevenue(BUDGET_N), "gamma", seed, budget), "failure rate"
     # supply_scan's games are slow, and it has long covered every candidate by the larger budgets.
     counts: dict[Algorithm, int] = {scan: 300, probe: 300, supply_scan: 40 * (budget < 100)}
     for algorithm in filter(counts.get, counts):
-        games = _games(algorithm, family, "gamma", seed, counts[algorithm], budget)
-        wins = sum(game.won for game in games)
-        low, high = clopper_pearson(len(games) - wins, len(games))
-        yield Measurement(
-            *("failure rate", family.name, name_of(algorithm), family.n, "gamma", "sampled"),
-            *(1 - mpq(wins, len(games)), low, high, budget, len(games), wins),
-        )
-    yield _certified("failure rate", reward_anchored, family, budget, seed)
-    yield from _failure_floors("failure rate", family, budget)
+        games = fine.games(algorithm, counts[algorithm])
+        lost = sum(not game.won for game in games)
+        rate, interval = mpq(lost, len(games)), clopper_pearson(lost, len(games))
+        yield fine.row(quantity, name_of(algorithm), "sampled", rate, interval, games)
+    yield fine.certified(quantity, reward_anchored)
+    yield from fine.both_floors(quantity)
 
 
 def _identification(budget: int, seed: int) -> Iterator[Measurement]:
-    family, quantity = EqualRevenue(BUDGET_N), "identification failure rate"
-    verdict = duel(scan, family, epsilon=COARSE, budget=budget, seed=seed, exhaustive=True)
-    for measure, low, high in (
+    coarse = Setting(EqualRevenue(BUDGET_N), COARSE, seed, budget)
+    verdict = duel(scan, coarse.family, epsilon=COARSE, budget=budget, seed=seed, exhaustive=True)
+    missed = "identification failure rate"
+    for quantity, low, high in (
         ("coarse failure rate", verdict.failure_low, verdict.failure_high),
-        (quantity, verdict.misidentified_low, verdict.misidentified_high),
+        (missed, verdict.misidentified_low, verdict.misidentified_high),
     ):
-        yield Measurement(
-            measure, family.name, "scan", family.n, COARSE, "certified", low, low, high, budget
-        )
-    floor = Floors.of(family, as_epsilon(COARSE)).identification(budget)
-    yield _formula(quantity, family, "floor", COARSE, floor, budget)
-
-
-def _games(
-    algorithm: Algorithm,
-    family: Family,
-    epsilon: str,
-    seed: int,
-    count: int,
-    budget: int | None = None,
-) -> list[Result]:
-    name = name_of(algorithm)
-    seeds = (derive(seed, name, family.n, game) for game in range(count))
-    accuracy = as_epsilon(epsilon, family)
-    return [play(algorithm, family, epsilon=accuracy, budget=budget, seed=s) for s in seeds]
-
-
-def _most_queries(
-    algorithm: Algorithm, family: Family, epsilon: str, games: list[Result]
-) -> Measurement:
-    most = max(game.queries.charged for game in games)
-    return Measurement(
-        *("most queries", family.name, name_of(algorithm), family.n, epsilon, "measured", most),
-        games=len(games),
-        wins=sum(game.won for game in games),
-    )
-
-
-def _certified(
-    quantity: str, algorithm: Algorithm, family: Family, budget: int, seed: int
-) -> Measurement:
-    verdict = duel(algorithm, family, epsilon="gamma", budget=budget, seed=seed)
-    return Measurement(
-        *(quantity, family.name, name_of(algorithm), family.n, "gamma", "certified"),
-        *(verdict.failure_low, verdict.failure_low, verdict.failure_high, budget),
-    )
-
-
-def _failure_floors(quantity: str, family: EqualRevenue, budget: int) -> Iterator[Measurement]:
-    for name, kinds in _FLOORS.items():
-        floor = Floors.of(family, family.gamma).allowing(kinds).failure(budget)
-        yield _formula(quantity, family, name, "gamma", floor, budget)
-
-
-def _formula(
-    quantity: str,
-    family: Family,
-    name: str,
-    epsilon: str,
-    floor: mpq | int | None,
-    budget: int | None = None,
-) -> Measurement:
-    assert floor is not None  # both families state their limits
-    return Measurement(
-        quantity, family.name, name, family.n, epsilon, "formula", floor, budget=budget
-    )
+        yield coarse.row(quantity, "scan", "certified", low, (low, high))
+    yield coarse.row(missed, "floor", "formula", coarse.floors.identification(budget))

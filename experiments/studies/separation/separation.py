@@ -1,6 +1,6 @@
 """Running the separation study, and telling its result in words that need no other reading."""
 
-from functools import partial
+from collections.abc import Callable, Iterator
 from os import PathLike
 
 from gmpy2 import mpq
@@ -101,52 +101,115 @@ def separation(
 
 
 def _in_brief(rows: list[Measurement]) -> list[str | TextRows]:
-    most = partial(select, rows, quantity="most queries", family="equal-revenue")
-    return [
-        [[finding] for finding in _findings(rows)],
-        _TERMS,
-        _table(
-            "n",
-            (f"ε = {COARSE}", "Algorithm 1", most(algorithm="reward-anchored")),
-            ("", "pruned", most(algorithm="pruned")),
-            ("ε = γ", "scan", most(algorithm="scan", epsilon="gamma")),
-            ("", "floor", most(algorithm="floor")),
-            ("", "supply-scan", most(algorithm="supply-scan")),
-            ("", "its floor", most(algorithm="supply floor")),
-        ),
-        _KEY,
-    ]
+    most = select(rows, quantity="most queries", family="equal-revenue")
+    coarse, fine = _of(most, epsilon=COARSE), _of(most, epsilon="gamma")
+    table = _table(
+        "n",
+        (f"ε = {COARSE}", "Algorithm 1", coarse("reward-anchored")),
+        ("", "pruned", coarse("pruned")),
+        ("ε = γ", "scan", fine("scan")),
+        ("", "floor", fine("floor")),
+        ("", "supply-scan", fine("supply-scan")),
+        ("", "its floor", fine("supply floor")),
+    )
+    return [[[finding] for finding in _findings(rows)], _TERMS, table, _KEY]
 
 
-def _in_full(rows: list[Measurement]) -> list[str | TextRows]:
-    unbounded = [row for row in rows if row.games and row.budget is None]
-    games, wins = (sum(getattr(row, key) for row in unbounded) for key in ("games", "wins"))
-    return [
-        [[finding] for finding in _findings(rows)],
-        _TERMS,
-        _EVIDENCE,
+def _in_full(rows: list[Measurement]) -> Iterator[str | TextRows]:
+    yield from ([[finding] for finding in _findings(rows)], _TERMS, _EVIDENCE)
+
+    yield (
         f"1. Queries to win at ε = {COARSE}. Algorithm 1 is the paper's search, and pruned is our "
         "leaner one. Equal revenue is the paper's family. There the contract 0 wins with no query, "
         "so the counts are the price of a guarantee on every instance. The ladder is our family, "
-        "on which every algorithm must search.",
-        _coarse(select(rows, quantity="most queries", epsilon=COARSE)),
+        "on which every algorithm must search."
+    )
+    most = select(rows, quantity="most queries", family="equal-revenue")
+    coarse, ladder = _of(most, epsilon=COARSE), _of(rows, family="ladder")
+    yield _table(
+        "n",
+        ("equal revenue", "Algorithm 1", coarse("reward-anchored")),
+        ("", "pruned", coarse("pruned")),
+        ("ladder", "Algorithm 1", ladder("reward-anchored")),
+        ("", "pruned", ladder("pruned")),
+        ("", "floor", ladder("floor")),
+    )
+
+    yield (
         "2. Queries to win at high accuracy, on equal revenue. scan tries the candidates one by "
         "one, and supply-scan n at a time. The hidden set is the one that they try last; the mean "
         "is over random ones. breakpoints solves any instance exactly. A dash marks a size that "
-        "was not played.",
-        _fine(select(rows, family="equal-revenue")),
-        f"In tables 1 and 2, {wins:,} of {games:,} games were won. "
-        + _small_n(select(rows, family="equal-revenue")),
+        "was not played."
+    )
+    fine, exact = _of(most, epsilon="gamma"), _of(most, epsilon="exact")
+    means = select(rows, quantity="mean queries")
+    yield _table(
+        "n",
+        ("ε = γ", "scan", fine("scan")),
+        ("", "its mean", means),
+        ("", "floor", fine("floor")),
+        ("", "supply-scan", fine("supply-scan")),
+        ("", "its floor", fine("supply floor")),
+        ("exact", "scan", exact("scan")),
+        ("", "breakpoints", exact("breakpoints")),
+    )
+
+    unbounded = [row for row in rows if row.games and row.budget is None]
+    games, wins = (sum(getattr(row, key) for row in unbounded) for key in ("games", "wins"))
+    anchored = {row.n: row.value for row in coarse("reward-anchored")}
+    worst_lead, mean_lead = (
+        max((row.n for row in scans if row.value < anchored[row.n]), default=0)
+        for scans in (fine("scan"), means)
+    )
+    yield (
+        f"In tables 1 and 2, {wins:,} of {games:,} games were won. Small n favours the scan: even "
+        f"at γ it needs fewer queries than Algorithm 1 does at ε = {COARSE}, in the worst case up "
+        f"to n = {worst_lead} and in the sampled mean up to n = {mean_lead}."
+    )
+    yield from _failure_rates(rows)
+
+
+def _failure_rates(rows: list[Measurement]) -> Iterator[str | TextRows]:
+    yield (
         f"3. Failure rate at γ under a budget, at n = {BUDGET_N}. probe is scan with best-response "
-        "queries in place of cost queries. A certified rate holds over all 2^(n−1) hidden sets.",
-        _by_budget(select(rows, quantity="failure rate")),
+        "queries in place of cost queries. A certified rate holds over all 2^(n−1) hidden sets."
+    )
+    rate = _of(rows, quantity="failure rate")
+    yield _table(
+        "budget",
+        ("scan", "sampled [95%]", rate("scan")),
+        ("probe", "sampled [95%]", rate("probe")),
+        ("floor", "proven", rate("floor")),
+        ("supply-scan", "sampled [95%]", rate("supply-scan")),
+        ("its floor", "proven", rate("supply floor")),
+        ("Algorithm 1", "certified", rate("reward-anchored")),
+    )
+
+    yield (
         f"4. Failure rate at γ with the very budget that sufficed at ε = {COARSE}. The last "
-        "column is the floor with supply queries.",
-        _large_n(select(rows, quantity="failure at the coarse budget")),
+        "column is the floor with supply queries."
+    )
+    rate = _of(rows, quantity="failure at the coarse budget")
+    table = _table(
+        "n",
+        ("Algorithm 1", "certified", rate("reward-anchored")),
+        ("scan", "certified", rate("scan")),
+        ("any algorithm", "proven", rate("supply floor")),
+    )
+    budgets = ["", "budget", *(f"{row.budget:,}" for row in rate("scan"))]
+    yield [[n, budget, *rest] for (n, *rest), budget in zip(table, budgets, strict=True)]
+
+    yield (
         f"5. Winning is not identifying: scan at ε = {COARSE} and n = {BUDGET_N}. A contract "
-        "identifies if it induces the optimal response. The floor holds at every ε.",
-        _identification(rows),
-    ]
+        "identifies if it induces the optimal response. The floor holds at every ε."
+    )
+    missed = _of(rows, quantity="identification failure rate")
+    yield _table(
+        "budget",
+        ("lost", "certified", select(rows, quantity="coarse failure rate")),
+        ("misidentified", "certified", missed("scan")),
+        ("floor", "proven", missed("floor")),
+    )
 
 
 def _findings(rows: list[Measurement]) -> list[str]:
@@ -167,79 +230,9 @@ def _findings(rows: list[Measurement]) -> list[str]:
     ]
 
 
-def _coarse(rows: list[Measurement]) -> TextRows:
-    equal_revenue, ladder = (select(rows, family=name) for name in ("equal-revenue", "ladder"))
-    return _table(
-        "n",
-        ("equal revenue", "Algorithm 1", select(equal_revenue, algorithm="reward-anchored")),
-        ("", "pruned", select(equal_revenue, algorithm="pruned")),
-        ("ladder", "Algorithm 1", select(ladder, algorithm="reward-anchored")),
-        ("", "pruned", select(ladder, algorithm="pruned")),
-        ("", "floor", select(ladder, algorithm="floor")),
-    )
-
-
-def _fine(rows: list[Measurement]) -> TextRows:
-    def most(algorithm: str, epsilon: str) -> list[Measurement]:
-        return select(rows, quantity="most queries", algorithm=algorithm, epsilon=epsilon)
-
-    return _table(
-        "n",
-        ("ε = γ", "scan", most("scan", "gamma")),
-        ("", "its mean", select(rows, quantity="mean queries")),
-        ("", "floor", most("floor", "gamma")),
-        ("", "supply-scan", most("supply-scan", "gamma")),
-        ("", "its floor", most("supply floor", "gamma")),
-        ("exact", "scan", most("scan", "exact")),
-        ("", "breakpoints", most("breakpoints", "exact")),
-    )
-
-
-def _identification(rows: list[Measurement]) -> TextRows:
-    missed = select(rows, quantity="identification failure rate")
-    return _table(
-        "budget",
-        ("lost", "certified", select(rows, quantity="coarse failure rate")),
-        ("misidentified", "certified", select(missed, algorithm="scan")),
-        ("floor", "proven", select(missed, algorithm="floor")),
-    )
-
-
-def _by_budget(rows: list[Measurement]) -> TextRows:
-    return _table(
-        "budget",
-        ("scan", "sampled [95%]", select(rows, algorithm="scan")),
-        ("probe", "sampled [95%]", select(rows, algorithm="probe")),
-        ("floor", "proven", select(rows, algorithm="floor")),
-        ("supply-scan", "sampled [95%]", select(rows, algorithm="supply-scan")),
-        ("its floor", "proven", select(rows, algorithm="supply floor")),
-        ("Algorithm 1", "certified", select(rows, algorithm="reward-anchored")),
-    )
-
-
-def _large_n(rows: list[Measurement]) -> TextRows:
-    table = _table(
-        "n",
-        ("Algorithm 1", "certified", select(rows, algorithm="reward-anchored")),
-        ("scan", "certified", select(rows, algorithm="scan")),
-        ("any algorithm", "proven", select(rows, algorithm="supply floor")),
-    )
-    budgets = ["", "budget", *(f"{row.budget:,}" for row in select(rows, algorithm="scan"))]
-    return [[n, budget, *rest] for (n, *rest), budget in zip(table, budgets, strict=True)]
-
-
-def _small_n(rows: list[Measurement]) -> str:
-    coarse = {r.n: r.value for r in select(rows, algorithm="reward-anchored", epsilon=COARSE)}
-
-    def last_lead(quantity: str) -> int:
-        scans = select(rows, algorithm="scan", epsilon="gamma", quantity=quantity)
-        return max((row.n for row in scans if row.value < coarse[row.n]), default=0)
-
-    return (
-        f"Small n favours the scan: even at γ it needs fewer queries than Algorithm 1 does at "
-        f"ε = {COARSE}, in the worst case up to n = {last_lead('most queries')} and in the sampled "
-        f"mean up to n = {last_lead('mean queries')}."
-    )
+def _of(rows: list[Measurement], **wanted: object) -> Callable[[str], list[Measurement]]:
+    """Return what gives these rows for each algorithm or floor."""
+    return lambda algorithm: select(rows, algorithm=algorithm, **wanted)
 
 
 def _table(index: str, *columns: Column) -> TextRows:

@@ -64,17 +64,17 @@ def test_replay_exits_with_one_on_an_altered_transcript(cli, tmp_path):
 
 
 def test_the_separation(cli, tmp_path, monkeypatch):
-    games, play = measurements._games, measurements.play
+    games, play = measurements.Setting.games, measurements.play
 
-    def few_games(algorithm, family, epsilon, seed, count, budget=None):
-        return games(algorithm, family, epsilon, seed, min(count, 5), budget)
+    def few_games(setting, algorithm, count):
+        return games(setting, algorithm, min(count, 5))
 
     def play_briefly(algorithm, opponent, **rules):
         """At n = 16, hide the set that supply-scan tries first. The counts are checked at 14."""
         is_long = algorithm is supply_scan and opponent.n == 16 and "hidden" not in rules
         return play(algorithm, opponent, **rules | ({"budget": 0} if is_long else {}))
 
-    monkeypatch.setattr(measurements, "_games", few_games)
+    monkeypatch.setattr(measurements.Setting, "games", few_games)
     monkeypatch.setattr(measurements, "play", play_briefly)
     status, out, _ = cli("separation", "--out=out")
     rows = table(tmp_path / "out/separation.csv")
