@@ -1,29 +1,30 @@
-"""What docs/proofs/monotone-floor.md proves, with its adversary."""
+"""What docs/proofs/monotone-floor.md and supply-floor.md prove about monotone costs."""
 
 import math
 import random
 from collections.abc import Collection, Iterator
 from functools import partial
-from itertools import pairwise, product
-from typing import Any
+from itertools import groupby, pairwise, product
 
 from gmpy2 import mpq
 
 from adversary import EqualRevenue, play
-from adversary.referee import run
-from adversary.result import Result
-from adversary.rules import make_rules
 from experiments.algorithms import best_first, pruned, reward_walk
+from experiments.algorithms.cells import tying_prices
 from experiments.algorithms.geometric_grid import log_bounds
 from experiments.studies.monotone_floor import BITS, Margins, best_margins, exp_bounds
 from experiments.verification.observations import Observation, at_most, below, true
-from experiments.verification.sample_instances import equal_revenue_tables, tables
+from experiments.verification.sample_instances import (
+    best_without,
+    cell_around,
+    equal_revenue_tables,
+    near_sets,
+    tables,
+    watched,
+)
 from oracles import Instance, Oracle
 from oracles.numbers.parsing import as_typed
 from oracles.oracle import Algorithm
-
-#: The kind, the argument and the answer of each charged query.
-Queries = list[tuple[str, Any, Any]]
 
 
 def losses() -> Iterator[Observation]:
@@ -47,7 +48,7 @@ def one_cheaper_set() -> Iterator[Observation]:
         margins = Margins.of(epsilon, start)
         down, up = exp_bounds(margins.below)[0], exp_bounds(margins.above)[0]
         for k in (*range(start, 127, 9), 127):
-            case, lowered = f"k = {k}, ε = {epsilon}", _lowered(costs, [k], margins)
+            case, lowered = f"k = {k}, ε = {epsilon}", _lowered(costs, [k], margins.discount)
             member = Instance.from_tables(rewards, lowered)
             yield true(f"monotone, {case}", lowered == sorted(lowered))
             yield below(f"1/(1 − ε) < OPT, {case}", 1 / (1 - epsilon), member.optimum().utility)
@@ -67,15 +68,14 @@ def adversary() -> Iterator[Observation]:
             players[name] = partial(_spread_out, margins.start, budget, costly, shaken)
         for name, algorithm in players.items():
             case = f"{name}, n = {n}, ε = {epsilon}"
-            result, queries = _watch(algorithm, base, epsilon, budget)
+            result, queries = watched(algorithm, base, epsilon, budget)
             contracts = [alpha for kind, alpha, _ in queries if kind == "best_response"]
             asked = {s for kind, s, _ in queries if kind == "cost"}
-            sets = unguarded(n, margins, [*contracts, as_typed(result.alpha or mpq(0))], asked)
+            sets = _unguarded(n, margins, [*contracts, as_typed(result.alpha or mpq(0))], asked)
             yield true(f"some sets are unguarded, {case}", sets)
-            lowered = _lowered(costs, sets, margins)
-            again, repeated = _watch(
-                algorithm, Instance.from_tables(rewards, lowered), epsilon, budget
-            )
+            lowered = _lowered(costs, sets, margins.discount)
+            member = Instance.from_tables(rewards, lowered)
+            again, repeated = watched(algorithm, member, epsilon, budget)
             yield true(f"monotone, {case}", lowered == sorted(lowered))
             yield true(f"the same game, {case}", (repeated, again.alpha) == (queries, result.alpha))
             yield below(f"it loses, {case}", again.utility or 0, again.target)
@@ -85,7 +85,37 @@ def adversary() -> Iterator[Observation]:
         yield true(f"floor ≤ the walk, n = {n}, ε = {epsilon}", floor <= walked)
 
 
-def unguarded(n: int, margins: Margins, contracts: list[mpq], asked: Collection[int]) -> list[int]:
+def octaves() -> Iterator[Observation]:
+    for n, epsilon in ((8, mpq(1, 10)), (8, mpq(1, 17)), (9, mpq(1, 40))):
+        rewards, usual = equal_revenue_tables(n)
+        for k in (k for sets in _candidates(n, epsilon) for k in (*sets[::24], sets[-1])):
+            case, costs = f"k = {k}, ε = {epsilon}", _lowered(usual, [k], octave_discount(epsilon))
+            member = Instance.from_tables(rewards, costs)
+            yield true(f"monotone, {case}", costs == sorted(costs))
+            yield true(f"other responses earn 1 at most, {case}", best_without(member, k) <= 1)
+            yield below(f"1/(1 − ε) < OPT, {case}", 1 / (1 - epsilon), member.optimum().utility)
+
+
+def near_candidates() -> Iterator[Observation]:
+    # At these sizes 17e is out of reach, so the steps that lead to it are tested too.
+    for n, epsilon, tries in ((10, mpq(1, 10), 12), (11, mpq(1, 40), 6), (12, mpq(1, 128), 3)):
+        by_octave, rng = _candidates(n, epsilon), random.Random(n)
+        near_at = near_sets(equal_revenue_tables(n)[1], octave_discount(epsilon))
+        for attempt in range(tries):
+            k = rng.choice(rng.choice(by_octave))
+            prices = tying_prices(cell_around(k, n))
+            if attempt % 3 == 1:  # a contract
+                prices = [(1 - mpq(1, k)) * 2**action for action in range(n)]
+            elif attempt % 3 == 2:
+                prices = [price + epsilon**2 * mpq(rng.randint(-4, 4), 16) for price in prices]
+            case, near = f"n = {n}, ε = {epsilon}, aimed at {k}", near_at(prices)
+            found = {o.stop: own for o in by_octave if (own := [s for s in near if s in o])}
+            yield true(f"two adjacent octaves, {case}", not found or max(found) <= 2 * min(found))
+            for end, own in found.items():
+                yield from _in_one_octave(case, own, end, epsilon)
+
+
+def _unguarded(n: int, margins: Margins, contracts: list[mpq], asked: Collection[int]) -> list[int]:
     """Return sets that can be made cheaper unseen, as Lemma M6 finds them, or none."""
     last, step = 2**n - 1, exp_bounds(margins.above + mpq(1, margins.start))[1]
     cuts = [mpq(margins.start)]
@@ -116,21 +146,41 @@ def _spread_out(start: int, budget: int, costly: int, shaken: bool, oracle: Orac
     return contract(steps + 1)
 
 
-def _watch(
-    algorithm: Algorithm, instance: Instance, epsilon: mpq, budget: int
-) -> tuple[Result, Queries]:
-    events: Queries = []
-    rules = make_rules(None, epsilon, budget=budget)
-    result = run(algorithm, instance, rules, lambda *event: events.append(event)).judge(instance)
-    return result, [event for event in events if event[0] in ("cost", "best_response")]
+def octave_discount(epsilon: mpq) -> mpq:
+    return epsilon**2
+
+
+def _candidates(n: int, epsilon: mpq) -> list[range]:
+    """Return the sets that start with 11, in each octave whose end T has εT ≥ 2·log₂(2/ε)."""
+    top, bottom = map(int, epsilon.as_integer_ratio())
+    ends = (2**power for power in range(2, n + 1))
+    return [
+        range(3 * end // 4, end)
+        for end in ends
+        if 2 ** (top * end) >= (2 / epsilon) ** (2 * bottom)
+    ]
+
+
+def _in_one_octave(case: str, near: list[int], end: int, epsilon: mpq) -> Iterator[Observation]:
+    e = next(2**power for power in range(end.bit_length()) if 2**power >= epsilon * end)
+    blocks = [list(block) for _, block in groupby(near, lambda s: s // (2 * e))]
+    for u in (2**power for power in range(end.bit_length())):
+        having, lacking = ([s for s in near if s & u == bit] for bit in (u, 0))
+        if having and lacking:
+            spread = having[-1] - lacking[0]
+            yield true(f"Z − Y ≤ u + 2e²/u at u = {u}, {case}", u * (spread - u) <= 2 * e**2)
+        if u <= e:
+            mixed = sum(len({s & u for s in block}) == 2 for block in blocks)
+            yield true(f"i + 3 blocks differ at u = {u}, {case}", 2**mixed * u <= 8 * e)
+    yield at_most(f"near candidates ≤ 17e, {case}", len(near), 17 * e)
 
 
 def _position(alpha: mpq, last: mpq | int) -> mpq:
     return 1 / max(1 - alpha, 1 / mpq(last))
 
 
-def _lowered(costs: list[mpq], sets: Collection[int], margins: Margins) -> list[mpq]:
-    return [cost - margins.discount if s in sets else cost for s, cost in enumerate(costs)]
+def _lowered(costs: list[mpq], sets: Collection[int], by: mpq) -> list[mpq]:
+    return [cost - by if s in sets else cost for s, cost in enumerate(costs)]
 
 
 def _phi_of_log(x: mpq) -> tuple[mpq, mpq]:

@@ -1,19 +1,23 @@
-"""The instances that claims are computed on, and brute force to compare them with."""
+"""The instances that claims are computed on, and the brute force that claims compare with."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
 from gmpy2 import lcm, mpq
 
-from adversary import EqualRevenue
+from adversary import EqualRevenue, Family, Result, play
+from adversary.referee import run
+from adversary.rules import make_rules
 from experiments.algorithms.cells import split, tying_prices
 from experiments.instances import random_instance, tight_bracket, tight_welfare, traps
-from oracles import Instance
-from oracles.numbers.parsing import as_typed
-from oracles.numbers.symbolic import Exact
+from oracles import Instance, Table, is_monotone, is_supermodular
+from oracles.instances.assembly import assemble
+from oracles.instances.composed import Composed
+from oracles.numbers.symbolic import Exact, expanded
+from oracles.oracle import Algorithm
 
 EPSILONS = (mpq(1, 2), mpq(1, 10))
 
@@ -35,7 +39,7 @@ def sample_instances(additive: bool = False) -> list[tuple[str, Instance]]:
 
 def tables(instance: Instance) -> tuple[list[mpq], list[mpq]]:
     sets = range(1 << instance.n)
-    return [instance.reward(s) for s in sets], [as_typed(instance.cost(s)) for s in sets]
+    return [instance.reward_of(s) for s in sets], [expanded(instance.cost_of(s)) for s in sets]
 
 
 def equal_revenue_tables(n: int) -> tuple[list[mpq], list[mpq]]:
@@ -44,9 +48,24 @@ def equal_revenue_tables(n: int) -> tuple[list[mpq], list[mpq]]:
     return list(map(mpq, range(2**n))), list(accumulate(steps, initial=mpq(0)))
 
 
-def tabulated(instance: Instance) -> Instance:
+def tabulated(instance: Instance) -> Composed:
     """Return the same instance, solved from its tables and with no closed form."""
-    return Instance.from_tables(*tables(instance))
+    rewards, costs = tables(instance)
+    return assemble(Table(rewards), Table(costs), None)
+
+
+def solved_members(family: Family) -> dict[int, Composed]:
+    return {k: tabulated(family.instance(k)) for k in family.candidates}
+
+
+def has_supermodular_cost(solved: Composed) -> bool:
+    """Tell whether it is monotone and supermodular."""
+    return bool(is_monotone(solved.cost_function) and is_supermodular(solved.cost_function))
+
+
+def turning_points(instances: Iterable[Instance]) -> set[Exact]:
+    """Return the only contracts at which one of them changes its response."""
+    return {alpha for instance in instances for alpha, _ in instance.response_curve()}
 
 
 def best_without(instance: Instance, k: int) -> Exact:
@@ -57,9 +76,30 @@ def best_without(instance: Instance, k: int) -> Exact:
 
 def most_identified(members: Mapping[int, Instance]) -> int:
     """Return the most members on which one contract induces the hidden set."""
-    # Responses change only at these contracts.
-    contracts = {alpha for member in members.values() for alpha, _ in member.response_curve()}
+    contracts = turning_points(members.values())
     return max(sum(m.respond(alpha) == k for k, m in members.items()) for alpha in contracts)
+
+
+def on_members(
+    algorithm: Algorithm, family: Family, epsilon: mpq, budget: int | None
+) -> list[Result]:
+    game = partial(play, algorithm, family, epsilon=epsilon, budget=budget)
+    return [game(hidden=k) for k in family.candidates]
+
+
+def failure_rate(algorithm: Algorithm, family: Family, epsilon: mpq, budget: int | None) -> mpq:
+    games = on_members(algorithm, family, epsilon, budget)
+    return mpq(sum(not game.won for game in games), family.size)
+
+
+def watched(
+    algorithm: Algorithm, instance: Instance, epsilon: mpq, budget: int | None = None
+) -> tuple[Result, list[tuple[str, Any, Any]]]:
+    """Play a game. Return also the kind, the argument and the answer of each of its steps."""
+    events = []
+    rules = make_rules(None, epsilon, budget)
+    game = run(algorithm, instance, rules, lambda *event: events.append(event))
+    return game.judge(instance), events
 
 
 def surpluses(prices: Sequence[mpq], costs: Sequence[mpq]) -> list[mpq]:

@@ -1,22 +1,29 @@
-"""What docs/proofs/reward-walk.md and docs/proofs/best-first.md prove."""
+"""What docs/proofs/ proves about our searches: `pruned`, the reward walk and `best_first`."""
 
 import random
 from collections.abc import Iterator
 from functools import cache, partial
 from itertools import product
-from typing import Any
 
 from gmpy2 import mpq
 
 from adversary import EqualRevenue, Ladder, play
-from adversary.referee import run
-from adversary.rules import make_rules
-from experiments.algorithms import best_first, reward_walk, reward_walk_supply
+from experiments.algorithms import best_first, pruned, reward_walk, reward_walk_supply
 from experiments.algorithms.walk_bounds import walk_bound, walk_bound_for_any_reward
 from experiments.verification.observations import Observation, at_most, true
-from experiments.verification.sample_instances import EPSILONS, sample_instances, tables
+from experiments.verification.sample_instances import EPSILONS, sample_instances, tables, watched
 from oracles import Budget, Instance
 from oracles.instances.inexact_agent import TAU_ORACLES
+
+
+def pruned_guarantee() -> Iterator[Observation]:
+    for (name, instance), epsilon in product(sample_instances(), EPSILONS):
+        result = play(pruned, instance, epsilon=epsilon)
+        yield at_most(f"{name}, ε = {epsilon}", result.target, result.utility or 0)
+        stopped = (play(pruned, instance, epsilon=epsilon, budget=cap) for cap in (2, 3, 4, 6))
+        for game in (*stopped, result):
+            bound = game.notes.get("upper_bound")
+            yield true(f"upper bound, {name}", bound is not None and bound >= result.optimum)
 
 
 def walk_guarantee() -> Iterator[Observation]:
@@ -61,12 +68,9 @@ def best_first_guarantee() -> Iterator[Observation]:
 
 
 def _watch_best_first(case: str, instance: Instance, epsilon: mpq) -> Iterator[Observation]:
-    events: list[tuple[str, Any]] = []
-    rules = make_rules(None, epsilon)
-    game = run(best_first, instance, rules, lambda op, argument, _: events.append((op, argument)))
-    result = game.judge(instance)
-    bounds = [argument[1] for op, argument in events if op == "note"]
-    shares = sorted(1 - argument for op, argument in events if op == "best_response")
+    result, events = watched(best_first, instance, epsilon)
+    bounds = [argument[1] for op, argument, _ in events if op == "note"]
+    shares = sorted(1 - argument for op, argument, _ in events if op == "best_response")
     apart = (z >= (1 + epsilon / 2) * x for x, z in zip(shares, shares[2:], strict=False))
     yield at_most(case, result.target, result.utility or 0)
     yield true(f"every upper bound, {case}", bounds and min(bounds) >= result.optimum)

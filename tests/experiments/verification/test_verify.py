@@ -17,7 +17,7 @@ from experiments.algorithms import anchored, pruning, supply_attack, walk
 from experiments.algorithms.share_intervals import Partition
 from experiments.instances import tight_bracket, tight_welfare
 from experiments.studies.monotone_floor import Margins
-from experiments.verification import additions, approximation, audits, octaves
+from experiments.verification import monotone, paper, verdicts
 from experiments.verification.verify import CLAIMS
 from oracles import InputError, Instance
 from oracles.instances.composed import Composed
@@ -94,15 +94,15 @@ BREAKAGES = {
     "identification": with_times(EqualRevenue, "gamma", 4),
     "sparse-supply": near_sets(lambda near: near[1:] or near),
     "simulation": near_sets(lambda near: near[:1]),
-    "tight-bracket": (approximation, "tight_bracket", lambda m, eta: tight_bracket(m, eta / 2)),
-    "tight-welfare": (approximation, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
+    "tight-bracket": (paper, "tight_bracket", lambda m, eta: tight_bracket(m, eta / 2)),
+    "tight-welfare": (paper, "tight_welfare", lambda n, r: tight_welfare(n, r + 1)),
     "linear-sparsity": near_sets(lambda near: [*near, 0]),
-    "ceiling": (additions, "probe", peeks),
-    "identification-floor": (additions, "probe", peeks),
+    "ceiling": (verdicts, "probe", peeks),
+    "identification-floor": (verdicts, "probe", peeks),
     "exposure": (exposure, "_WIDENING", -(2**59)),
     "certificate": (CandidateSet, "add", lambda *_: None),
     "ladder": scaled(Ladder, "discount", 3),
-    "supply-scan": (supply_attack, "tying_prices", lambda cell: [0] * (len(cell) - 1)),
+    "supply-scan": (supply_attack, "tying_prices", lambda cell, zeta: [0] * (len(cell) - 1)),
     "pruned": first_anchor(pruning),
     "walk": (walk, "as_gap", lambda gap, n: 1),
     "walk-count": scaled(walk, "round_down", anchored.mpq(24, 25)),
@@ -116,9 +116,9 @@ BREAKAGES = {
     "monotone-loss": (type(EqualRevenue(2).base), "respond", lambda _, alpha: 1),
     "monotone-discount": with_margin("discount", anchored.mpq(1, 2)),
     "monotone-floor": scaled(Margins, "floor", 2),
-    "octaves": scaled(octaves, "discount", anchored.mpq(1, 2)),
-    "octaves-near": scaled(octaves, "discount", 8),
-    "audit": (audits, "chain_peak", with_known_sets_alone),
+    "octaves": scaled(monotone, "octave_discount", anchored.mpq(1, 2)),
+    "octaves-near": scaled(monotone, "octave_discount", 8),
+    "audit": (verdicts, "chain_peak", with_known_sets_alone),
     "submodular": with_times(Submodular, "gamma", 8),
     "submodular-floor": with_times(Submodular, "zeta", 16),
     "tower": scaled(Tower, "discount", anchored.mpq(1, 4)),
