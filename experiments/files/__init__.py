@@ -6,7 +6,7 @@ from pathlib import Path
 
 from adversary.families.catalog import from_data
 from experiments.files.documents import Document
-from experiments.files.graphs import build_with_graphs, names_a_graph
+from experiments.files.graphs import build_with_graphs, roles_with_graphs
 from experiments.files.grids import WORKBOOKS
 from experiments.files.set_tables import read_table
 from experiments.files.text import counted, listed, suffix_of
@@ -58,7 +58,7 @@ def read_file(path: Path) -> tuple[Instance, str]:
         )
     document = Document(path)
     with document.locating():
-        if names_a_graph(document.data):
+        if roles_with_graphs(document.data):
             return build_with_graphs(document.data, path.parent)
         instance = from_data(document.data)
     return instance, f"{counted(instance.n, 'action')} ({listed(instance.actions)})"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time, timedelta
 from io import BytesIO
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from zipfile import ZipFile
 
 from gmpy2 import mpq
@@ -37,14 +37,29 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}([.,]\d{2,3})*[.,]\d{3}[.,]\d+")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+class Row(list[str]):
+    """The cells of a row, and the line on which it starts."""
+
+    __slots__ = ("line",)
+
+    def __init__(self, line: int, cells: Iterable[str]) -> None:
+        self.line = line
+        self.extend(cells)
+
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, self))
 
     @property
     def width(self) -> int:
         """The number of cells up to the last one that is filled."""
-        return max(column for column, cell in enumerate(self.cells) if cell) + 1
+        width = len(self)
+        while not self[width - 1]:
+            width -= 1
+        return width
+
+    def padded(self, length: int) -> "Row":
+        return Row(self.line, self + [""] * (length - len(self)))
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -144,6 +159,13 @@ def check_computed(text: str, what: str) -> None:
             "a spreadsheet recalculate every formula (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in "
             "LibreOffice) and save"
         )
+
+
+def refuse_formulas(path: Path, cells: Iterable[tuple[int, str]]) -> None:
+    """Each cell comes with its line."""
+    for line, cell in cells:
+        if cell.startswith("="):
+            check_computed(cell, f"{path}, line {line}: the cell")
 
 
 def is_number(text: str) -> bool:

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -16,15 +16,15 @@ from experiments.files.grids import (
     WORKBOOKS,
     Numbers,
     Row,
-    check_computed,
     is_number,
     is_whole,
     may_be_number,
     read_sheets,
+    refuse_formulas,
     split_line,
     split_rows,
 )
-from experiments.files.text import counted, fault, listed, read_text, suffix_of
+from experiments.files.text import counted, fault, listed, read_text, suffix_of, tallied
 from oracles import InputError, Instance, Table
 from oracles.errors import brief
 from oracles.formats.set_notation import actions_of_table, split_set
@@ -54,8 +54,7 @@ _MARKS = _TAKEN | {"0", "0.0", "0,0", "false", "f", "no", "n", "-", ""}
 _BITMASK = re.compile(r"0b[01]{1,64}|0x[0-9a-f]{1,16}|([0-9]{1,64})(?:[.,]0+)?")
 
 
-@dataclass(frozen=True)
-class _SetColumns:
+class _SetColumns(NamedTuple):
     """The columns that hold the sets, the actions, and how a row's cells give its bitmask."""
 
     columns: list[int]
@@ -70,25 +69,21 @@ def read_table(path: Path) -> tuple[Instance, str]:
     ignored: list[str] = []
     workbook = suffix_of(path) in WORKBOOKS
     separator, (header, *rows) = (",", _sheet_rows(path, ignored)) if workbook else _text_rows(path)
-    try:
-        columns = _columns(header.cells)
-    except InputError as error:
-        raise fault(path, header.line, error) from None
+    columns = _columns(path, header)
     values = columns["reward"], columns["cost"]
     width = header.width
-    if notes := [str(line) for line, cells in rows if any(cells[width:])]:
-        ignored.append(f"{counted(len(notes), 'side note')} (line {listed(notes)})")
-    rows = [row for row in rows if any(row.cells[:width])]
+    notes = [str(row.line) for row in rows if any(row[width:])]
+    ignored += tallied(notes, "side note", prefix="line ")
+    rows = [row for row in rows if any(row[:width])]
     if not rows:
         raise fault(path, header.line, "no set follows the header")
 
     def read(rows: list[Row]) -> tuple[_SetColumns, Instance]:
         if not workbook:
-            _check_no_cell_is_split(path, header.cells, rows, width, max(values))
-        for row in rows:
-            row.cells.extend([""] * (width - len(row.cells)))
+            _check_no_cell_is_split(path, header, rows, max(values))
+        rows = [row.padded(width) for row in rows]
         sets = _sets(path, header, rows, columns)
-        numbers = Numbers((row.cells[column] for row in rows for column in values), separator)
+        numbers = Numbers((row[column] for row in rows for column in values), separator)
         rewards, costs = _tabulate(path, rows, sets, values, numbers)
         return sets, Instance.from_functions(Table(rewards), Table(costs), actions=sets.actions)
 
@@ -105,12 +100,9 @@ def read_table(path: Path) -> tuple[Instance, str]:
             raise InputError(f"{error} (line {footer[0].line} was taken for a footer)") from None
 
     used = {*values, *sets.columns}
-    if unused := [title for i, title in enumerate(header.cells) if title and i not in used]:
-        ignored.append(f"{counted(len(unused), 'column')} ({listed(unused)})")
-    parts = [
-        f"{counted(len(sets.actions), 'action')} ({listed(sets.actions)})",
-        f"{counted(len(rows), 'set')} {sets.source}",
-    ]
+    unused = [title for i, title in enumerate(header) if title and i not in used]
+    ignored += tallied(unused, "column")
+    parts = [*tallied(sets.actions, "action"), f"{counted(len(rows), 'set')} {sets.source}"]
     if ignored:
         parts.append(f"ignored {', '.join(ignored)}")
     return instance, "; ".join(parts)
@@ -141,13 +133,13 @@ def _text_rows(path: Path) -> tuple[str, list[Row]]:
     rows = list(split_rows(path, lines, separator, start))
     header, *body = rows
     # R's write.table quotes its row numbers, and gives them no cell in the header.
-    numbered = (lines[row.line - 1].startswith(f'"{row.cells[0]}"') for row in body)
-    wider = (is_whole(row.cells[0]) and len(row.cells) == len(header.cells) + 1 for row in body)
+    numbered = (lines[row.line - 1].startswith(f'"{row[0]}"') for row in body)
+    wider = (is_whole(row[0]) and len(row) == len(header) + 1 for row in body)
     if separator != "," and all(numbered) and all(wider):  # between commas, 1,5 may be split
-        header.cells.insert(0, "")
+        header.insert(0, "")
     if separator in (",", SPACES):
         for row in body:
-            _join_brackets(row.cells, separator, len(header.cells))
+            _join_brackets(row, separator, len(header))
     return separator, rows
 
 
@@ -167,18 +159,17 @@ def _sheet_rows(path: Path, ignored: list[str]) -> list[Row]:
     sheets = read_sheets(path)
     tables = {}
     for title, rows in sheets.items():
-        if found := _header_among((i, ",", r.cells) for i, r in enumerate(rows[:_HEADER_WITHIN])):
+        if found := _header_among((i, ",", r) for i, r in enumerate(rows[:_HEADER_WITHIN])):
             tables[title] = rows[found[0] :]
     if not tables:
         raise fault(path, 1, _NO_HEADER)
     if len(tables) > 1:
         raise InputError(f"{path} has a table on each of the sheets {listed(tables)}; keep one")
-    if others := [title for title in sheets if title not in tables]:
-        ignored.append(f"{counted(len(others), 'sheet')} ({listed(others)})")
+    ignored += tallied([title for title in sheets if title not in tables], "sheet")
     return next(iter(tables.values()))
 
 
-def _columns(header: list[str]) -> dict[str, int]:
+def _columns(path: Path, header: Row) -> dict[str, int]:
     titles = [title.lower() for title in header]
     columns = {}
     for role, spellings in _TITLES.items():
@@ -186,31 +177,28 @@ def _columns(header: list[str]) -> dict[str, int]:
         if title is None or (role == "bitmask" and "set" in columns):
             continue
         if titles.count(title) > 1:
-            raise InputError(f"the column {title} is repeated")
+            raise fault(path, header.line, f"the column {title} is repeated")
         columns[role] = titles.index(title)
     return columns
 
 
-def _check_no_cell_is_split(
-    path: Path, titles: list[str], rows: list[Row], width: int, last_value: int
-) -> None:
+def _check_no_cell_is_split(path: Path, header: Row, rows: list[Row], last_value: int) -> None:
     """A row may end in a side note. But a split cell pushes a number past the reward and cost."""
-    for line, cells in rows:
-        too_long = len(cells) > len(titles) or any(cells[width : width + 1])
-        if too_long and any(cells[last_value + 1 :]) and is_number(cells[last_value + 1]):
-            cause = (
-                "more cells than the header has; a comma inside a number, as in 1,234, splits it"
-            )
-            raise fault(path, line, cause)
+    width = header.width
+    for row in rows:
+        too_long = len(row) > len(header) or any(row[width : width + 1])
+        if too_long and any(map(is_number, row[last_value + 1 : last_value + 2])):
+            cause = "a comma inside a number, as in 1,234, splits it"
+            raise fault(path, row.line, f"more cells than the header has; {cause}")
 
 
 def _footer(rows: list[Row], values: tuple[int, int]) -> list[Row]:
     """Return the last rows that have no reward and no cost, or that start like `Total`."""
 
     def is_note(row: Row) -> bool:
-        numbers = (cell for column, cell in enumerate(row.cells) if column in values)
+        numbers = (cell for column, cell in enumerate(row) if column in values)
         filled = any(map(may_be_number, numbers))
-        return not filled or bool(FOOTER.match(next(filter(None, row.cells))))
+        return not filled or bool(FOOTER.match(row.filled[0]))
 
     footer = list(takewhile(is_note, reversed(rows)))[::-1]
     # An action is in half of the sets, so this keeps one whose rows are not filled in yet.
@@ -227,7 +215,7 @@ def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> 
                 _check_no_set_was_converted(path, columns[role], rows)
             return sets
     values = columns["reward"], columns["cost"]
-    titles = {i: title for i, title in enumerate(header.cells) if title and i not in values}
+    titles = {i: title for i, title in enumerate(header) if title and i not in values}
     try:
         sets = _indicator_sets(titles, rows)
     except InputError as error:
@@ -239,17 +227,14 @@ def _sets(path: Path, header: Row, rows: list[Row], columns: dict[str, int]) -> 
 
 
 def _check_no_formula(path: Path, rows: list[Row], columns: Iterable[int]) -> None:
-    for column in columns:
-        for line, cells in rows:
-            if cells[column].startswith("="):
-                check_computed(cells[column], f"{path}, line {line}: the cell")
+    refuse_formulas(path, ((row.line, row[column]) for column in columns for row in rows))
 
 
 def _check_no_set_was_converted(path: Path, column: int, rows: list[Row]) -> None:
     """In an incomplete table, find a set such as 1,2 that has become 1.2, 12 or a date."""
     from openpyxl.utils import get_column_letter
 
-    texts = [row.cells[column] for row in rows]
+    texts = [row[column] for row in rows]
     uses = Counter(name for text in texts for name in re.split(r"[^\w.-]+", text))
     shortest = min((len(text) for text in texts if is_whole(text) and text != "0"), default=0)
     if not shortest:  # with words for names, no set looks like a number
@@ -268,14 +253,14 @@ def _tabulate(
     path: Path, rows: list[Row], sets: _SetColumns, values: tuple[int, int], numbers: Numbers
 ) -> tuple[list[mpq], list[mpq]]:
     found: dict[int, tuple[int, mpq, mpq]] = {}
-    for line, cells in rows:
+    for row in rows:
         try:
-            if (s := sets.read(cells)) in found:
+            if (s := sets.read(row)) in found:
                 raise InputError(f"the set {set_label(s, sets.actions)} repeats line {found[s][0]}")
-            reward, cost = (cells[column] for column in values)
-            found[s] = line, numbers.read(reward, "the reward"), numbers.read(cost, "the cost")
+            reward, cost = (row[column] for column in values)
+            found[s] = row.line, numbers.read(reward, "the reward"), numbers.read(cost, "the cost")
         except InputError as error:
-            raise fault(path, line, error) from None
+            raise fault(path, row.line, error) from None
     if not sets.actions:
         raise fault(path, rows[0].line, "the table has no set but the empty one")
     found.setdefault(0, (0, mpq(0), mpq(0)))
@@ -293,7 +278,7 @@ def _tabulate(
 
 
 def _named_sets(column: int, rows: list[Row]) -> _SetColumns:
-    actions = actions_of_table([row.cells[column] for row in rows])
+    actions = actions_of_table([row[column] for row in rows])
     numbers = {name: number for number, name in enumerate(actions)}
 
     def read(cells: list[str]) -> int:
@@ -309,7 +294,7 @@ def _named_sets(column: int, rows: list[Row]) -> _SetColumns:
 
 def _bitmask_sets(column: int, rows: list[Row]) -> _SetColumns:
     # Two actions need the masks 2 and 3, so a column of only ones and zeros is written in binary.
-    binary = len(rows) > 2 and all(set(row.cells[column]) <= {"0", "1"} for row in rows)
+    binary = len(rows) > 2 and all(set(row[column]) <= {"0", "1"} for row in rows)
 
     def read(cells: list[str]) -> int:
         match = _BITMASK.fullmatch(cells[column].lower())
@@ -322,14 +307,14 @@ def _bitmask_sets(column: int, rows: list[Row]) -> _SetColumns:
     n = 0
     for row in rows:
         with suppress(InputError):  # the caller meets it again, and adds the line
-            n = max(n, read(row.cells).bit_length())
+            n = max(n, read(row).bit_length())
     source = "by bitmask, whose lowest bit is action 0"
     return _SetColumns([column], list(map(str, range(n))), read, source)
 
 
 def _indicator_sets(titles: dict[int, str], rows: list[Row]) -> _SetColumns:
     """Take as actions those of the titled columns that mostly hold 0 and 1."""
-    columns = [column for column in titles if _is_indicator([row.cells[column] for row in rows])]
+    columns = [column for column in titles if _is_indicator([row[column] for row in rows])]
     flawless = [column for column in columns if _has_only_marks(column, rows)]
     if 2 ** len(flawless) in (len(rows), len(rows) + 1):  # the others are not needed
         columns = flawless or columns
@@ -351,7 +336,7 @@ def _indicator_sets(titles: dict[int, str], rows: list[Row]) -> _SetColumns:
 
 
 def _has_only_marks(column: int, rows: list[Row]) -> bool:
-    return all(row.cells[column].lower() in _MARKS for row in rows)
+    return all(row[column].lower() in _MARKS for row in rows)
 
 
 def _is_indicator(cells: list[str]) -> bool:

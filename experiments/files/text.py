@@ -6,7 +6,7 @@ import gzip
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from io import BytesIO
 from pathlib import Path
 
@@ -113,3 +113,8 @@ def listed(names: Iterable[str], most: int = 6) -> str:
     if len(shown) > most:
         shown[most - 2 : -1] = ["..."]
     return ", ".join(shown)
+
+
+def tallied(names: Collection[str], noun: str, most: int = 6, prefix: str = "") -> list[str]:
+    """Return a remark such as "2 sheets (a, b)" in a list, which is empty if there are no names."""
+    return [f"{counted(len(names), noun)} ({prefix}{listed(names, most)})"] if names else []

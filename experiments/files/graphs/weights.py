@@ -7,10 +7,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from experiments.files.graphs.graph import Choices, Edge, Graph
+from experiments.files.graphs.graph import Edge, Graph
 from experiments.files.graphs.headers import LIKELY_WEIGHT, NO_WEIGHT
 from experiments.files.grids import Numbers, is_number, may_be_number
-from experiments.files.text import counted, fault, listed
+from experiments.files.text import counted, listed, tallied
 from oracles import InputError
 from oracles.errors import brief
 
@@ -19,25 +19,88 @@ _UNIX_TIME = re.compile(r"1\d{9}(?<!0000)")
 
 #: The edges between one pair of nodes, each with its weight.
 _Copies = list[tuple[Edge, mpq]]
-_MERGE: dict[str, Callable[[list[mpq]], mpq]] = {
-    "sum": lambda weights: sum(weights, mpq(0)),
+_MERGE: dict[str, Callable[[list[mpq]], Any]] = {
+    "sum": sum,
     "max": max,
     "min": min,
-    "mean": lambda weights: sum(weights, mpq(0)) / len(weights),
+    "mean": lambda weights: sum(weights) / mpq(len(weights)),
 }
 
 
-def read_weights(graph: Graph, choices: Choices, needed: bool) -> list[mpq] | None:
-    """Return each edge's weight, or None for a kind that has no use for weights."""
+def simple_edges(graph: Graph, weighted: bool) -> list[list[Any]]:
+    """Return one edge for each joined pair of nodes. Without weights, repeats change nothing."""
+    pairs: dict[frozenset[str], _Copies] = {}
+    merge, loops = graph.keys.repeated_edges, 0
+    for edge, weight in zip(graph.edges, _weights(graph, weighted), strict=True):
+        if edge.source == edge.target:
+            loops += 1
+        else:
+            pairs.setdefault(frozenset((edge.source, edge.target)), []).append((edge, weight))
+    if graph.mirrored and pairs and all(map(_one_direction, pairs.values())):
+        pairs = {pair: _one_direction(copies) for pair, copies in pairs.items()}
+        graph.notes.append(f"merged the two directions of {counted(len(pairs), 'edge')}")
+        graph.directed = False
+    repeated = [copies for copies in pairs.values() if len(copies) > 1]
+    both_ways = sum(map(_goes_both_ways, repeated))
+    if repeated and merge and weighted:
+        graph.notes.append(f"took the {merge} for {counted(len(repeated), 'repeated edge')}")
+        if merge == "sum" and both_ways:
+            graph.notes.append(f"doubled {counted(both_ways, 'edge')} listed in both directions")
+    elif not all(map(_is_there_and_back, repeated)):
+        if weighted:
+            raise _ambiguity(graph, next(filterfalse(_is_there_and_back, repeated)), both_ways)
+        graph.notes.append(f"counted {counted(len(repeated), 'repeated edge')} once")
+    elif repeated:
+        graph.notes.append(f"merged the two directions of {counted(len(repeated), 'edge')}")
+    if graph.directed and len(repeated) < len(pairs):
+        graph.ignored.append("the edges' directions")
+    if loops:
+        graph.ignored.append(counted(loops, "self-loop"))
+    combine = _MERGE[merge or "max"]
+    return [
+        [copies[0][0].source, copies[0][0].target, combine([weight for _, weight in copies])]
+        for copies in pairs.values()
+    ]
+
+
+def _one_direction(copies: _Copies) -> _Copies:
+    """Return the copies that go one way, if those that go back have the same weights."""
+    start = copies[0][0].source
+    there = [(edge, weight) for edge, weight in copies if edge.source == start]
+    back = [weight for edge, weight in copies if edge.source != start]
+    return there if sorted(weight for _, weight in there) == sorted(back) else []
+
+
+def _goes_both_ways(copies: _Copies) -> bool:
+    return not any(edge.undirected for edge, _ in copies) and bool(_one_direction(copies))
+
+
+def _is_there_and_back(copies: _Copies) -> bool:
+    return len(copies) == 2 and _goes_both_ways(copies)
+
+
+def _ambiguity(graph: Graph, copies: _Copies, both_ways: int) -> InputError:
+    first, last = copies[0][0], copies[-1][0]
+    cause = f"the edge {listed([first.source, first.target])} repeats line {first.line}"
+    if len({weight for _, weight in copies}) > 1:
+        cause += f", and the weights differ ({listed(str(weight) for _, weight in copies)})"
+    remedy = 'correct it, or set repeated_edges = "max", "min" or "mean" to keep one weight'
+    if both_ways:
+        remedy += f" (a sum would double {counted(both_ways, 'edge')} listed in both directions)"
+    else:
+        remedy += ', or "sum" to add them up'
+    return graph.fault(last.line, cause, remedy)
+
+
+def _weights(graph: Graph, weighted: bool) -> list[mpq]:
+    """Return each edge's weight, or 1 for a kind that has no use for weights."""
     attributes = list(dict.fromkeys(name for edge in graph.edges for name in edge.data))
-    chosen = _choose(graph, choices, attributes) if needed else None
-    if unused := [name for name in attributes if name != chosen]:
-        graph.ignored.append(f"{counted(len(unused), graph.noun)} ({listed(unused, 12)})")
-    if not needed:
-        return None
+    chosen = _choose(graph, attributes) if weighted else None
+    graph.ignored += tallied([name for name in attributes if name != chosen], graph.noun, 12)
     if chosen is None:
-        doubtful = choices.edge_weight is None and _numeric(graph, unused)
-        graph.notes.append("every weight 1 (see edge_weight)" if doubtful else "every weight 1")
+        if weighted:
+            doubtful = graph.keys.edge_weight is None and _numeric(graph, attributes)
+            graph.notes.append("every weight 1 (see edge_weight)" if doubtful else "every weight 1")
         return [mpq(1)] * len(graph.edges)
     cells = [edge.data.get(chosen) for edge in graph.edges]
     source = f"{graph.noun} {chosen if chosen.isdigit() else brief(chosen)}"
@@ -57,15 +120,13 @@ def read_weights(graph: Graph, choices: Choices, needed: bool) -> list[mpq] | No
             if is_number(cell or "") or not any(map(is_number, filter(None, cells))):
                 remedy += ", or set edge_weight to another source or to false"
             cause = str(error) if ";" in str(error) else f"{error}; {remedy}"
-            raise fault(graph.path, edge.line, cause) from None
+            raise graph.fault(edge.line, cause) from None
     return weights
 
 
-def _choose(graph: Graph, choices: Choices, attributes: list[str]) -> str | None:
-    if choices.edge_weight is False:
-        return None
-    if choices.edge_weight is not None:
-        return _find(graph, choices.edge_weight, attributes)
+def _choose(graph: Graph, attributes: list[str]) -> str | None:
+    if (asked := graph.keys.edge_weight) is not None:
+        return None if asked is False else _find(graph, asked, attributes)
     if graph.weight in attributes and not _holds_times(graph, graph.weight):
         return graph.weight
     named = [name for name in attributes if name.lower() == "weight"]
@@ -120,68 +181,3 @@ def _find(graph: Graph, wanted: str | int, attributes: list[str]) -> str:
         f"edge_weight: the edges of {graph.path} have no {graph.noun} {brief(wanted)}; "
         f"they have {listed(attributes, 12) or 'none'}"
     )
-
-
-def simple_edges(graph: Graph, weights: list[mpq] | None, merge: str | None) -> list[list[Any]]:
-    """Return one edge for each joined pair of nodes. Without weights, repeats change nothing."""
-    pairs: dict[frozenset[str], _Copies] = {}
-    loops = 0
-    for edge, weight in zip(graph.edges, weights or [mpq(1)] * len(graph.edges), strict=True):
-        if edge.source == edge.target:
-            loops += 1
-        else:
-            pairs.setdefault(frozenset((edge.source, edge.target)), []).append((edge, weight))
-    if graph.mirrored and pairs and all(map(_one_direction, pairs.values())):
-        pairs = {pair: _one_direction(copies) for pair, copies in pairs.items()}
-        graph.notes.append(f"merged the two directions of {counted(len(pairs), 'edge')}")
-        graph.directed = False
-    repeated = [copies for copies in pairs.values() if len(copies) > 1]
-    both_ways = sum(map(_goes_both_ways, repeated))
-    if repeated and merge and weights is not None:
-        graph.notes.append(f"took the {merge} for {counted(len(repeated), 'repeated edge')}")
-        if merge == "sum" and both_ways:
-            graph.notes.append(f"doubled {counted(both_ways, 'edge')} listed in both directions")
-    elif not all(map(_is_there_and_back, repeated)):
-        if weights is not None:
-            raise _ambiguity(graph, next(filterfalse(_is_there_and_back, repeated)), both_ways)
-        graph.notes.append(f"counted {counted(len(repeated), 'repeated edge')} once")
-    elif repeated:
-        graph.notes.append(f"merged the two directions of {counted(len(repeated), 'edge')}")
-    if graph.directed and len(repeated) < len(pairs):
-        graph.ignored.append("the edges' directions")
-    if loops:
-        graph.ignored.append(counted(loops, "self-loop"))
-    combine = _MERGE[merge or "max"]
-    return [
-        [copies[0][0].source, copies[0][0].target, combine([weight for _, weight in copies])]
-        for copies in pairs.values()
-    ]
-
-
-def _one_direction(copies: _Copies) -> _Copies:
-    """Return the copies that go one way, if those that go back have the same weights."""
-    start = copies[0][0].source
-    there = [(edge, weight) for edge, weight in copies if edge.source == start]
-    back = [weight for edge, weight in copies if edge.source != start]
-    return there if sorted(weight for _, weight in there) == sorted(back) else []
-
-
-def _goes_both_ways(copies: _Copies) -> bool:
-    return not any(edge.undirected for edge, _ in copies) and bool(_one_direction(copies))
-
-
-def _is_there_and_back(copies: _Copies) -> bool:
-    return len(copies) == 2 and _goes_both_ways(copies)
-
-
-def _ambiguity(graph: Graph, copies: _Copies, both_ways: int) -> InputError:
-    first, last = copies[0][0], copies[-1][0]
-    cause = f"the edge {listed([first.source, first.target])} repeats line {first.line}"
-    if len({weight for _, weight in copies}) > 1:
-        cause += f", and the weights differ ({listed(str(weight) for _, weight in copies)})"
-    remedy = 'correct it, or set repeated_edges = "max", "min" or "mean" to keep one weight'
-    if both_ways:
-        remedy += f" (a sum would double {counted(both_ways, 'edge')} listed in both directions)"
-    else:
-        remedy += ', or "sum" to add them up'
-    return fault(graph.path, last.line, f"{cause}; {remedy}")
