@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import inspect
 import io
 import pickle
 import random
@@ -248,15 +247,21 @@ def _reseeded(kind: Any) -> object:
     return np.random.default_rng(seed) if kind is np.random.Generator else kind(seed)
 
 
+def cached_properties(kind: type, *, ours: bool) -> dict[str, functools.cached_property[Any]]:
+    """Return those of a class that our code defines, or else all the others."""
+    members = {name: it for owner in reversed(kind.__mro__) for name, it in vars(owner).items()}
+    return {
+        name: member
+        for name, member in members.items()
+        if isinstance(member, functools.cached_property)
+        and is_our_module(member.func.__module__) == ours
+    }
+
+
 def our_caches(kind: type) -> list[str]:
     """Return the names under which our own classes cache values on an object of this class."""
-    members = ((name, inspect.getattr_static(kind, name, None)) for name in dir(kind))
     kept_by_hand = ["_scaled"] if issubclass(kind, TableInstance) else []
-    return kept_by_hand + [
-        name
-        for name, member in members
-        if isinstance(member, functools.cached_property) and is_our_module(member.func.__module__)
-    ]
+    return [*kept_by_hand, *cached_properties(kind, ours=True)]
 
 
 def as_if_unused(thing: Any, caches: list[str]) -> Any:

@@ -2,13 +2,14 @@
 
 import importlib
 import inspect
+import os
 import re
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
@@ -189,12 +190,17 @@ def running(failure: str) -> Iterator[None]:
 
 def _forget_namesakes(folder: Path) -> None:
     """Keep another file's helper.py from standing in for the one in this folder."""
+
+    @cache  # thousands of modules are loaded, and few packages have a namesake
+    def rivals_of(package: str) -> list[Path]:
+        own = os.path.join(folder, package)
+        return [Path(path).resolve() for path in (f"{own}.py", own) if os.path.exists(path)]
+
     for name, module in list(sys.modules.items()):
-        own = folder / name.partition(".")[0]
-        if name != "__main__" and isinstance(module, ModuleType) and is_users(module):
+        rivals = rivals_of(name.partition(".")[0])
+        if rivals and name != "__main__" and isinstance(module, ModuleType) and is_users(module):
             place = Path(getattr(module, "__file__", None) or next(iter(module.__path__))).resolve()
-            rivals = [p.resolve() for p in (Path(f"{own}.py"), own) if p.exists()]
-            if rivals and not any(map(place.is_relative_to, rivals)):
+            if not any(map(place.is_relative_to, rivals)):
                 del sys.modules[name]
 
 

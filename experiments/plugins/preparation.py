@@ -2,6 +2,7 @@
 
 import shlex
 from dataclasses import dataclass
+from functools import lru_cache
 from multiprocessing.connection import Connection
 
 from gmpy2 import mpq
@@ -23,8 +24,7 @@ from oracles import InputError
 from oracles.oracle import Algorithm
 
 _LOAD_SECONDS = 60
-_MAX_KEPT = 8
-_kept: dict[str, Family] = {}
+_shared_copy = lru_cache(maxsize=8)(unpack_family)
 
 
 @dataclass(frozen=True)
@@ -104,11 +104,7 @@ class PreparedFamily:
         """Return a built-in anew, or this process's one copy of a user's family."""
         if self.packed is None:
             return family_maker(self.name).make(self.n, self.epsilon)
-        if self.fingerprint not in _kept:
-            if len(_kept) == _MAX_KEPT:
-                del _kept[next(iter(_kept))]
-            _kept[self.fingerprint] = unpack_family(self.packed)
-        return _kept[self.fingerprint]
+        return _shared_copy(self.packed)
 
 
 def prepare_family(given: object, n: int | None = None, epsilon: object = None) -> PreparedFamily:

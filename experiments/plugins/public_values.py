@@ -20,7 +20,7 @@ from adversary.families.family import Family
 from adversary.families.finite import FiniteFamily
 from adversary.families.validation import _PlainFamily
 from adversary.isolation.imports import is_our_module, names_used
-from adversary.isolation.packing import CACHED_FUNCTION, Packed, our_caches
+from adversary.isolation.packing import CACHED_FUNCTION, Packed, cached_properties, our_caches
 from oracles import XOS, Additive, Coverage, Cut, Function, Instance, Menu, Pairwise, Table
 from oracles.instances.composed import Composed
 from oracles.instances.from_oracles import OracleInstance
@@ -180,12 +180,7 @@ def filled_by_use(kind: type, builder: object) -> list[str]:
 
     Building is the work of its constructors, of its file's top level, and of `builder`.
     """
-    members = {name: it for owner in reversed(kind.__mro__) for name, it in vars(owner).items()}
-    cached = {
-        name: member
-        for name, member in members.items()
-        if isinstance(member, cached_property) and not is_our_module(member.func.__module__)
-    }
+    cached = cached_properties(kind, ours=False)
     read = CONSTRUCTORS | PROTOCOL
     read.update(*map(names_used, _code_of(builder)))
     for file in {code.co_filename for member in cached.values() for code in _code_of(member)}:
