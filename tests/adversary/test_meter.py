@@ -66,7 +66,7 @@ STRAYS = [
 
 @pytest.fixture(scope="module")
 def isolated(tmp_path_factory):
-    with ensemble(STRAYS, tmp_path_factory) as chosen:
+    with ensemble([*STRAYS, ENDLESS], tmp_path_factory) as chosen:
         yield chosen
 
 
@@ -190,6 +190,9 @@ def after_a_proposal(algorithm):
     return lambda oracle: oracle.propose(FAMILY.contract(50)) or algorithm(oracle)
 
 
+ENDLESS = after_a_proposal(swallows_everything)
+
+
 @pytest.mark.parametrize(
     "algorithm",
     [
@@ -205,8 +208,8 @@ def test_a_swallowed_or_wrapped_refusal_ends_with_the_proposal_judged(algorithm,
     assert sys.gettrace() is tracer
 
 
-def test_an_endless_loop_ends_in_isolation_too():
-    assert play(after_a_proposal(swallows_everything), FAMILY, isolate=True, **TERMS).won
+def test_an_endless_loop_ends_in_isolation_too(isolated):
+    assert play(isolated(ENDLESS), FAMILY, **TERMS).won
 
 
 def test_a_bug_in_a_handler_is_still_a_crash():

@@ -1,4 +1,5 @@
 import json
+import random
 import sys
 from fractions import Fraction
 
@@ -6,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adversary import EqualRevenue, Program, play
+from adversary import EqualRevenue, Isolated, Program, play
 from adversary.isolation.server import serve
 from adversary.protocol import MAX_LINE, ProtocolError, from_line
 from adversary.result import Forfeit
@@ -57,22 +58,30 @@ def test_a_whole_conversation():
     ]
 
 
-numerals = st.sampled_from(
-    ["0", "7", "-1", "1/2", "1/0", "1e999999", "H(5)", "3 - H(3)", "9" * 5000]
+NUMERALS = ["0", "7", "-1", "1/2", "1/0", "1e999999", "H(5)", "3 - H(3)", "9" * 5000]
+OPS = "reward cost best_response supply first_deviation propose note enclose answer fail"
+KEYS = ("set", "alpha", "prices", "sets", "range", "name", "value", "bits", "outcome", "message")
+leaves = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=9)
+values = st.recursive(
+    leaves | st.sampled_from(NUMERALS), lambda inner: st.lists(inner, max_size=4), max_leaves=6
 )
-leaves = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=9) | numerals
-values = st.recursive(leaves, lambda inner: st.lists(inner, max_size=4), max_leaves=6)
-ops = "reward cost best_response supply first_deviation propose note enclose answer fail"
-keys = ("set", "alpha", "prices", "sets", "range", "name", "value", "bits", "outcome", "message")
-messages = st.fixed_dictionaries(
-    {"op": st.sampled_from(ops.split()) | values},
-    optional=dict.fromkeys(keys, numerals | st.lists(numerals, min_size=3, max_size=4) | values),
-)
+
+
+def message_with(odd, rng):
+    """Scatter one arbitrary value among numerals. A draw for each key would be far slower."""
+
+    def value():
+        return rng.choice([rng.choice(NUMERALS), rng.choices(NUMERALS, k=rng.randint(3, 4)), odd])
+
+    op = rng.choice([*OPS.split(), odd])
+    return {"op": op} | {key: value() for key in KEYS if rng.random() < 0.7}
 
 
 @settings(max_examples=500)
-@given(st.lists(messages, max_size=2))
-def test_any_message_is_answered_or_ends_the_game_with_a_cause(conversation):
+@given(values, st.integers(0, 2**32))
+def test_any_message_is_answered_or_ends_the_game_with_a_cause(odd, seed):
+    rng = random.Random(seed)
+    conversation = [message_with(odd, rng) for _ in range(rng.randint(1, 2))]
     try:
         alpha, _ = converse(*conversation, {"op": "answer", "alpha": "0"}, budget=1)
     except (Forfeit, BudgetExhausted) as ending:
@@ -91,6 +100,20 @@ def test_any_bytes_are_a_json_object_or_a_protocol_error(line):
     assert message is None or message == json.loads(line)
 
 
+@pytest.fixture(scope="module")
+def python(tmp_path_factory):
+    """Return a function from code to a player that runs it. All share one launcher."""
+    script = tmp_path_factory.mktemp("program") / "script.py"
+
+    def running(code):
+        script.write_text(code)
+        return player
+
+    with Isolated(Program([sys.executable, "-S", script])) as player:
+        play(running(""), FAMILY, epsilon=0)  # so that no test starts the launcher
+        yield running
+
+
 @pytest.mark.parametrize(
     ("code", "outcome", "cause"),
     [
@@ -105,7 +128,8 @@ def test_any_bytes_are_a_json_object_or_a_protocol_error(line):
         ("raise SystemExit('gave up')", "crashed", "gave up"),
     ],
 )
-def test_a_bad_program_ends_its_game_with_a_named_cause(code, outcome, cause, no_process_left):
-    result = play(Program([sys.executable, "-S", "-c", code]), FAMILY, epsilon="gamma")
+@pytest.mark.usefixtures("no_process_left")
+def test_a_bad_program_ends_its_game_with_a_named_cause(code, outcome, cause, python):
+    result = play(python(code), FAMILY, epsilon="gamma")
     assert result.outcome == outcome
     assert cause in result.error

@@ -47,7 +47,8 @@ GAMES = [
 
 @pytest.fixture(scope="module")
 def isolated(tmp_path_factory):
-    with ensemble([case[0] for case in GAMES], tmp_path_factory) as chosen:
+    others = [leaves_a_child, talks, remembers, offers_a_float]
+    with ensemble([case[0] for case in GAMES] + others, tmp_path_factory) as chosen:
         yield chosen
 
 
@@ -146,7 +147,7 @@ MISDEEDS = {
 
 @pytest.fixture(scope="module")
 def limited(tmp_path_factory):
-    algorithms = [algorithm for algorithm, _ in MISDEEDS.values()]
+    algorithms = [algorithm for algorithm, _ in MISDEEDS.values()] + [frugal]
     with ensemble(algorithms, tmp_path_factory, timeout=60, memory=100) as chosen:
         yield chosen
 
@@ -168,17 +169,18 @@ def test_an_endless_loop_is_one_time_out_and_the_next_game_goes_on():
         assert_only_the_first_game_fails(player, "timed_out", "within 1 seconds")
 
 
-def test_reserved_memory_is_free_and_shared_memory_counts_once():
-    def frugal(oracle):
-        reserved, held = mmap.mmap(-1, 2**30), b"x" * 60 * 2**20
-        fork = multiprocessing.get_context("fork").Process
-        children = [fork(target=time.sleep, args=[0.2]) for _ in range(5)]
-        for step in (fork.start, fork.join):
-            for child in children:
-                step(child)
-        return scan(oracle) if reserved and held else None
+def frugal(oracle):
+    reserved, held = mmap.mmap(-1, 2**30), b"x" * 60 * 2**20
+    fork = multiprocessing.get_context("fork").Process
+    children = [fork(target=time.sleep, args=[0.2]) for _ in range(5)]
+    for step in (fork.start, fork.join):
+        for child in children:
+            step(child)
+    return scan(oracle) if reserved and held else None
 
-    assert play(frugal, FAMILY, epsilon="gamma", memory=100).won
+
+def test_reserved_memory_is_free_and_shared_memory_counts_once(limited):
+    assert play(limited(frugal), FAMILY, epsilon="gamma").won
 
 
 def test_the_memory_limit_binds_a_program():
@@ -197,12 +199,13 @@ def test_a_program_that_ignores_refusals_has_its_proposal_judged(monkeypatch):
     assert [(game.outcome, game.queries.cost) for game in games] == [("won", 2), ("lost", 2)]
 
 
-def test_a_process_that_the_algorithm_started_ends_with_the_game():
-    def leaves_a_child(oracle):
-        oracle.note("pid", subprocess.Popen(["sleep", "600"], start_new_session=True).pid)
-        return 0
+def leaves_a_child(oracle):
+    oracle.note("pid", subprocess.Popen(["sleep", "600"], start_new_session=True).pid)
+    return 0
 
-    assert is_gone(int(play(leaves_a_child, FAMILY, epsilon=0, isolate=True).notes["pid"]))
+
+def test_a_process_that_the_algorithm_started_ends_with_the_game(isolated):
+    assert is_gone(int(play(isolated(leaves_a_child), FAMILY, epsilon=0).notes["pid"]))
 
 
 def test_the_child_ends_when_the_referee_is_killed(tmp_path):
@@ -223,27 +226,45 @@ def test_the_child_ends_when_the_referee_is_killed(tmp_path):
     assert wait_for(lambda: all(is_gone(int(pid)) for pid in pids))
 
 
-def test_printing_breaks_nothing(capsys):
-    def talks(oracle):
-        print('{"op": "answer", "alpha": "1"}')
-        os.write(1, b"\xff raw\n")
-        return scan(oracle)
+def talks(oracle):
+    print('{"op": "answer", "alpha": "1"}')
+    os.write(1, b"\xff raw\n")
+    return scan(oracle)
 
-    assert play(talks, FAMILY, epsilon="gamma", isolate=True).won
+
+def test_printing_breaks_nothing(capsys, isolated):
+    assert play(isolated(talks), FAMILY, epsilon="gamma").won
     assert '"alpha": "1"' in capsys.readouterr().out
 
 
-def test_no_state_survives_a_game():
-    def remembers(oracle):
-        time.games_played = getattr(time, "games_played", 0) + 1
-        return FAMILY.contract(39 + time.games_played)
-
-    assert duel(remembers, FAMILY, epsilon="gamma", isolate=True).alpha == FAMILY.contract(40)
+def remembers(oracle):
+    time.games_played = getattr(time, "games_played", 0) + 1
+    return FAMILY.contract(39 + time.games_played)
 
 
-def test_the_float_warning_crosses_the_process_boundary():
+def test_no_state_survives_a_game(isolated):
+    assert duel(isolated(remembers), FAMILY, epsilon="gamma").alpha == FAMILY.contract(40)
+
+
+def offers_a_float(oracle):
+    return 0.5
+
+
+def test_the_float_warning_crosses_the_process_boundary(isolated):
     with pytest.warns(FloatWarning):
-        play(lambda oracle: 0.5, EqualRevenue(64), epsilon="gamma", isolate=True)
+        play(isolated(offers_a_float), EqualRevenue(64), epsilon="gamma")
+
+
+def test_a_player_that_is_interrupted_as_it_starts_plays_again(monkeypatch):
+    def interrupt(connection):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("multiprocessing.connection.Connection.recv", interrupt)
+    with Isolated(scan) as player:
+        with pytest.raises(KeyboardInterrupt):
+            play(player, FAMILY, epsilon="gamma")
+        assert play(player, FAMILY, epsilon="gamma").won
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")

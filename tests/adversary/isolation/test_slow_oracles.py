@@ -4,8 +4,9 @@ import time
 
 import pytest
 
-from adversary import Isolated, play
+from adversary import play
 from oracles import InputError, Instance
+from tests.adversary.isolation.ensemble import ensemble
 
 
 @pytest.fixture
@@ -30,16 +31,26 @@ def slow(monkeypatch):
     return build
 
 
-def test_a_slow_oracle_does_not_time_the_algorithm_out(slow):
-    with Isolated(lambda oracle: oracle.cost(1) / 4, timeout=60) as player:
-        for instance in (slow(400), slow(400), slow(0, inner=slow(400))):
-            assert play(player, instance, epsilon=0).won
+def asks_once(oracle):
+    return oracle.cost(1) / 4
 
 
-def test_endless_queries_to_a_slow_oracle_end_without_an_outcome(slow):
-    def endless(oracle):
-        while True:
-            oracle.cost(1)
+def endless(oracle):
+    while True:
+        oracle.cost(1)
 
+
+@pytest.fixture(scope="module")
+def timed(tmp_path_factory):
+    with ensemble([asks_once, endless], tmp_path_factory, timeout=60) as chosen:
+        yield chosen
+
+
+def test_a_slow_oracle_does_not_time_the_algorithm_out(slow, timed):
+    for instance in (slow(400), slow(400), slow(0, inner=slow(400))):
+        assert play(timed(asks_once), instance, epsilon=0).won
+
+
+def test_endless_queries_to_a_slow_oracle_end_without_an_outcome(slow, timed):
     with pytest.raises(InputError, match="oracles took over 10 times the timeout of 60 seconds"):
-        play(endless, slow(100), epsilon=0, timeout=60)
+        play(timed(endless), slow(100), epsilon=0)
