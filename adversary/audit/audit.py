@@ -2,19 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 from os import PathLike
 from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.audit.answers import Answers
-from adversary.audit.proof import listen, prove
+from adversary.audit.proof import Proof, listen, prove
 from adversary.families.catalog import data_if_any
 from adversary.families.family import Family
 from adversary.families.validation import as_family
-from adversary.games.play import prepared
+from adversary.games.play import family_of, instance_of
 from adversary.games.repetition import Dialogue
+from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import RESTS_ON_ORACLE, RefereeError, Result, last_line, optional_text
 from adversary.rules import Rules, make_rules
@@ -206,29 +205,18 @@ def audit(
         return audit_transcript(algorithm, lambda n, epsilon: family)
     if against is None or epsilon is None:
         raise InputError("the audit of an algorithm needs an instance or a family, and epsilon")
-    terms = partial(
-        make_rules,
-        epsilon=epsilon,
-        budget=budget,
-        seed=seed,
-        tau=tau,
-        tau_oracle=tau_oracle,
-        goal=goal,
-        charge_rewards=charge_rewards,
-    )
-    with prepared(algorithm, against, hidden, terms, isolate, timeout, memory) as game:
-        player, instance, rules = game
-        answers, dialogue = listen(instance, rules), Dialogue()
-
-        def observe(kind: str, argument: Any, answer: object) -> None:
-            answers.observe(kind, argument, answer)
-            dialogue.observe(kind, argument, answer)
-
+    family = family_of(against, hidden)
+    terms = (epsilon, budget, seed, tau, tau_oracle, against.n)
+    rules = make_rules(family, *terms, goal=goal, charge_rewards=charge_rewards)
+    with isolated_if_asked(algorithm, isolate, timeout, memory, family) as player:
+        instance = instance_of(against, family, hidden, rules.seed)
+        answers = listen(instance, rules)
+        dialogue = Dialogue(answers.observe)
         if transcript is None:
-            result = run(player, instance, rules, observe).judge(instance)
+            result = run(player, instance, rules, dialogue.observe).judge(instance)
         else:
-            result = record(player, instance, rules, transcript, observe)
-        found = _unconfirmed(answers, result, rules)
+            result = record(player, instance, rules, transcript, dialogue.observe)
+        found = _unconfirmed(prove(answers, result, rules))
         if found.witness is None or found.witness is instance:
             return replace(found, witness_result=result if found.witness else None)
         if again := _repetition(player, found.witness, rules, dialogue, result):
@@ -250,17 +238,17 @@ def audit_transcript(path: str | PathLike[str], load: Callable[[int, mpq], Famil
         raise InputError(
             f"{path} is not sound, so it proves nothing: line {violation.line}: {violation.problem}"
         ) from None
-    return _unconfirmed(answers, result, rules)
+    return _unconfirmed(prove(answers, result, rules))
 
 
-def _unconfirmed(answers: Answers, result: Result, rules: Rules) -> Audit:
-    proof, witness = prove(answers, result, rules), None
-    if result.misnamed:
-        witness = answers.instance
+def _unconfirmed(proof: Proof) -> Audit:
+    witness = None
+    if proof.result.misnamed:
+        witness = proof.answers.instance
     elif proof.falls_short:
         witness = proof.witness()
     return Audit(
-        result=result,
+        result=proof.result,
         epsilon=proof.epsilon,
         optimum_high=proof.peak.utility,
         ratio=proof.ratio,
@@ -270,7 +258,7 @@ def _unconfirmed(answers: Answers, result: Result, rules: Rules) -> Audit:
         repeated=None,
         knew_response=proof.knew_response,
         _sightings=tuple(
-            (alpha, answers.reward(s))
+            (alpha, proof.answers.reward(s))
             for s, (first, last) in proof.answers.spans.items()
             for alpha in ([first] if first is last else [first, last])
         ),

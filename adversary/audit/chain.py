@@ -93,17 +93,10 @@ _UTILITY = attrgetter("utility")
 
 
 def chain_peak(answers: Answers) -> Peak:
-    return _Chain(answers).peak()
+    return Chain(answers).peak()
 
 
-def poorest_costs(answers: Answers, alpha: Exact) -> Iterator[dict[int, Exact]]:
-    """Yield, as `Peak.costs` does, a cost under which a contract draws the poorest set that it can
-    among the responses and the sets of known cost.
-    """
-    return _Chain(answers).poorest_costs(alpha)
-
-
-class _Chain:
+class Chain:
     def __init__(self, answers: Answers) -> None:
         reward, costs, spans = answers.reward, answers.costs, answers.spans
         self._reward, self._costs, self._search = reward, costs, reward.search(costs)
@@ -219,7 +212,11 @@ class _Chain:
         return self._costs_from(sums, {} if offer.cost is None else {offer.set: offer.cost})
 
     def poorest_costs(self, alpha: Exact) -> Iterator[dict[int, Exact]]:
-        """Make the responses up to the contract cheapest, and the others as dear as that allows."""
+        """Yield, as `Peak.costs` does, a cost under which a contract draws the poorest set it can.
+
+        Only responses and sets of known cost count. The responses up to the contract are cheapest,
+        and the others as dear as that allows.
+        """
         sums = self._cheapest[: bisect_right(self._responses, alpha, key=attrgetter("first"))]
         for i in range(len(sums), len(self._responses)):
             sums.append(min(self._dearest[i], sums[-1] + self._steps[i - 1][1]))

@@ -7,7 +7,7 @@ from itertools import chain
 from gmpy2 import mpq
 
 from adversary.audit.answers import MAX_BATCHED_COSTS, Answers, NotAuditable, Peak, Reward
-from adversary.audit.chain import chain_peak, poorest_costs
+from adversary.audit.chain import Chain, chain_peak
 from adversary.audit.shortest_paths import general_peak
 from adversary.result import Result
 from adversary.rules import Rules
@@ -33,14 +33,27 @@ def listen(instance: Instance, rules: Rules) -> Answers:
 
 @dataclass(frozen=True)
 class Proof:
-    #: The game's answers and, as one more, the response to its contract.
+    result: Result
+    rules: Rules
+    #: The game's own answers, and the same with the response to its contract as one more.
+    heard: Answers
     answers: Answers
     peak: Peak
     #: What the contract earns, or None if the game left none.
     utility: Exact | None
-    epsilon: mpq
-    #: Whether the game saw that response at its contract, or on both sides of it.
-    knew_response: bool
+
+    @property
+    def epsilon(self) -> mpq:
+        return self.rules.epsilon
+
+    @property
+    def knew_response(self) -> bool:
+        """Whether the game saw the response at its contract, or on both sides of it."""
+        alpha, response = self.result.alpha, self.result.response
+        if alpha is None or response not in self.heard.spans:
+            return False
+        first, last = self.heard.spans[response]
+        return bool(first <= alpha <= last)
 
     @property
     def falls_short(self) -> bool:
@@ -61,50 +74,45 @@ class Proof:
             return self.answers.instance
         return witness_of(self.answers, self.peak, self.utility / (1 - self.epsilon))
 
+    def refutation(self) -> "Proof | None":
+        """Return a proof that falls short: this one, or one whose contract draws a poorer set."""
+        if self.falls_short:
+            return self
+        heard, alpha, response = self.heard, self.result.alpha, self.result.response
+        if self.knew_response or not heard.is_chain or alpha is None or response is None:
+            return None
+        must_name = self.rules.goal == "response"
 
-def prove(answers: Answers, result: Result, rules: Rules) -> Proof:
+        def may_lose(reward: mpq) -> bool:
+            return reward < heard.reward(response) and bool(
+                must_name or (1 - alpha) * reward < (1 - self.epsilon) * chain_peak(heard).utility
+            )
+
+        if (other := with_poorer_response(heard, alpha, may_lose)) is None:
+            return None
+        answers = heard.with_response(other, alpha, poorer := other.respond(alpha))
+        # The set that it named is now wrong, so under that goal the contract counts for nothing.
+        utility = None if must_name else (1 - alpha) * answers.reward(poorer)
+        proof = replace(self, answers=answers, peak=chain_peak(answers), utility=utility)
+        return proof if proof.falls_short else None
+
+
+def prove(heard: Answers, result: Result, rules: Rules) -> Proof:
     """Audit a game that has ended. Its contract joins the answers as one more best response."""
-    if answers.batched_costs > MAX_BATCHED_COSTS:
+    if heard.batched_costs > MAX_BATCHED_COSTS:
         raise NotAuditable(
-            f"this game asked for {answers.batched_costs:,} costs in batches, and an audit takes "
+            f"this game asked for {heard.batched_costs:,} costs in batches, and an audit takes "
             f"up to {MAX_BATCHED_COSTS:,}; choose a smaller n or budget"
         )
-    knew_response = False
+    answers = heard
     if result.alpha is not None and result.response is not None:
-        span = answers.spans.get(result.response)
-        knew_response = span is not None and bool(span[0] <= result.alpha <= span[1])
-        answers = answers.with_response(answers.instance, result.alpha, result.response)
+        answers = heard.with_response(heard.instance, result.alpha, result.response)
     peak = chain_peak(answers) if answers.is_chain else general_peak(answers)
-    return Proof(answers, peak, result.utility, rules.epsilon, knew_response)
-
-
-def refutation(proof: Proof, answers: Answers, result: Result, rules: Rules) -> Proof | None:
-    """Return a proof that falls short: the game's own, or else one under which its contract draws
-    a poorer response than it did. `answers` are those that `prove` was given.
-    """
-    if proof.falls_short:
-        return proof
-    alpha, response = result.alpha, result.response
-    if proof.knew_response or not answers.is_chain or alpha is None or response is None:
-        return None
-    must_name = rules.goal == "response"
-
-    def may_lose(reward: mpq) -> bool:
-        return reward < answers.reward(response) and bool(
-            must_name or (1 - alpha) * reward < (1 - rules.epsilon) * chain_peak(answers).utility
-        )
-
-    if (other := with_poorer_response(answers, alpha, may_lose)) is None:
-        return None
-    answers = answers.with_response(other, alpha, poorer := other.respond(alpha))
-    # The set that it named is now wrong, so under that goal the contract counts for nothing.
-    utility = None if must_name else (1 - alpha) * answers.reward(poorer)
-    proof = replace(proof, answers=answers, peak=chain_peak(answers), utility=utility)
-    return proof if proof.falls_short else None
+    return Proof(result, rules, heard, answers, peak, result.utility)
 
 
 def witness_of(answers: Answers, peak: Peak, needed: Exact) -> Instance:
-    """Return one whose optimum is above `needed`, which must be below the peak."""
+    """Return an instance with these answers whose optimum is between `needed` and the peak."""
     enough = peak.utility - (peak.utility - needed) * _SHORTFALL
     for costs in peak.costs():
         if found := _near(answers, costs, lambda menu: bool(menu.optimum().utility >= enough)):
@@ -115,9 +123,9 @@ def witness_of(answers: Answers, peak: Peak, needed: Exact) -> Instance:
 def with_poorer_response(
     answers: Answers, alpha: Exact, is_too_little: Callable[[mpq], bool]
 ) -> Instance | None:
-    """Look for one on which a contract draws a set of too little reward."""
+    """Look for an instance with these answers on which a contract draws too poor a set."""
     reward = answers.reward
-    for costs in poorest_costs(answers, alpha):
+    for costs in Chain(answers).poorest_costs(alpha):
         lines = ((reward(s), cost) for s, cost in (costs | answers.costs).items())
         _, least = max((alpha * worth - max(cost, mpq(0)), worth) for worth, cost in lines)
         if not is_too_little(least):

@@ -6,7 +6,6 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from adversary.families.candidate_set import CandidateSet
 from adversary.families.family import Family
 from adversary.families.validation import as_family
 from adversary.games.repetition import Dialogue, QueryLog
@@ -27,7 +26,7 @@ from oracles.budget import Budget
 from oracles.errors import InputError, brief
 from oracles.numbers.printing import full, interval, with_decimal
 from oracles.numbers.symbolic import Exact
-from oracles.oracle import Algorithm, Observer
+from oracles.oracle import Algorithm
 from oracles.progress import if_long, watching
 from oracles.queries import Queries
 from oracles.tabular import Tabular
@@ -213,14 +212,13 @@ def certify(
     progress: bool = False,
 ) -> Verdict:
     """Play a duel whose terms are checked. If it is not repeatable, the caller must say so."""
-    games = _Games(player, family, rules, progress)
-    base_run, exposed = games.play_base(in_full=exhaustive)
+    games = _Games(player, family, rules, exhaustive, progress)
+    base_run, exposed = games.base_run, games.exposed
     score = settle_unexposed(base_run, family, exposed)
-    witness = next(exposed.others(), None) if score.loser is None else score.loser
-    repeatable = games.repeats(base_run, witness)
+    repeatable = games.repeats(next(exposed.others(), None) if score.loser is None else score.loser)
     unknown = exposed.count()
     if repeatable and exhaustive:
-        repeatable, unknown = games.play_exposed(base_run, exposed, score), 0
+        repeatable, unknown = games.play_exposed(score), 0
     if not repeatable:
         score, unknown = Score(), family.size
     return Verdict(
@@ -244,42 +242,38 @@ def certify(
 
 
 class _Games:
-    """The games of one duel. Each after the first is held to the base run."""
+    """The games of one duel. The first is the base run, and each later one is held to it."""
 
-    def __init__(self, player: Algorithm, family: Family, rules: Rules, progress: bool) -> None:
+    def __init__(
+        self, player: Algorithm, family: Family, rules: Rules, exhaustive: bool, progress: bool
+    ) -> None:
         self._player, self._family, self._rules, self._progress = player, family, rules, progress
-        self._digest, self._dialogue = b"", Dialogue()
-
-    def play_base(self, in_full: bool) -> tuple[Run, CandidateSet]:
-        exposure = Exposure(self._family, self._rules)
-        log = QueryLog(exposure)
-
-        def observe_in_full(kind: str, argument: Any, answer: object) -> None:
-            log.observe(kind, argument, answer)
-            self._dialogue.observe(kind, argument, answer)
-
-        observe = observe_in_full if in_full else log.observe
-        base_run = self._logged_run(None, log, observe, "base run")
+        log = QueryLog(exposure := Exposure(family, rules))
+        self._dialogue = Dialogue(log.observe)
+        observe = self._dialogue.observe if exhaustive else log.observe
+        with watching(progress, log.count, desc="base run", unit=" calls"):
+            self.base_run = run(player, family.member(None), rules, observe)
         self._digest = log.finish()
-        return base_run, exposure.finish(self._progress)
+        self.exposed = exposure.finish(progress)
 
-    def repeats(self, base_run: Run, unexposed: int | None) -> bool:
-        again = QueryLog()
-        rerun = self._logged_run(unexposed, again, again.observe, "second run")
-        return again.finish() == self._digest and _end_alike(base_run, rerun)
+    def repeats(self, unexposed: int | None) -> bool:
+        log = QueryLog()
+        with watching(self._progress, log.count, desc="second run", unit=" calls"):
+            rerun = run(self._player, self._family.member(unexposed), self._rules, log.observe)
+        return log.finish() == self._digest and _end_alike(self.base_run, rerun)
 
-    def play_exposed(self, base_run: Run, exposed: CandidateSet, score: Score) -> bool:
+    def play_exposed(self, score: Score) -> bool:
         """Add these games to the score. Return False if the algorithm does not repeat itself."""
-        if (count := exposed.count()) > MAX_EXHAUSTIVE:
+        if (count := self.exposed.count()) > MAX_EXHAUSTIVE:
             raise InputError(
                 f"an exhaustive duel stops at {MAX_EXHAUSTIVE:,} games, "
                 f"and this one needs {brief(count)}"
             )
-        shown = if_long(self._progress, exposed, total=count, unit="game")
+        shown = if_long(self._progress, self.exposed, total=count, unit="game")
         for number, hidden in enumerate(shown):
             member, dialogue = self._family.member(hidden), Dialogue()
             game = run(self._player, member, self._rules, dialogue.observe)
-            is_base_run = dialogue.is_same(self._dialogue) and _end_alike(game, base_run)
+            is_base_run = dialogue.is_same(self._dialogue) and _end_alike(game, self.base_run)
             if not (is_base_run or dialogue.parts_by_an_answer(self._dialogue)):
                 return False
             if number < _REPEATED_GAMES:  # the base run cannot vouch for what follows an exposure
@@ -289,10 +283,6 @@ class _Games:
                     return False
             score.add(game, member)
         return True
-
-    def _logged_run(self, hidden: int | None, log: QueryLog, observe: Observer, what: str) -> Run:
-        with watching(self._progress, log.count, desc=what, unit=" calls"):
-            return run(self._player, self._family.member(hidden), self._rules, observe)
 
 
 def _end_alike(first: Run, second: Run) -> bool:

@@ -1,16 +1,14 @@
 """One game between an algorithm and an instance."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
 from os import PathLike
+from typing import Any
 
 from adversary.families.family import Family
 from adversary.families.validation import as_family
 from adversary.isolation import isolated_if_asked
 from adversary.referee import run
 from adversary.result import Result
-from adversary.rules import Rules, make_rules
+from adversary.rules import make_rules
 from adversary.seeds import draw_hidden
 from adversary.transcripts.record import record
 from oracles.budget import Budget
@@ -83,45 +81,31 @@ def play(
     >>> play(lambda oracle: 0, EqualRevenue(64), epsilon="gamma").outcome
     'lost'
     """
-    terms = partial(
-        make_rules,
-        epsilon=epsilon,
-        budget=budget,
-        seed=seed,
-        tau=tau,
-        tau_oracle=tau_oracle,
-        goal=goal,
-        charge_rewards=charge_rewards,
-    )
-    with prepared(algorithm, against, hidden, terms, isolate, timeout, memory) as game:
-        player, instance, rules = game
+    family = family_of(against, hidden)
+    terms = (epsilon, budget, seed, tau, tau_oracle, against.n)
+    rules = make_rules(family, *terms, goal=goal, charge_rewards=charge_rewards)
+    with isolated_if_asked(algorithm, isolate, timeout, memory, family) as player:
+        instance = instance_of(against, family, hidden, rules.seed)
         if transcript is not None:
             return record(player, instance, rules, transcript)
         return run(player, instance, rules).judge(instance)
 
 
-@contextmanager
-def prepared(
-    algorithm: Algorithm,
-    against: Family | Instance,
-    hidden: int | None,
-    terms: Callable[..., Rules],
-    isolate: bool,
-    timeout: float | None,
-    memory: int | None,
-) -> Iterator[tuple[Algorithm, Instance, Rules]]:
-    """Check what `play` was given. `terms` is `make_rules`, lacking only the family and n."""
+def family_of(against: Family | Instance, hidden: int | None) -> Family | None:
+    """Check what a game is played on, and return its family."""
     if isinstance(against, Instance):
         if hidden is not None:
             raise InputError("a hidden index needs a family, not a single instance")
-        family = against.family
-        rules = terms(family, n=against.n)
-    elif isinstance(against, Family) or hasattr(against, "candidates"):
-        family = as_family(against)
-        rules = terms(family)
-        hidden = draw_hidden(family, rules.seed) if hidden is None else hidden
-    else:
+        family: Family | None = against.family
+        return family
+    if not (isinstance(against, Family) or hasattr(against, "candidates")):
         raise InputError(f"a game needs a family or an instance, not {brief(against)}")
-    with isolated_if_asked(algorithm, isolate, timeout, memory, family) as player:
-        # Built only now, as the family may remember it, and a child gets a copy of the family.
-        yield player, against if isinstance(against, Instance) else family.member(hidden), rules
+    return as_family(against)
+
+
+def instance_of(against: Family | Instance, family: Any, hidden: int | None, seed: int) -> Instance:
+    """Return the game's instance. A family may remember it, so a child must get its copy first."""
+    if isinstance(against, Instance):
+        return against
+    member: Instance = family.member(draw_hidden(family, seed) if hidden is None else hidden)
+    return member

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from adversary.games.settling import Exposure
 from oracles.numbers.printing import as_key
+from oracles.oracle import Observer
 from oracles.sets import size_of
 
 _BATCH = 4096
@@ -51,7 +52,7 @@ class QueryLog:
         batch = self._costs.copy()
         self._digest.update(pickle.dumps(batch))
         if self._exposure:
-            self._exposure.observe_costs(batch)
+            self._exposure.observe("first_deviation", batch, None)
         self._digested += len(batch)
         del self._costs[: len(batch)]  # last, so that an error above loses no query
 
@@ -59,10 +60,13 @@ class QueryLog:
 class Dialogue:
     """A run's queries and answers in full, for comparing runs whose answers come to differ."""
 
-    def __init__(self) -> None:
+    def __init__(self, onward: Observer | None = None) -> None:
+        self._onward = onward
         self._turns: list[tuple[str, Any, object]] = []
 
     def observe(self, kind: str, argument: Any, answer: object) -> None:
+        if self._onward:
+            self._onward(kind, argument, answer)
         if kind == "first_deviation" and not isinstance(argument, range):
             argument = list(map(int, argument))
         if kind != "note":

@@ -45,7 +45,7 @@ def ask_shortcut(shortcut: Any, *arguments: object) -> Sequence[int] | None:
 
 
 class Exposure:
-    """Watches a run on the base instance. `exposed` is whole once `finish` has been called."""
+    """Watches a run on the base instance. `finish` returns the candidates that it exposed."""
 
     def __init__(self, family: Family, rules: Rules) -> None:
         self._family, self._rules = family, rules
@@ -70,10 +70,6 @@ class Exposure:
         self._family.enumerated(WITHOUT_SHORTCUTS)
         kept = argument.copy() if isinstance(argument, np.ndarray) else argument
         self._unsettled.append((kind, kept, answer))
-
-    def observe_costs(self, sets: list[int]) -> None:
-        """Take in many cost queries at once."""
-        self.observe("first_deviation", sets, None)
 
     def finish(self, progress: bool = False) -> CandidateSet:
         if self._unsettled:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from adversary.audit.answers import Answers, NotAuditable, Reward
-from adversary.audit.proof import Proof, listen, prove, refutation
+from adversary.audit.proof import Proof, listen, prove
 from adversary.families.family import Family
 from adversary.games.duel import certify, warn_of_no_repeat
 from adversary.referee import run
@@ -86,10 +86,10 @@ class Examiner:
         yield CheckedGame(case.name, instance, result, case.is_series, proven, is_unasked)
         if self.classes is None or not result.won or instance.n >= self._lost_at:
             return
-        refuting = self._refutation(proof, audit, result)
+        refuting = self._refutation(proof)
         if proof and not refuting:
             return
-        for short in (self._refutation(self._proof(seen, result), seen, result), refuting):
+        for short in (self._refutation(self._proof(seen, result)), refuting):
             for suspect in _suspects(short, self.classes) if short else ():
                 yield CheckedGame(f"a witness for {case.name}", suspect, again := play(suspect))
                 if not again.won:
@@ -149,11 +149,9 @@ class Examiner:
         except (NotAuditable, Undecided):
             return None
 
-    def _refutation(
-        self, proof: Proof | None, answers: Answers | None, result: Result
-    ) -> Proof | None:
+    def _refutation(self, proof: Proof | None) -> Proof | None:
         try:
-            return refutation(proof, answers, result, self.rules) if proof and answers else None
+            return proof and proof.refutation()
         except Undecided:
             return None
 

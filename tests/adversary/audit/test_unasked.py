@@ -7,7 +7,7 @@ from operator import gt
 import pytest
 
 from adversary import EqualRevenue, audit, play
-from adversary.audit.proof import listen, prove, refutation, with_poorer_response
+from adversary.audit.proof import listen, prove, with_poorer_response
 from adversary.referee import run
 from adversary.rules import make_rules
 from experiments import check
@@ -30,7 +30,7 @@ def trap_for(algorithm, instance, **terms):
     answers = listen(instance, rules)
     result = run(algorithm, instance, rules, answers.observe).judge(instance)
     assert result.won
-    short = refutation(prove(answers, result, rules), answers, result, rules)
+    short = prove(answers, result, rules).refutation()
     return short and short.witness()
 
 
