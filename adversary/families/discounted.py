@@ -10,24 +10,21 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from adversary.families.family import MAX_ACTIONS, Family, SealedFamily
+from adversary.families.family import MAX_ACTIONS, SealedFamily, first_where
+from adversary.families.member import FamilyInstance
 from oracles.arguments import position_of
 from oracles.errors import InputError
 from oracles.instances.instance import Instance, Optimum, Perturbation
 from oracles.instances.prices import best_supplied, bitmask_demand
 from oracles.numbers.parsing import as_whole
-from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact
 from oracles.sets import size_of
 
 _MAX_STRIDED = 10**7
 
 
-class BaseInstance(Instance):
+class BaseInstance(FamilyInstance):
     """The public instance of a family. Its responses rise in bitmask as they rise in reward."""
-
-    def __init__(self, family: Family) -> None:
-        self.n, self.family, self.resolution = family.n, family, family.resolution
 
     def reward_of(self, s: int) -> mpq:
         return mpq(s)
@@ -43,9 +40,6 @@ class BaseInstance(Instance):
         floor = self._utility_floor(alpha, tau)
         allowed = self.responses_reaching(alpha, floor)
         return allowed[ticket % size_of(allowed)]
-
-    def __repr__(self) -> str:
-        return f"{self.family!r}.base"
 
 
 class DiscountedFamily(SealedFamily):
@@ -124,14 +118,10 @@ class DiscountedFamily(SealedFamily):
         return sorted({k for s in (allowed[0], best, allowed[-1]) for k in self._beside(s)})
 
     def with_optimum_at_most(self, utility: Exact) -> Sequence[int]:
-        low, high = 0, self.size  # too wide for `bisect`
-        while low < high:
-            middle = (low + high) // 2
-            if utility >= self._optimal_utility(self.candidates[middle]):
-                low = middle + 1
-            else:
-                high = middle
-        return self.candidates[:low]
+        def is_above(rank: int) -> bool:
+            return utility < self._optimal_utility(self.candidates[rank])
+
+        return self.candidates[: first_where(is_above, 0, self.size)]
 
     def with_optimal_response(self, s: int) -> Sequence[int]:
         return [s] if s in self else []
@@ -149,13 +139,13 @@ class DiscountedFamily(SealedFamily):
         return self.candidates[max(rank - 1, 0) : rank + 2]
 
 
-class Discounted(Instance):
+class Discounted(FamilyInstance):
     """A family's base instance with one hidden set made cheaper."""
 
     hidden: int
 
     def __init__(self, family: DiscountedFamily, hidden: int) -> None:
-        self.n, self.family, self.resolution = family.n, family, family.resolution
+        super().__init__(family)
         self.hidden = hidden
         self._base = family.base
         self._base_cost = family.base.cost_of
@@ -220,6 +210,3 @@ class Discounted(Instance):
         if self._leave <= 1:
             yield self._leave, self._base.respond(self._leave)
             yield from (point for point in self._base.response_curve() if point[0] > self._leave)
-
-    def __repr__(self) -> str:
-        return f"{self.family!r}.instance({full(self.hidden)})"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, NoReturn
 
@@ -28,14 +28,17 @@ MAX_ENUMERATED = 2**20
 #: What a family says about its members. None of it carries over to other members.
 STATEMENTS = (
     *("name", "hides_rewards", "own_cost_tells", "contract", "limits"),
-    *(
-        "exposed_by",
-        "exposed_by_costs",
-        "exposed_under_tau",
-        "with_optimum_at_most",
-        "with_optimal_response",
-    ),
+    *("exposed_by", "exposed_by_costs", "exposed_under_tau"),
+    *("with_optimum_at_most", "with_optimal_response"),
 )
+
+
+def first_where(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """Return where a test begins to hold from `low` on, or `high`. `bisect` stops at 2**63."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+    return low
 
 
 class Family(ABC):

@@ -1,10 +1,10 @@
 """A family given by the list of its members."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,6 +14,7 @@ from adversary.families.member import Member
 from oracles.errors import InputError, brief
 from oracles.functions.set_functions import in_order
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
+from oracles.instances.enumeration import Enumeration
 from oracles.instances.instance import Instance
 from oracles.instances.perturbed import Perturbed
 from oracles.numbers.symbolic import Exact
@@ -53,10 +54,8 @@ class FiniteFamily(SealedFamily):
         self.candidates = range(len(listed))
         self.enumerated("a FiniteFamily")
         base = listed[0] if base is None else base
-        for what, instance in [
-            *((f"member {k}", m) for k, m in enumerate(listed)),
-            ("the base", base),
-        ]:
+        named = {f"member {k}": member for k, member in enumerate(listed)} | {"the base": base}
+        for what, instance in named.items():
             if not isinstance(instance, Instance):
                 raise InputError(f"{what} is no Instance: {brief(instance)}")
             if instance.n != listed[0].n:
@@ -115,9 +114,10 @@ class _Index:
         if kind == "best_response":
             suspects = self._patching(self.original.listed_curve.piece_of[expected])
             return [k for k in suspects if members[k].respond(argument) != expected]
-        answer = Perturbed.supply_given if kind == "supply" else Perturbed.demand_given
-        suspects = self._near(argument, "cost" if kind == "supply" else "reward")
-        return [k for k in suspects if answer(members[k], argument, expected) != expected]
+        query = PRICE_QUERIES[kind]
+        changing, largest = self._changing[query.part], self._largest[query.part]
+        suspects = query.suspects(self.original, argument, changing, largest)
+        return [k for k in suspects if query.given(members[k], argument, expected) != expected]
 
     def _patching(self, piece: int) -> list[int]:
         owners, starts, stops = self._patches
@@ -132,12 +132,30 @@ class _Index:
         ]
         return np.array(spans, int).reshape(-1, 3).T
 
-    def _near(self, prices: Sequence[Exact], part: str) -> list[int]:
-        """Return the members that change a set which is within the largest change of the best."""
-        changing = self._changing[part]
-        near: Iterable[int] = changing
-        if changing and self.original.n <= MAX_TABLE_ACTIONS:
-            listing = self.original.enumeration
-            find = listing.near_supply if part == "cost" else listing.near_demand
-            near = find(prices, self._largest[part])
+
+class PriceQuery(NamedTuple):
+    """Supply or demand. Demand is supply under the cost -f, at the opposite prices."""
+
+    #: The kind of value that it depends on, and that value's sign as a cost.
+    part: str
+    sign: int
+    near: Callable[[Enumeration, Sequence[Exact], mpq], list[int]]
+    #: A perturbed instance's answer, given its original's.
+    given: Callable[[Perturbed, Sequence[Exact], int], int]
+
+    def cost(self, instance: Instance, s: int) -> Any:
+        return self.sign * answer_of(instance, self.part, s)
+
+    def suspects(
+        self, base: Instance, prices: Sequence[Exact], changing: dict[int, list[int]], largest: mpq
+    ) -> list[int]:
+        """Return the members that change a set which is within the `largest` change of the best."""
+        has_table = changing and base.n <= MAX_TABLE_ACTIONS
+        near = self.near(base.enumeration, prices, largest) if has_table else changing
         return sorted({k for s in near for k in changing.get(s, ())})
+
+
+PRICE_QUERIES = {
+    "supply": PriceQuery("cost", 1, Enumeration.near_supply, Perturbed.supply_given),
+    "demand": PriceQuery("reward", -1, Enumeration.near_demand, Perturbed.demand_given),
+}

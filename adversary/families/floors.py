@@ -7,11 +7,12 @@ from typing import Final, Literal
 from gmpy2 import mpq
 
 from adversary.families.catalog import is_built_in
-from adversary.families.family import Family
+from adversary.families.family import Family, first_where
 from adversary.families.limits import PLAIN_KINDS, Limits, share_missed
-from adversary.families.validation import stated_limits
+from adversary.families.validation import fault_in_limits
 from adversary.rules import Rules
 from oracles.budget import Budget
+from oracles.errors import InputError
 from oracles.queries import KINDS
 
 #: Where a floor comes from: a built-in family's proof, `check_family`'s count, or a user's word.
@@ -48,9 +49,10 @@ class Floors:
     @staticmethod
     def of(family: Family, epsilon: mpq) -> "Floors":
         """Return the floors of a family's own limits, for value and best-response queries."""
-        limits = tuple(stated_limits(family, epsilon))
+        if fault := fault_in_limits(family, limits := family.limits(epsilon)):
+            raise InputError(f"the family's limits are malformed: {fault}")
         basis: Basis = PROVEN if is_built_in(family) else STATED
-        return Floors(family.size, limits, basis, bool(family.hides_rewards))
+        return Floors(family.size, tuple(limits), basis, bool(family.hides_rewards))
 
     def under(self, rules: Rules) -> "Floors":
         """Return the floors in a game with these caps, goal and charges. None holds under tau."""
@@ -94,13 +96,8 @@ class Floors:
             floor = floor_at(budget)
             return floor is not None and floor <= 1 - rate
 
-        low, high = 0, self.size  # so many queries expose all that the caps let be exposed
-        if not allows(high):
-            return None
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (low, middle) if allows(middle) else (middle + 1, high)
-        return low
+        # As many queries as members expose all that the caps let be exposed.
+        return first_where(allows, 0, self.size) if allows(self.size) else None
 
     def _highest(self, budget: int | None, what: str) -> mpq | None:
         names = [what, f"{what}_named"] if self.goal == "response" else [what]

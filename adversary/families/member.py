@@ -53,8 +53,19 @@ def _sets_that_may_differ(first: Instance, second: Instance) -> Sequence[int] | 
     return sorted({*one.rewards, *one.costs, *other.rewards, *other.costs})
 
 
-class Member(Instance):
-    """Answers as `instance` does. `hidden` is None for the base."""
+class FamilyInstance(Instance):
+    """The base of a family, or its member `hidden`."""
+
+    def __init__(self, family: Any) -> None:
+        self.n, self.family, self.resolution = family.n, family, family.resolution
+
+    def __repr__(self) -> str:
+        part = "base" if self.hidden is None else f"instance({full(self.hidden)})"
+        return f"{self.family!r}.{part}"
+
+
+class Member(FamilyInstance):
+    """Answers as `instance` does."""
 
     def __init__(self, family: Any, hidden: int | None, instance: Instance) -> None:
         self.n, self.family, self.hidden = instance.n, family, hidden
@@ -142,7 +153,3 @@ class Member(Instance):
     @cached_property
     def actions(self) -> tuple[str, ...]:
         return self.instance.actions
-
-    def __repr__(self) -> str:
-        part = "base" if self.hidden is None else f"instance({full(self.hidden)})"
-        return f"{self.family!r}.{part}"

@@ -5,8 +5,6 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from gmpy2 import mpq
-
 from adversary.families.family import MAX_ACTIONS, STATEMENTS, Family, SealedFamily
 from adversary.families.limits import Limits
 from adversary.families.ownership import FAMILY_PARTS, is_ours, object_keeps
@@ -41,15 +39,8 @@ def as_family(given: Any) -> Family:
     return family
 
 
-def stated_limits(family: Family, epsilon: mpq) -> list[Limits]:
-    """Return a family's limits. One that counts other things than candidates is refused."""
-    stated = family.limits(epsilon)
-    if fault := fault_in_limits(family, stated):
-        raise InputError(f"the family's limits are malformed: {fault}")
-    return list(stated)
-
-
 def fault_in_limits(family: Family, stated: Any) -> str | None:
+    """Tell what is wrong with limits that are malformed, or count other things than candidates."""
     if not isinstance(stated, Sequence) or not all(isinstance(one, Limits) for one in stated):
         return f"it must return a list of Limits, not {brief(stated)}"
     for among in (limits.among for limits in stated if limits.among is not None):

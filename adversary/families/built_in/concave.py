@@ -9,6 +9,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from functools import partial
+from typing import TypeVar
 
 from gmpy2 import mpq
 
@@ -16,16 +17,18 @@ from oracles.instances.instance import Instance
 from oracles.numbers.rounding import fixed_point
 from oracles.numbers.symbolic import Exact
 
+Sets = TypeVar("Sets", range, tuple[int, ...])
 
-def run_reaching(instance: Instance, alpha: Exact, best: int, floor: Exact) -> range:
-    """Return the sets that give the agent `floor` or more: a run around the response `best`."""
+
+def run_reaching(instance: Instance, sets: Sets, alpha: Exact, floor: Exact) -> Sets:
+    """Return those of `sets` that give the agent `floor` or more: a run around its response."""
 
     def reaches(s: int) -> bool:
         return instance.agent_utility(alpha, s) >= floor
 
-    sets = range(1 << instance.n)
-    start = bisect_left(sets, True, hi=best, key=reaches)
-    return range(start, bisect_left(sets, True, lo=best, key=lambda s: not reaches(s)))
+    peak = bisect_left(sets, instance.respond(alpha))
+    start = bisect_left(sets, True, hi=peak, key=reaches)
+    return sets[start : bisect_left(sets, True, lo=peak, key=lambda s: not reaches(s))]
 
 
 class Descent(ABC):

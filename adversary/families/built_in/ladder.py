@@ -1,6 +1,6 @@
 """A hidden family on which ordinary approximation is costly (docs/proofs/ladder.md)."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from gmpy2 import mpq
 
+from adversary.families.built_in.concave import run_reaching
 from adversary.families.discounted import BaseInstance, DiscountedFamily
 from adversary.families.limits import Limits
 from adversary.typed_values import as_epsilon
@@ -154,10 +155,4 @@ class _Base(BaseInstance):
         return ((mpq(rung - 1, rung), rung) for rung in self._sets[1:])
 
     def responses_reaching(self, alpha: Exact, floor: Exact) -> Sequence[int]:
-        def reaches(rung: int) -> bool:
-            return bool(self.agent_utility(alpha, rung) >= floor)
-
-        peak = bisect_right(self._sets, self.respond(alpha))
-        first = bisect_left(self._sets, True, hi=peak, key=reaches)
-        end = bisect_left(self._sets, True, lo=peak, key=lambda rung: not reaches(rung))
-        return self._sets[first:end]
+        return run_reaching(self, self._sets, alpha, floor)

@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from adversary.families.built_in.concave import Descent, run_reaching
 from adversary.families.family import SealedFamily
 from adversary.families.limits import Limits
+from adversary.families.member import FamilyInstance
 from oracles.instances.instance import Instance, Optimum, Perturbation
 from oracles.instances.prices import additive_supply, best_demanded, surplus_gap
 from oracles.numbers.parsing import as_whole
@@ -118,12 +119,12 @@ class Submodular(SealedFamily):
         return self.instance(hidden).optimum().utility
 
 
-class _Concave(Instance):
+class _Concave(FamilyInstance):
     """The base or a member. Both have a concave reward, so every set in turn is the response."""
 
     def __init__(self, family: Submodular, hidden: int | None) -> None:
-        self.n, self.family, self.hidden = family.n, family, hidden
-        self.resolution = family.resolution
+        super().__init__(family)
+        self.hidden = hidden
 
     def reward_of(self, s: int) -> mpq:
         reward = mpq(_scaled_rewards(self.n)[s], 1 << _bits(self.n))
@@ -152,8 +153,7 @@ class _Concave(Instance):
 
     def allowed(self, alpha: Exact, tau: mpq) -> range:
         """Return the sets within tau of the best. The utility is concave, so they form a run."""
-        best = self.respond(alpha)
-        return run_reaching(self, alpha, best, self.agent_utility(alpha, best) - tau)
+        return run_reaching(self, range(1 << self.n), alpha, self._utility_floor(alpha, tau))
 
     def respond_within(self, alpha: Exact, tau: mpq, ticket: int) -> int:
         allowed = self.allowed(alpha, tau)
@@ -173,9 +173,6 @@ class _Concave(Instance):
     def _breakpoint(self, t: int) -> mpq:
         """Return the contract from which the set t is the response."""
         return 1 / (self.reward_of(t) - self.reward_of(t - 1))
-
-    def __repr__(self) -> str:
-        return f"{self.family!r}." + (f"instance({self.hidden})" if self.hidden else "base")
 
 
 class _SparseDemand(Descent):

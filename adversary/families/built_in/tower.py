@@ -186,7 +186,7 @@ class _Base(BaseInstance):
         return best_demanded(prices, self.reward_of, prefixes)
 
     def responses_reaching(self, alpha: Exact, floor: Exact) -> range:
-        return run_reaching(self, alpha, self.respond(alpha), floor)
+        return run_reaching(self, range(1 << self.n), alpha, floor)
 
     def optimum(self) -> Optimum:
         return Optimum(mpq(1, 2), 1, mpq(1))

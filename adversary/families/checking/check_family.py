@@ -11,7 +11,7 @@ from adversary.families.checking.counts import Counts
 from adversary.families.checking.facts import FamilyFacts
 from adversary.families.checking.own_oracles import OwnOracles
 from adversary.families.checking.prices import PriceSample
-from adversary.families.checking.statements import Shortcuts, Statements
+from adversary.families.checking.statements import Statements
 from adversary.families.checking.survey import Survey, TooLarge
 from adversary.families.family import Family
 from adversary.families.limits import PLAIN_KINDS, Limits
@@ -81,12 +81,8 @@ def check_family(
     survey = Survey(family, progress=progress)
     counts = Counts(survey, survey.profiles, rules.epsilon)
     computed, rng = counts.limits(), Random(rules.seed)
-    prices = {kind: PriceSample(survey, counts, kind, rng) for kind in counts.by_prices}
-    checks = (
-        *Statements(survey, counts, prices, rules.epsilon).checks(),
-        *Shortcuts(survey, counts, prices, rng).checks(),
-        *OwnOracles(survey, prices, rng).checks(),
-    )
+    prices = {kind: PriceSample(counts, kind, rng) for kind in counts.by_prices}
+    checks = (*Statements(counts, prices, rng).checks(), *OwnOracles(survey, prices, rng).checks())
     witnesses = {kind: counts.witnesses[kind] for kind in PLAIN_KINDS}
     for what in ("wins", "identified"):
         witnesses[what] = counts.witnesses[f"{what}_named" if rules.goal == "response" else what]

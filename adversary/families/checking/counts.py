@@ -9,22 +9,24 @@ With a named set, only the members that give one and the same response count tog
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, chain, groupby
 from operator import add, itemgetter
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from adversary.families.checking.exposure import VALUE_BEHIND, Exposure
+from adversary.families.checking.exposure import Exposure
 from adversary.families.checking.survey import Profile, Stretch, Survey
+from adversary.families.finite import PRICE_QUERIES
 from adversary.families.limits import ON_ANSWERS, PLAIN_KINDS, Limits
 from oracles.numbers.symbolic import Exact
 
 #: A range of places in the list of breakpoints, and what to add to the count on it.
 Correction = tuple[int, int, int]
-#: Where a member stops counting in a range of places, given its response and that set's reward.
-Until = Callable[[Profile, int, mpq, int, int], int]
+#: The last contract at which a response serves a member, given that set's reward.
+LastServing = Callable[[Profile, int, mpq], mpq]
+_ALWAYS, _NEVER = mpq(1), mpq(-1)
 
 
 class Witness(NamedTuple):
@@ -39,8 +41,8 @@ class Counts:
     """Counts over some members of a surveyed family, at one accuracy."""
 
     def __init__(self, survey: Survey, profiles: Sequence[Profile], epsilon: mpq) -> None:
-        self._survey, self.profiles, self._epsilon = survey, profiles, epsilon
-        self.by_prices = {kind: Exposure(survey, profiles, kind) for kind in VALUE_BEHIND}
+        self.survey, self.profiles, self.epsilon = survey, profiles, epsilon
+        self.by_prices = {kind: Exposure(survey, profiles, kind) for kind in PRICE_QUERIES}
 
     @cached_property
     def witnesses(self) -> dict[str, Witness]:
@@ -76,9 +78,13 @@ class Counts:
     def breakpoints(self) -> list[Exact]:
         """Every contract at which the base or a member changes its response, from 0 up."""
         ends = [end for _, stretch in self._stretches() for end in stretch[:2] if end <= 1]
-        return [alpha for alpha, _ in groupby(sorted([*self._survey.curve.starts, *ends]))]
+        return [alpha for alpha, _ in groupby(sorted([*self.survey.curve.starts, *ends]))]
 
-    def places(self, stretch: Stretch) -> tuple[int, int]:
+    def exposing(self) -> list[tuple[int, int, int]]:
+        """Return each range of places on which a member's response is unusual, and the member."""
+        return [(*self._places(s), p.hidden) for p, s in self._stretches() if s.response != s.usual]
+
+    def _places(self, stretch: Stretch) -> tuple[int, int]:
         """Return where the breakpoints inside a stretch begin and end."""
         first = bisect_left(self.breakpoints, stretch.start)
         return first, bisect_left(self.breakpoints, stretch.stop, first)
@@ -89,11 +95,8 @@ class Counts:
         return Witness(s, tuple(by_set.get(s, ())))
 
     def _most_exposed(self) -> Witness:
-        alpha = self._peak(
-            lambda alpha, usual: 0,
-            ((*self.places(s), 1) for _, s in self._stretches() if s.response != s.usual),
-        )
-        usual = self._survey.usual(alpha)
+        alpha = self._peak(lambda *_: 0, ((first, end, 1) for first, end, _ in self.exposing()))
+        usual = self.survey.usual(alpha)
         exposed = (p.hidden for p in self.profiles if p.response(alpha, usual) != usual)
         return Witness(alpha, tuple(exposed))
 
@@ -101,46 +104,41 @@ class Counts:
         optimal = Counter(profile.optimum.response for profile in self.profiles)
         return self._most_served(
             lambda alpha, usual: optimal[usual],
-            lambda profile, s, reward, first, end: end if s == profile.optimum.response else first,
-            lambda profile, alpha, s: s == profile.optimum.response,
+            lambda profile, s, reward: _ALWAYS if s == profile.optimum.response else _NEVER,
         )
 
     def _most_won(self) -> tuple[Witness, Witness]:
-        survey, targets = self._survey, sorted(map(self._target, self.profiles))
+        base, targets = self.survey.base, sorted(map(self._target, self.profiles))
 
-        def until(profile: Profile, s: int, reward: mpq, first: int, end: int) -> int:
-            target = self._target(profile)
-            if not reward:
-                return first if target else end  # where OPT is 0, every contract wins
-            return bisect_right(self.breakpoints, 1 - target / reward, first, end)
+        def last_winning(profile: Profile, s: int, reward: mpq) -> mpq:
+            if not (target := self._target(profile)):
+                return _ALWAYS  # OPT is 0
+            return 1 - target / reward if reward else _NEVER
 
         return self._most_served(
-            lambda alpha, usual: bisect_right(targets, (1 - alpha) * survey.base.reward_of(usual)),
-            until,
-            lambda p, alpha, s: (1 - alpha) * survey.reward(p, s) >= self._target(p),
+            lambda alpha, usual: bisect_right(targets, (1 - alpha) * base.reward_of(usual)),
+            last_winning,
         )
 
     def _most_served(
-        self,
-        as_base: Callable[[Exact, int], int],
-        until: Until,
-        serves: Callable[[Profile, Exact, int], bool],
+        self, as_base: Callable[[Exact, int], int], last: LastServing
     ) -> tuple[Witness, Witness]:
         """Return the best contract, and the best one if it must come with its response."""
-        survey = self._survey
+        survey = self.survey
         as_usual: list[Correction] = []
         unusual: dict[int, list[Correction]] = defaultdict(list)
         for profile, stretch in self._stretches():
-            (first, end), usual, own = self.places(stretch), stretch.usual, stretch.response
-            taken_back = first, until(profile, usual, survey.base.reward_of(usual), first, end), -1
-            as_usual.append(taken_back)
-            counted = first, until(profile, own, survey.reward(profile, own), first, end), 1
+            (first, end), usual, own = self._places(stretch), stretch.usual, stretch.response
+            until = partial(bisect_right, self.breakpoints, lo=first, hi=end)
+            as_usual.append((first, until(last(profile, usual, survey.base.reward_of(usual))), -1))
+            counted = first, until(last(profile, own, survey.reward(profile, own))), 1
             (as_usual if own == usual else unusual[own]).append(counted)
 
         def served(alpha: Exact, is_named: bool) -> Witness:
             usual, by_answer = survey.usual(alpha), defaultdict(list)
             for profile in self.profiles:
-                if serves(profile, alpha, s := profile.response(alpha, usual)):
+                s = profile.response(alpha, usual)
+                if alpha <= last(profile, s, survey.reward(profile, s)):
                     by_answer[s if is_named else None].append(profile.hidden)
             most: list[int] = max(by_answer.values(), key=len, default=[])
             return Witness(alpha, tuple(most))
@@ -163,10 +161,10 @@ class Counts:
 
     @cached_property
     def _usual(self) -> list[int]:
-        return list(map(self._survey.usual, self.breakpoints))
+        return list(map(self.survey.usual, self.breakpoints))
 
     def _target(self, profile: Profile) -> mpq:
-        return (1 - self._epsilon) * profile.optimum.utility
+        return (1 - self.epsilon) * profile.optimum.utility
 
     def _stretches(self) -> Iterator[tuple[Profile, Stretch]]:
         return ((profile, stretch) for profile in self.profiles for stretch in profile.stretches)

@@ -6,7 +6,7 @@ to whole numbers of a small unit, and each slack is widened by more than that ca
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import accumulate, chain, islice
 from typing import Any, NamedTuple
 
@@ -14,15 +14,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.checking.survey import Profile, Survey
+from adversary.families.finite import PRICE_QUERIES
 from oracles.functions.tabulation import Array, subset_sums
 from oracles.numbers.rounding import approximate
 from oracles.numbers.symbolic import Exact
 from oracles.progress import watching
-from oracles.queries import answer_of
-
-#: The kind of value that each kind of price query depends on, and its sign as a cost.
-VALUE_BEHIND = {"supply": "cost", "demand": "reward"}
-SIGN = {"supply": 1, "demand": -1}
 
 #: The most actions at which all 4^n pairs of sets are gone through.
 MAX_SPLIT_ACTIONS = 14
@@ -69,7 +65,9 @@ class Exposure:
 
     def __init__(self, survey: Survey, profiles: Sequence[Profile], kind: str) -> None:
         self._survey, self._kind, self._n = survey, kind, survey.family.n
-        self._part, self._sign = VALUE_BEHIND[kind], SIGN[kind]
+        query = PRICE_QUERIES[kind]
+        self._part, self._sign = query.part, query.sign
+        self._cost = partial(query.cost, survey.base)
         self._profiles = [profile for profile in profiles if profile.changes[self._part]]
 
     @cached_property
@@ -167,9 +165,6 @@ class Exposure:
         ranks = np.unique(ends.ravel(), return_inverse=True)[1].reshape(ends.shape).astype(np.int32)
         low, high = np.where(holds, ranks, -1).T.copy(), np.where(holds, ranks.size, ranks).T.copy()
         return lambda place: ((low <= high[:, [place]]) & (low[:, [place]] <= high)).all(axis=0)
-
-    def _cost(self, s: int) -> Any:
-        return self._sign * answer_of(self._survey.base, self._part, s)
 
 
 def _one_answer(changes: list[Change]) -> Test:

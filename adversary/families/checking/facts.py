@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import chain, repeat
 from typing import Any
 
 from gmpy2 import mpq
@@ -25,6 +26,7 @@ _VALUES = ("reward", "cost")
 #: The query models that papers use, for which the floors are printed.
 _MODELS = (_VALUES, PLAIN_KINDS, (*_VALUES, "demand"), (*_VALUES, "supply"), tuple(KINDS))
 _NO_CAPS = Budget()
+_ONE_ANSWER = {"contract": "one contract", "response": "one contract and set"}
 _RESTS_ON_ORACLE = "the optima, the counts and the floors rest on your oracle's best responses"
 
 
@@ -198,18 +200,15 @@ class FamilyFacts(Tabular):
         return [self._count_rows(), self._floor_rows(), self._statement_rows()]
 
     def _count_rows(self) -> list[tuple[str, ...]]:
-        family = f"{_members(self.size)}, n = {self.n}, ε = {with_decimal(self.epsilon)}"
+        members = f"{self.size:,} member{'s' * (self.size != 1)}"
         caps = [f"{_spelt(k)}={cap}" for k in KINDS if (cap := getattr(self.caps, k)) is not None]
         return [
-            ("family", family),
+            ("family", f"{members}, n = {self.n}, ε = {with_decimal(self.epsilon)}"),
             *[("caps", ", ".join(caps))] * bool(caps),
             *((f"{_spelt(kind)} query", self._exposes(kind)) for kind in KINDS),
-            (self._one_answer(), f"wins on at most {self._reached('wins')}"),
+            (_ONE_ANSWER[self.goal], f"wins on at most {self._reached('wins')}"),
             ("", f"identifies at most {self._reached('identified')}"),
         ]
-
-    def _one_answer(self) -> str:
-        return "one contract and set" if self.goal == "response" else "one contract"
 
     def _statement_rows(self) -> list[tuple[str, ...]]:
         return [
@@ -228,7 +227,8 @@ class FamilyFacts(Tabular):
         # A line may break between two statements, but not inside one.
         text = " ".join(f"{check.statement};".replace(" ", "\0") for check in self._with(result))
         lines = textwrap.wrap(text[:-1], _WIDTH, break_long_words=False, break_on_hyphens=False)
-        return _labelled(f"checked {result}", (line.replace("\0", " ") for line in lines))
+        labels = chain([f"checked {result}"], repeat(""))
+        return [(next(labels), line.replace("\0", " ")) for line in lines]
 
     def _exposes(self, kind: str) -> str:
         if (most := self.exposure[kind]) is None:
@@ -255,7 +255,8 @@ class FamilyFacts(Tabular):
         if self.wins == self.size and self.budget is None:
             named = self._proved and self._proved.wins_named
             hint = "; with the goal response there are some" * bool(named and named < self.size)
-            return [("computed floors", f"none: {self._one_answer()} wins on every member{hint}")]
+            answer = _ONE_ANSWER[self.goal]
+            return [("computed floors", f"none: {answer} wins on every member{hint}")]
         heading = ["computed floors", "to win always", "failure rate ≥"]
         if self.budget is not None:
             heading += [f"at B = {self.budget:,}", "misidentified ≥"]
@@ -313,17 +314,9 @@ def _listed(members: Sequence[int]) -> str:
     return f"member{'s' * (len(members) > 1)} {shown}{more}" if members else "no member"
 
 
-def _members(count: int) -> str:
-    return f"{count:,} member{'s' * (count != 1)}"
-
-
 def _in_words(classes: Mapping[str, bool | None]) -> str:
     words = {True: "yes", False: "no", None: "unknown"}
     return ", ".join(f"{name}: {words[found]}" for name, found in classes.items())
-
-
-def _labelled(label: str, lines: Iterable[str]) -> list[tuple[str, ...]]:
-    return [("" if place else label, line) for place, line in enumerate(lines)]
 
 
 def _as_data(witness: Witness) -> dict[str, Any]:

@@ -6,7 +6,7 @@ apart. They only aim: whatever they expose is then decided exactly.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate
 from random import Random
 from typing import Any
@@ -15,9 +15,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.checking.counts import Counts, Witness
-from adversary.families.checking.exposure import SIGN, VALUE_BEHIND, Change, Exposure, greedy_clique
+from adversary.families.checking.exposure import Change, Exposure, greedy_clique
 from adversary.families.checking.survey import Profile, Survey
 from adversary.families.checking.testing import ask
+from adversary.families.finite import PRICE_QUERIES
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS, subset_sums
 from oracles.instances.instance import Instance
 from oracles.instances.perturbed import Perturbed
@@ -43,14 +44,14 @@ class Aim:
     """Treats demand as supply under the cost -f, at the opposite prices."""
 
     def __init__(self, survey: Survey, kind: str, rng: Random) -> None:
-        self._base, self._rng, self._n = survey.base, rng, survey.family.n
+        self._rng, self._n = rng, survey.family.n
         # The family's own oracle is fast, and a wrong answer only spoils the aim.
         self._oracle = getattr(survey.family.base, KINDS[kind].method)
-        self._part, self._sign = VALUE_BEHIND[kind], SIGN[kind]
-        sizes = [
-            abs(x) for profile in survey.profiles for x in profile.changes[self._part].values()
-        ]
-        values = (answer_of(self._base, self._part, s) for s in (0, (1 << self._n) - 1))
+        query = PRICE_QUERIES[kind]
+        self._part, self._sign = query.part, query.sign
+        self._cost = partial(query.cost, survey.base)
+        sizes = _sizes_of_changes(survey, self._part)
+        values = (answer_of(survey.base, self._part, s) for s in (0, (1 << self._n) - 1))
         #: A price that settles an action, and one that only breaks a tie.
         self._high = 8 * mpq(1 + approximate(max([*sizes, *values])) // 1)
         self._slight = approximate(min(sizes, default=mpq(1))) / (4 * self._n)
@@ -69,9 +70,12 @@ class Aim:
             prices[action] = price
             yield [self._sign * price for price in prices]
 
-    def at_many_ties(self, profiles: Sequence[Profile]) -> Iterator[Prices]:
-        """Yield prices at which n + 1 sets all but tie, around sets that these members change."""
+    def at_ties(self, profiles: Sequence[Profile]) -> Iterator[Prices]:
+        """Yield prices at one tie, then where n + 1 sets all but tie, near what these change."""
         rng = self._rng
+        yield from self.at_one_tie(rng.choice(profiles))
+        if self._n > MAX_TABLE_ACTIONS:
+            return
         drawn = [
             list(p.changes[self._part]) for p in rng.choices(profiles, k=rng.randint(1, self._n))
         ]
@@ -171,9 +175,6 @@ class Aim:
             costs[leaving] = approximate(self._cost(entering), self._bits)
         return list(costs @ inverse)[:n], sets
 
-    def _cost(self, s: int) -> Any:
-        return self._sign * answer_of(self._base, self._part, s)
-
     def _toward(self, s: int, price: mpq) -> Prices:
         return [price if s >> action & 1 else -price for action in range(self._n)]
 
@@ -181,12 +182,13 @@ class Aim:
 class PriceSample:
     """`answers` has, for each of the prices, the members' answers that are not the base's."""
 
-    def __init__(self, survey: Survey, counts: Counts, kind: str, rng: Random) -> None:
-        self._survey, self._counts, self._kind, self._rng = survey, counts, kind, rng
-        self._changing = counts.changing[VALUE_BEHIND[kind]]
-        self._profiles = {profile.hidden: profile for profile in survey.profiles}
+    def __init__(self, counts: Counts, kind: str, rng: Random) -> None:
+        self._survey, self._counts, self._kind, self._rng = counts.survey, counts, kind, rng
+        self._query = PRICE_QUERIES[kind]
+        self._changing = counts.changing[self._query.part]
+        self._profiles = {profile.hidden: profile for profile in counts.profiles}
         self._solved: dict[int, Instance] = {}
-        self.can_expose, self._asked = bool(self._changing), 0
+        self._asked = 0
         self.answers: list[tuple[Prices, dict[int, int]]] = []
 
     @cached_property
@@ -197,9 +199,9 @@ class PriceSample:
         """Add prices that are aimed at the members which are counted there."""
         self._asked, profiles = 0, counts.profiles
         rounds = min(_ROUNDS_AN_ACTION * self._survey.family.n, _MAX_ROUNDS)
-        for _ in self._survey.shown(range(rounds if self.can_expose else 1), self._kind, "round"):
+        for _ in self._survey.shown(range(rounds if self._changing else 1), self._kind, "round"):
             if self._asked < _MAX_ANSWERS:
-                self.answers += ((p, dict(self._unusual(p))) for p in self._aimed_at(profiles))
+                self.answers += ((p, dict(self._unusual(p))) for p in self.aim.at_ties(profiles))
         self._asked, exposure = 0, counts.by_prices[self._kind]
         counted = {profile.hidden for profile in profiles}
         most = len(self.most_exposed(counted).members)
@@ -229,21 +231,18 @@ class PriceSample:
         found = (Witness(p, tuple(sorted(counted & by.keys()))) for p, by in self.drawn())
         return max(found, key=lambda witness: len(witness.members))
 
-    def _aimed_at(self, profiles: Sequence[Profile]) -> Iterator[Prices]:
-        yield from self.aim.at_one_tie(self._rng.choice(profiles))
-        if self._survey.family.n <= MAX_TABLE_ACTIONS:
-            yield from self.aim.at_many_ties(profiles)
+    def __str__(self) -> str:
+        return f"{len(self.answers)} aimed price vectors"
 
     def _unusual(self, prices: Prices) -> Iterator[tuple[int, int]]:
-        usual = answer_of(self._survey.base, self._kind, prices)
-        given = Perturbed.supply_given if self._kind == "supply" else Perturbed.demand_given
-        for hidden in sorted({k for s in self._near(prices) for k in self._changing.get(s, ())}):
-            model = self._model(hidden)
-            if isinstance(model, Perturbed):
-                answer = given(model, prices, usual)
+        base, query = self._survey.base, self._query
+        usual = answer_of(base, self._kind, prices)
+        for hidden in query.suspects(base, prices, self._changing, self._largest_change):
+            if isinstance(model := self._model(hidden), Perturbed):
+                answer = query.given(model, prices, usual)
             else:
                 answer = answer_of(model, self._kind, prices)
-            self._asked += 1 + len(self._profiles[hidden].changes[VALUE_BEHIND[self._kind]]) // 8
+            self._asked += 1 + len(self._profiles[hidden].changes[query.part]) // 8
             if answer != usual:
                 yield hidden, answer
 
@@ -255,15 +254,10 @@ class PriceSample:
             self._solved[hidden] = survey.model(hidden, changes)
         return self._solved.get(hidden) or survey.family.member(hidden)
 
-    def _near(self, prices: Prices) -> Iterable[int]:
-        """Return at least the changed sets that are within the largest change of the best."""
-        if not self.can_expose or self._survey.family.n > MAX_TABLE_ACTIONS:
-            return self._changing
-        listing = self._survey.base.enumeration
-        find = listing.near_supply if self._kind == "supply" else listing.near_demand
-        return find(prices, self._largest_change)
-
     @cached_property
     def _largest_change(self) -> mpq:
-        changes = (p.changes[VALUE_BEHIND[self._kind]].values() for p in self._survey.profiles)
-        return round_up(max(abs(change) for of_one in changes for change in of_one))
+        return round_up(max(_sizes_of_changes(self._survey, self._query.part), default=mpq(0)))
+
+
+def _sizes_of_changes(survey: Survey, part: str) -> list[Exact]:
+    return [abs(change) for profile in survey.profiles for change in profile.changes[part].values()]

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from random import Random
 from typing import Any
@@ -14,7 +15,7 @@ from adversary.families.candidate_set import CandidateSet
 from adversary.families.checking.counts import Counts
 from adversary.families.checking.own_oracles import inexact_query
 from adversary.families.checking.prices import PriceSample
-from adversary.families.checking.survey import PAST_ONE, Survey
+from adversary.families.checking.survey import PAST_ONE
 from adversary.families.checking.testing import (
     Check,
     Extent,
@@ -44,11 +45,12 @@ Case = tuple[tuple[Any, ...], Sequence[int]]
 
 
 class Statements:
-    def __init__(
-        self, survey: Survey, counts: Counts, prices: Mapping[str, PriceSample], epsilon: mpq
-    ) -> None:
-        self._survey, self._counts, self._prices, self._epsilon = survey, counts, prices, epsilon
-        self._family = survey.family
+    """Each test raises `Refuted`, or returns its extent, or None if the family states nothing."""
+
+    def __init__(self, counts: Counts, prices: Mapping[str, PriceSample], rng: Random) -> None:
+        self._counts, self._prices, self._rng = counts, prices, rng
+        self._survey, self._family = counts.survey, counts.survey.family
+        self._on_all_members = coverage(self._family.size, self._family.size, "members")
         self._stated: list[Limits] = []
 
     def checks(self) -> Iterator[Check]:
@@ -60,6 +62,23 @@ class Statements:
         yield from checked("limits", self._read_limits)
         for limits in self._stated:
             yield from self._checks_of(limits)
+        shortcuts: dict[str, Callable[[], Extent | None]] = {
+            "exposed_by(reward)": partial(self._by_values, "reward"),
+            "exposed_by(cost)": partial(self._by_values, "cost"),
+            "exposed_by(best_response)": self._by_contracts,
+            "exposed_by(supply)": partial(self._by_prices, "supply"),
+            "exposed_by(demand)": partial(self._by_prices, "demand"),
+            "exposed_by_costs": self._by_batches,
+            "exposed_under_tau": self._under_tau,
+            "with_optimum_at_most": self._optima_at_most,
+            "with_optimal_response": self._optimal_responses,
+            "near_supply": self._near_supply,
+        }
+        for statement, test in shortcuts.items():
+            if states(self._family, statement.partition("(")[0]):
+                yield from checked(statement, test)
+
+    # Flags, contracts and limits.
 
     def _hides_rewards(self) -> Extent:
         family, changing = self._family, self._counts.changing["reward"]
@@ -71,7 +90,7 @@ class Statements:
             )
         if hides and not changing:
             raise Refuted("it is true, but every member has the base's rewards")
-        return self._on_all_members()
+        return self._on_all_members
 
     def _contracts(self) -> Extent:
         for profile in self._survey.profiles:
@@ -81,7 +100,7 @@ class Statements:
                     f"α = {alpha} earns {earned} on member {written(profile.hidden)}, "
                     f"but α = {profile.optimum.alpha} earns {profile.optimum.utility}"
                 )
-        return self._on_all_members()
+        return self._on_all_members
 
     def _own_cost_tells(self) -> Extent:
         survey, changing = self._survey, self._counts.changing["cost"]
@@ -96,7 +115,7 @@ class Statements:
             suspects = survey.profiles if usual == k else newly_induced[k]
             if (found := [p.hidden for p in suspects if p.response(alpha, usual) == k]) != [k]:
                 raise Refuted(f"the members on which α = {alpha} induces {k} are {brief(found)}")
-        return self._on_all_members()
+        return self._on_all_members
 
     def _contract(self, hidden: int) -> Exact:
         try:
@@ -105,7 +124,7 @@ class Statements:
             raise Refuted(f"for member {written(hidden)}: {error}") from None
 
     def _read_limits(self) -> None:
-        stated = ask(self._family.limits, self._epsilon)
+        stated = ask(self._family.limits, self._counts.epsilon)
         if fault := fault_in_limits(self._family, stated):
             raise Refuted(fault)
         self._stated = list(stated)
@@ -116,8 +135,9 @@ class Statements:
         if limits.among is not None:
             among = set(limits.among)
             profiles, scope = [p for p in profiles if p.hidden in among], f" among {len(among):,}"
-        is_all = len(profiles) == self._family.size
-        counts = self._counts if is_all else Counts(self._survey, profiles, self._epsilon)
+        counts = self._counts
+        if len(profiles) < self._family.size:
+            counts = Counts(self._survey, profiles, counts.epsilon)
         known = counts_in(limits)
         on_prices = {kind: known.pop(kind) for kind in self._prices if kind in known}
         if known:
@@ -130,10 +150,7 @@ class Statements:
         for what, most in stated.items():
             argument, members = counts.witnesses[what]
             if len(members) > most:
-                subject = (
-                    "the contract" if what in _DEEDS else f"the {what.replace('_', '-')} query"
-                )
-                raise Refuted(_too_many(subject, argument, _DEEDS.get(what, "exposes"), members))
+                raise Refuted(_too_many(what, argument, members))
         return coverage(len(counts.profiles), len(counts.profiles), "members")
 
     def _on_prices(self, kind: str, most: int, counts: Counts) -> Extent:
@@ -145,41 +162,10 @@ class Statements:
             sample.draw(counts)
         prices, members = sample.most_exposed(profile.hidden for profile in counts.profiles)
         if len(members) > most:
-            raise Refuted(_too_many(f"the {kind} query", prices, "exposes", members))
-        tried = f"{len(sample.answers)} aimed price vectors"
-        return "by sample", f"{tried}; the proved bound is only {exposure.bound:,}"
+            raise Refuted(_too_many(kind, prices, members))
+        return "by sample", f"{sample}; the proved bound is only {exposure.bound:,}"
 
-    def _on_all_members(self) -> Extent:
-        return coverage(self._family.size, self._family.size, "members")
-
-
-def _too_many(subject: str, argument: object, deed: str, members: Sequence[int]) -> str:
-    return f"{subject} {written(argument)} {deed} {len(members):,}: {brief(list(members), 100)}"
-
-
-class Shortcuts:
-    def __init__(
-        self, survey: Survey, counts: Counts, prices: Mapping[str, PriceSample], rng: Random
-    ) -> None:
-        self._survey, self._counts, self._prices = survey, counts, prices
-        self._family, self._rng = survey.family, rng
-
-    def checks(self) -> Iterator[Check]:
-        if states(self._family, "exposed_by"):
-            for kind in ("reward", "cost"):
-                yield from checked(f"exposed_by({kind})", self._by_values, kind)
-            yield from checked("exposed_by(best_response)", self._by_contracts)
-            for kind in self._prices:
-                yield from checked(f"exposed_by({kind})", self._by_prices, kind)
-        for name, test in {
-            "exposed_by_costs": self._by_batches,
-            "exposed_under_tau": self._under_tau,
-            "with_optimum_at_most": self._optima_at_most,
-            "with_optimal_response": self._optimal_responses,
-            "near_supply": self._near_supply,
-        }.items():
-            if states(self._family, name):
-                yield from checked(name, test)
+    # Shortcuts.
 
     def _by_values(self, kind: str) -> Extent | None:
         changing = self._counts.changing[kind]
@@ -189,17 +175,11 @@ class Shortcuts:
         return extent if self._hold(self._family.exposed_by, cases) else None
 
     def _by_contracts(self) -> Extent | None:
-        counts, points = self._counts, [*self._counts.breakpoints, PAST_ONE]
-        spans = [
-            (profile.hidden, *counts.places(stretch))
-            for profile in self._survey.profiles
-            for stretch in profile.stretches
-            if stretch.response != stretch.usual
-        ]
-        crowd = 1 + sum(end - first for _, first, end in spans) // len(points)
+        spans, points = self._counts.exposing(), [*self._counts.breakpoints, PAST_ONE]
+        crowd = 1 + sum(end - first for first, end, _ in spans) // len(points)
         tried = some(self._rng, range(len(points) - 1), min(_MAX_CALLS, _MAX_LISTED // crowd))
         exposed: list[list[int]] = [[] for _ in tried]
-        for hidden, first, end in spans:
+        for first, end, hidden in spans:
             for found in exposed[bisect_left(tried, first) : bisect_left(tried, end)]:
                 found.append(hidden)
         cases = [
@@ -211,20 +191,19 @@ class Shortcuts:
         return extent if self._hold(self._family.exposed_by, cases) else None
 
     def _by_prices(self, kind: str) -> Extent | None:
-        drawn = self._prices[kind].drawn()
-        cases = (((kind, prices), list(answers)) for prices, answers in drawn)
-        return _at_prices(drawn) if self._hold(self._family.exposed_by, cases) else None
+        sample = self._prices[kind]
+        cases = (((kind, prices), list(answers)) for prices, answers in sample.drawn())
+        return ("by sample", str(sample)) if self._hold(self._family.exposed_by, cases) else None
 
     def _near_supply(self) -> Extent:
-        drawn = self._prices["supply"].drawn()
-        for prices, answers in drawn:
+        for prices, answers in self._prices["supply"].drawn():
             near = ask(self._family.near_supply, prices)  # type: ignore[attr-defined]
             if missed := {self._survey.base.supply_at(prices), *answers.values()} - set(near):
                 raise Refuted(
                     f"at {written(prices)} it leaves out the supplied set {min(missed)}, so "
                     "simulate_supply would be wrong; a subclass inherits it unless it has its own"
                 )
-        return _at_prices(drawn)
+        return "by sample", str(self._prices["supply"])
 
     def _by_batches(self) -> Extent | None:
         rng, changing, end = self._rng, self._counts.changing["cost"], 1 << self._family.n
@@ -253,10 +232,8 @@ class Shortcuts:
                 raise Refuted(f"it must answer always or never, but differs at {written([*query])}")
             if listed is None:
                 continue
-            rivals = [
-                *profiles[max(aimed - 2, 0) : aimed + 3],
-                *some(rng, profiles, _INEXACT_MEMBERS),
-            ]
+            beside = profiles[max(aimed - 2, 0) : aimed + 3]
+            rivals = [*beside, *some(rng, profiles, _INEXACT_MEMBERS)]
             members = [family.member(p.hidden) for p in rivals if p.hidden not in listed]
             for ticket in (0, rng.getrandbits(family.n + 64), rng.getrandbits(family.n + 64)):
                 usual = ask(family.base.respond_within, *query, ticket)
@@ -320,14 +297,16 @@ class Shortcuts:
         return listed
 
 
+def _too_many(what: str, argument: object, members: Sequence[int]) -> str:
+    subject = "contract" if what in _DEEDS else f"{what.replace('_', '-')} query"
+    deed, listed = _DEEDS.get(what, "exposes"), brief(list(members), 100)
+    return f"the {subject} {written(argument)} {deed} {len(members):,}: {listed}"
+
+
 def _changed_in(batch: Any, changing: Mapping[int, object]) -> list[int]:
     if isinstance(batch, range):
         return [s for s in changing if s in batch]
     return [s for s in map(int, batch) if s in changing]
-
-
-def _at_prices(drawn: Sequence[object]) -> Extent:
-    return "by sample", f"{len(drawn)} aimed price vectors"
 
 
 def _fault(arguments: Sequence[Any], fault: str, hidden: int | None) -> str:

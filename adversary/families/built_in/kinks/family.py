@@ -1,7 +1,7 @@
 """The paper's instance, made hard at any accuracy. See docs/proofs/kinks.md."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,12 +11,12 @@ from gmpy2 import mpq
 from adversary.families.built_in.equal_revenue import EqualRevenueBase
 from adversary.families.built_in.kinks.blocks import Block, Line, blocks_for
 from adversary.families.built_in.kinks.supply import KinkedSupply, hidden_cost
-from adversary.families.family import MAX_ACTIONS, SealedFamily
+from adversary.families.family import MAX_ACTIONS, SealedFamily, first_where
 from adversary.families.limits import Limits
+from adversary.families.member import FamilyInstance
 from adversary.typed_values import as_epsilon
 from oracles.instances.instance import Instance, Optimum
 from oracles.numbers.parsing import as_whole
-from oracles.numbers.printing import full
 from oracles.numbers.symbolic import Exact
 from oracles.sets import size_of
 
@@ -184,13 +184,13 @@ class Kinks(SealedFamily):
         return stated
 
 
-class Kinked(Instance):
-    """Answers as the base instance does, except inside its block."""
+class Kinked(FamilyInstance):
+    """A member. It answers as the base instance does, except inside its cheaper block."""
 
     hidden: int
 
     def __init__(self, base: EqualRevenueBase, block: Block) -> None:
-        self.n, self.family, self.resolution = base.n, base.family, base.resolution
+        super().__init__(base.family)
         self.hidden = block.kink
         self._base, self._block = base, block
 
@@ -234,11 +234,11 @@ class Kinked(Instance):
             return bool(self.agent_utility(alpha, s) >= floor)
 
         if best > first and not reaches(first) and reaches(nearest := min(best, last)):
-            low = _furthest(reaches, nearest, first)
+            low = first_where(reaches, first + 1, nearest)
         else:
             low = base_run[0]
         if best < last and not reaches(last) and reaches(nearest := max(best, first)):
-            high = _furthest(reaches, nearest, last)
+            high = first_where(lambda s: not reaches(s), nearest + 1, last) - 1
         else:
             high = base_run[-1]
         return low + ticket % (high - low + 1)
@@ -251,9 +251,6 @@ class Kinked(Instance):
         next_step = 1 - mpq(1, self._block.end)  # a line as steep as this would end in no response
         yield from ((line.slope, line.last) for line in self._lines if line.slope < next_step)
         yield from ((mpq(t - 1, t), t) for t in range(self._block.end, 1 << self.n))
-
-    def __repr__(self) -> str:
-        return f"{self.family!r}.instance({full(self.hidden)})"
 
 
 def response_under(block: Block, alpha: Exact, base_response: int) -> int:
@@ -279,11 +276,3 @@ def first_among(wanted: range, sets: Sequence[int]) -> int | None:
         return int(hits.argmax()) if hits.any() else None
     start, stop = wanted.start, wanted.stop
     return next((position for position, s in enumerate(sets) if start <= s < stop), None)
-
-
-def _furthest(holds: Callable[[int], bool], inside: int, outside: int) -> int:
-    """Bisect between a set that holds and one that does not. The gap is too wide for `bisect`."""
-    while abs(outside - inside) > 1:
-        middle = (inside + outside) // 2
-        inside, outside = (middle, outside) if holds(middle) else (inside, middle)
-    return inside
