@@ -1,12 +1,10 @@
 """The algorithms of "Approximating Combinatorial Contracts with Arbitrary Costs"."""
 
-from collections.abc import Iterator
-
 from gmpy2 import mpq
 
-from experiments.algorithms.best_offer import BestOffer, Offer
+from experiments.algorithms.best_offer import BestOffer, BestOfferBySupply, Offer
 from experiments.algorithms.geometric_grid import geometric_grid, steps_to_shrink
-from oracles import Additive, Oracle
+from oracles import Oracle
 from oracles.numbers.rounding import round_down, round_up
 from oracles.numbers.symbolic import Exact
 
@@ -28,11 +26,7 @@ def reward_anchored(oracle: Oracle) -> Offer:
         A contract that earns at least (1 - epsilon)*OPT, if the reward is monotone and
         subadditive.
     """
-    best = BestOffer(oracle)
-    singletons = singleton_rewards(oracle)
-    for alpha in _anchored_contracts(oracle, singletons, best.welfare()):
-        best.query(alpha)
-    return best.offer
+    return _search(oracle, singleton_rewards(oracle), BestOffer(oracle))
 
 
 def reward_anchored_supply(oracle: Oracle) -> Offer:
@@ -50,14 +44,16 @@ def reward_anchored_supply(oracle: Oracle) -> Offer:
     exact number
         A contract that earns at least (1 - epsilon)*OPT, if the reward is additive.
     """
-    best = BestOffer(oracle)
-    reward = Additive(singleton_rewards(oracle))
-    efficient = oracle.supply(reward.values)
-    best.consider(mpq(1), efficient, reward(efficient))
-    welfare = reward(efficient) - oracle.cost(efficient)
-    for alpha in _anchored_contracts(oracle, reward.values, welfare):
-        response = oracle.supply([alpha * value for value in reward.values])
-        best.consider(alpha, response, reward(response))
+    singletons = singleton_rewards(oracle)
+    return _search(oracle, singletons, BestOfferBySupply(oracle, singletons))
+
+
+def _search(oracle: Oracle, singletons: list[mpq], best: BestOffer) -> Offer:
+    welfare = best.welfare()
+    steps = steps_to_shrink(oracle.epsilon, oracle.n**2) + 1
+    for top in anchors(singletons, welfare):
+        for share in geometric_grid(top, oracle.epsilon, steps, round_up):
+            best.query(1 - share)
     return best.offer
 
 
@@ -97,10 +93,3 @@ def singleton_rewards(oracle: Oracle) -> list[mpq]:
 def anchors(singletons: list[mpq], welfare: Exact) -> list[Exact]:
     """Return the top of each bracket; one holds the optimal retained share (Lemma 6)."""
     return [min(mpq(1), welfare / reward) for reward in singletons if reward > 0 and welfare > 0]
-
-
-def _anchored_contracts(oracle: Oracle, singletons: list[mpq], welfare: Exact) -> Iterator[Exact]:
-    steps = steps_to_shrink(oracle.epsilon, oracle.n**2) + 1
-    for top in anchors(singletons, welfare):
-        for share in geometric_grid(top, oracle.epsilon, steps, round_up):
-            yield 1 - share

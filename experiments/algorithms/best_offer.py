@@ -5,7 +5,7 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from adversary.families.family import Family
-from oracles import Oracle
+from oracles import Additive, Oracle
 from oracles.numbers.symbolic import Exact
 
 #: What an algorithm returns. Under the default goal it is a bare contract, which callers rely on.
@@ -42,16 +42,12 @@ class BestOffer:
         self._oracle = oracle
         self.utility: Exact = mpq(-1)
 
-    def consider(self, alpha: Exact, response: int, reward: mpq) -> None:
+    def query(self, alpha: Exact) -> tuple[int, mpq]:
+        """Consider a contract by asking for the response to it. Return that and its reward."""
+        response, reward = self._ask(alpha)
         if (utility := (1 - alpha) * reward) > self.utility:
             self.offer, self.utility = offer(self._oracle, alpha, response), utility
             propose(self._oracle, self.offer)
-
-    def query(self, alpha: Exact) -> tuple[int, mpq]:
-        """Consider a contract by asking for the response to it. Return that and its reward."""
-        response = self._oracle.best_response(alpha)
-        reward = self._oracle.reward(response)
-        self.consider(alpha, response, reward)
         return response, reward
 
     def welfare(self) -> Exact:
@@ -63,3 +59,19 @@ class BestOffer:
         """Note an upper bound on OPT, unless responses are inexact: then it proves nothing."""
         if not self._oracle.tau:
             self._oracle.note("upper_bound", bound)
+
+    def _ask(self, alpha: Exact) -> tuple[int, mpq]:
+        response = self._oracle.best_response(alpha)
+        return response, self._oracle.reward(response)
+
+
+class BestOfferBySupply(BestOffer):
+    """For an additive reward, the response to alpha is the supply at alpha times the rewards."""
+
+    def __init__(self, oracle: Oracle, singletons: list[mpq]) -> None:
+        super().__init__(oracle)
+        self._reward = Additive(singletons)
+
+    def _ask(self, alpha: Exact) -> tuple[int, mpq]:
+        response = self._oracle.supply([alpha * value for value in self._reward.values])
+        return response, self._reward(response)

@@ -1,13 +1,11 @@
 """The reward walk: Algorithm 1's guarantee in O(n/epsilon) queries (docs/proofs/reward-walk.md)."""
 
-from collections.abc import Callable
-
 from gmpy2 import mpq
 
 from experiments.algorithms.anchored import singleton_rewards
-from experiments.algorithms.best_offer import BestOffer, Offer
+from experiments.algorithms.best_offer import BestOffer, BestOfferBySupply, Offer
 from experiments.algorithms.walk_bounds import as_gap, share_bits
-from oracles import Additive, Oracle
+from oracles import Oracle
 from oracles.numbers.rounding import round_down
 
 
@@ -38,7 +36,7 @@ def reward_walk(oracle: Oracle, gap: object = None) -> Offer:
     >>> result.won, result.queries.charged
     (True, 412)
     """
-    return _walk(oracle, gap, oracle.best_response, oracle.reward)
+    return _walk(oracle, gap, BestOffer(oracle))
 
 
 def reward_walk_supply(oracle: Oracle, gap: object = None) -> Offer:
@@ -59,27 +57,17 @@ def reward_walk_supply(oracle: Oracle, gap: object = None) -> Offer:
     number
         A contract that earns at least (1 - epsilon)*OPT.
     """
-    reward = Additive(singleton_rewards(oracle))
-
-    def respond(alpha: mpq) -> int:
-        return oracle.supply([alpha * value for value in reward.values])
-
-    return _walk(oracle, gap, respond, reward)
+    return _walk(oracle, gap, BestOfferBySupply(oracle, singleton_rewards(oracle)))
 
 
-def _walk(
-    oracle: Oracle, gap: object, respond: Callable[[mpq], int], reward_of: Callable[[int], mpq]
-) -> Offer:
+def _walk(oracle: Oracle, gap: object, best: BestOffer) -> Offer:
     gap, bits, ratio = as_gap(gap, oracle.n), share_bits(oracle.epsilon), 1 - oracle.epsilon
-    best = BestOffer(oracle)
-    efficient = respond(mpq(1))
-    best.consider(mpq(1), efficient, reward := reward_of(efficient))
+    efficient, reward = best.query(mpq(1))
     welfare = reward - oracle.cost(efficient)
     aim = welfare / gap
     while reward > 0 and 0 < aim <= welfare:
         share = min(round_down(aim / reward, bits), ratio)
-        response = respond(1 - share)
-        best.consider(1 - share, response, reward := reward_of(response))
+        _, reward = best.query(1 - share)
         if share == ratio:
             break
         aim = max(aim, best.utility / ratio)
