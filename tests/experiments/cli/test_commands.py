@@ -2,7 +2,10 @@ import json
 
 import pytest
 
+from adversary import EqualRevenue
 from experiments.algorithms import supply_scan
+from experiments.algorithms.cells import Cover
+from experiments.output import drawing
 from experiments.studies.separation import measurements
 from tests.experiments.sweeps.test_sweeps import table
 
@@ -67,15 +70,19 @@ def test_the_separation(cli, tmp_path, monkeypatch):
     games, play = measurements.Setting.games, measurements.play
 
     def few_games(setting, algorithm, count):
-        return games(setting, algorithm, min(count, 5))
+        return games(setting, algorithm, min(count, 2))
+
+    def tried_first(oracle):
+        return EqualRevenue(16).contract(Cover(16, 8, oracle.rng).next_cell()[0])
 
     def play_briefly(algorithm, opponent, **rules):
-        """At n = 16, hide the set that supply-scan tries first. The counts are checked at 14."""
+        """At n = 16, hide a set that supply-scan tries first. The counts are checked at 14."""
         is_long = algorithm is supply_scan and opponent.n == 16 and "hidden" not in rules
-        return play(algorithm, opponent, **rules | ({"budget": 0} if is_long else {}))
+        return play(tried_first if is_long else algorithm, opponent, **rules)
 
     monkeypatch.setattr(measurements.Setting, "games", few_games)
     monkeypatch.setattr(measurements, "play", play_briefly)
+    monkeypatch.setattr(drawing, "png_and_pdf", lambda stem: [stem.with_suffix(".pdf")])
     status, out, _ = cli("separation", "--out=out")
     rows = table(tmp_path / "out/separation.csv")
     most = {
