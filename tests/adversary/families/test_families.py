@@ -11,6 +11,7 @@ from experiments.algorithms import supply_scan
 from experiments.verification.sample_instances import hard_prices
 from oracles import Budget, InputError, Oracle, exact, harmonic
 from tests import brute
+from tests.adversary.games.test_games import tabulated
 from tests.brute import fraction
 from tests.support import answers
 
@@ -59,10 +60,8 @@ def test_every_member_agrees_with_brute_force(family):
         if family.n < 7 or k in (family.candidates[0], family.candidates[-1]):
             assert curve == reference.curve()
             assert list(map(oracle.cost, reference.sets)) == reference.costs
-        # Tables, which have their own brute-force test, are quick enough for every member.
-        tabulated = instance.from_tables(reference.rewards, reference.costs)
-        assert curve == list(tabulated.response_curve())
-        assert instance.optimum() == tabulated.optimum()
+        assert curve == list(tabulated(reference).response_curve())
+        assert instance.optimum() == tabulated(reference).optimum()
         for edge in map(fraction, family.window(k)):
             for alpha in (min(edge, 1), min(edge - DUST, 1)):
                 expected = reference.best_response(alpha)

@@ -15,6 +15,7 @@ from experiments.algorithms import probe, scan
 from oracles import Additive, Budget, Cut, InputError, Instance
 from tests.adversary.families import users_families as mine
 from tests.adversary.families.test_own_families import some_family, some_query
+from tests.adversary.games.shell import shared_shell
 from tests.adversary.transcripts.test_transcripts import rewrite
 from tests.support import DATA
 
@@ -28,6 +29,12 @@ HIDING = {
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "game.jsonl"
+
+
+@pytest.fixture(scope="module")
+def shell(tmp_path_factory):
+    with shared_shell(tmp_path_factory) as running:
+        yield running
 
 
 @pytest.fixture(scope="module")
@@ -114,31 +121,26 @@ def test_a_family_that_cannot_travel_is_no_fault_of_the_algorithm(stand_ins):
         duel(stand_ins[0], family, epsilon=0)
 
 
-def test_the_opening_lends_no_built_in_s_name_to_another_family():
+def test_the_opening_lends_no_built_in_s_name_to_another_family(shell):
     class Impostor(mine.Remembering):
         name = "ladder"
 
-    echo = Program(["sh", "-c", 'read opening; echo "$opening" >&2'])
+    echo = shell('read opening; echo "$opening" >&2')
     opening = json.loads(play(echo, Impostor(3), epsilon=0).error.splitlines()[0])
     expected = {"name": "custom", "n": 3, "candidates": {"range": ["4", "8", "1"]}, "size": "4"}
     assert (opening["family"], opening["charges_rewards"]) == (expected, False)
 
 
-def test_a_bad_look_up_is_an_illegal_query():
+def test_a_bad_look_up_is_an_illegal_query(shell):
     requests = [
         {"member": "10", "ask": "optimum"},
         {"ask": "optimum"},
         {"member": None, "ask": "hidden"},
         {"member": None, "ask": "cost", "set": "8"},
     ]
-    # One program sends them all, as starting it is slow. The game's accuracy tells it which.
-    cases = "".join(
-        f"*'\"1/{7 + place}\"'*) echo '{json.dumps({'op': 'look_up', **request})}';; "
-        for place, request in enumerate(requests)
-    )
-    script = f'read opening; case "$opening" in {cases}esac; read reply'
-    with Isolated(Program(["sh", "-c", script])) as player:
-        games = [play(player, HIDING["both"], epsilon=f"1/{7 + place}") for place in range(4)]
+    lines = (json.dumps({"op": "look_up", **request}) for request in requests)
+    players = (shell(f"read opening; echo '{line}'; read reply") for line in lines)
+    games = [play(player, HIDING["both"], epsilon=0) for player in players]
     assert [game.outcome for game in games] == ["illegal_query"] * 4
     assert len({game.error for game in games}) == 4
 

@@ -24,6 +24,11 @@ from tests.adversary.isolation.ensemble import ensemble
 FAMILY = EqualRevenue(6)
 
 
+@cache
+def tying_prices(n, count):
+    return tuple(list(hard_prices(EqualRevenue(n), count))[-1])
+
+
 def wanderer(oracle):
     """Mixes every kind of query at random, and lets each answer steer it."""
     family, rng = oracle.family, oracle.rng
@@ -38,7 +43,7 @@ def wanderer(oracle):
         s, asked = int(rng.integers(2**oracle.n)), contract()
         prices = [asked * 2**i for i in range(oracle.n)]
         if family.name == "equal-revenue":
-            prices = list(hard_prices(family, s % 5 + 1))[-1]
+            prices = list(tying_prices(oracle.n, s % 5 + 1))
         found = [
             lambda s=s: s if oracle.cost(s) != family.base.cost(s) else None,
             lambda asked=asked: oracle.best_response(asked),
@@ -57,10 +62,16 @@ def accuracies(family):
 
 
 @cache
+def tabulated(reference):
+    """Tables have their own brute-force test, and are quick enough for every member."""
+    return Instance.from_tables(reference.rewards, reference.costs)
+
+
+@cache
 def optimum(reference):
     if reference.n <= 5:
         return reference.optimum()[2]
-    return Instance.from_tables(reference.rewards, reference.costs).optimum().utility
+    return tabulated(reference).optimum().utility
 
 
 def assert_duel_is_sound(algorithm, family, **terms):

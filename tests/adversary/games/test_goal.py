@@ -15,7 +15,6 @@ from adversary import (
     Isolated,
     Kinks,
     Ladder,
-    Program,
     Submodular,
     Tower,
     audit,
@@ -28,6 +27,7 @@ from experiments import algorithms
 from experiments.algorithms import guess, probe, reward_walk, scan, supply_scan
 from experiments.instances import random_instance
 from oracles import InputError, Instance, Oracle
+from tests.adversary.games.shell import shared_shell
 from tests.adversary.transcripts.test_transcripts import rewrite
 from tests.brute import Brute
 from tests.support import DATA, EXAMPLES
@@ -378,25 +378,30 @@ def test_an_isolated_game_is_the_same_game():
             assert here.to_json() == there.to_json()
 
 
+@pytest.fixture(scope="module")
+def shell(tmp_path_factory):
+    with shared_shell(tmp_path_factory) as running:
+        yield running
+
+
 @pytest.mark.skipif(not shutil.which("node"), reason="it needs node")
-def test_the_client_of_both_releases_plays_on_and_today_s_names_its_set():
+def test_the_client_of_both_releases_plays_on_and_today_s_names_its_set(shell):
     family = EqualRevenue(3)
-    with Isolated(Program(["node", DATA / "format-1" / "client.js"])) as released:
-        assert play(released, family, epsilon=0, charge_rewards=True).won
-        assert "no set" in repr(play(released, family, **NAMING))
-    assert play(Program(["node", EXAMPLES / "client.js"]), family, **NAMING).identified
+    released = shell(f"exec node '{DATA}/format-1/client.js'")
+    assert play(released, family, epsilon=0, charge_rewards=True).won
+    assert "no set" in repr(play(released, family, **NAMING))
+    assert play(shell(f"exec node '{EXAMPLES}/client.js'"), family, **NAMING).identified
 
 
 @pytest.mark.parametrize(
     ("response", "outcome"),
     [("1", "won"), ("0", "lost"), (None, "lost"), ("4", "illegal_query"), (1, "illegal_query")],
 )
-def test_only_version_2_of_the_protocol_reads_a_named_set(response, outcome, capsys):
+def test_only_version_2_of_the_protocol_reads_a_named_set(response, outcome, shell, capsys):
     answer = json.dumps({"op": "answer", "alpha": "1/4", "response": response})
-    script = f"""read opening; echo "$opening" >&2; echo '{answer}'"""
-    with Isolated(Program(["sh", "-c", script])) as program:
-        assert play(program, SMALL, epsilon=0).won
-        assert play(program, SMALL, **NAMING).outcome == outcome
+    program = shell(f"""read opening; echo "$opening" >&2; echo '{answer}'""")
+    assert play(program, SMALL, epsilon=0).won
+    assert play(program, SMALL, **NAMING).outcome == outcome
     plain, naming = map(json.loads, capsys.readouterr().out.splitlines())
     assert naming == plain | {"protocol": 2, "goal": "response"}
     assert (plain["protocol"], "goal" in plain) == (1, False)

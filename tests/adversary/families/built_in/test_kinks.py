@@ -17,7 +17,7 @@ from experiments.algorithms import guess, probe, reward_walk, reward_walk_supply
 from experiments.verification.sample_instances import hard_prices as cell_prices
 from oracles import InputError, Oracle, exact, harmonic
 from tests import brute
-from tests.adversary.games.test_games import assert_duel_is_sound
+from tests.adversary.games.test_games import assert_duel_is_sound, tabulated
 from tests.brute import fraction
 from tests.experiments.checking.wrong_algorithms import Capped
 from tests.support import answers
@@ -84,10 +84,9 @@ def test_every_member_agrees_with_brute_force(family):
         steps = [high - low for low, high in pairwise(reference.costs)]
         assert steps == sorted(steps)
         assert steps[0] >= 0
-        tabulated = instance.from_tables(reference.rewards, reference.costs)
         curve = list(instance.response_curve())
-        assert curve == list(tabulated.response_curve())
-        assert instance.optimum() == tabulated.optimum()
+        assert curve == list(tabulated(reference).response_curve())
+        assert instance.optimum() == tabulated(reference).optimum()
         assert family.contract(k) == instance.optimum().alpha
         place = [s for _, s in curve].index(k)
         for edge, _ in curve[place : place + 3]:

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, product
 
 import networkx as nx
@@ -42,18 +43,24 @@ def random_family(rng, n, spread=4):
     return FiniteFamily(members, base=rng.choice([base, base, base, members[0]]))
 
 
+@cache
+def doubled_payments(n):
+    """For each set, what every vector of halves pays. They lie on the ties and between them."""
+    prices = np.array(list(product(range(-13, 14), repeat=n)))
+    return ((np.arange(2**n)[:, None] >> np.arange(n) & 1) @ prices.T).astype(np.int32)
+
+
 def most_at_enumerated_prices(family, kind):
-    """Try every vector of halves, which lie on the ties and between them."""
-    sets = np.arange(2**family.n)
-    prices = np.array(list(product(range(-13, 14), repeat=family.n)))
-    paid = prices @ (sets[:, None] >> np.arange(family.n) & 1).T
+    sign, sets = 1 if kind == "supply" else -1, np.arange(2**family.n)
+    paid = sign * 2**12 * doubled_payments(family.n)
 
     def answers(instance):
         value = np.array(
             [int((instance.cost if kind == "supply" else instance.reward)(s)) for s in sets]
         )
-        surplus = (paid - 2 * value) * (1 if kind == "supply" else -1)
-        return (surplus * 2**12 + value * 2**6 + sets).argmax(axis=1)
+        # Below the surplus stand the value and then the set, which break ties.
+        rest = -sign * 2**12 * 2 * value + value * 2**6 + sets
+        return (paid + rest.astype(np.int32)[:, None]).max(axis=0) & 63
 
     usual = answers(family.base)
     return sum(answers(family.instance(k)) != usual for k in family.candidates).max()
@@ -93,10 +100,11 @@ def test_no_prices_expose_more_than_the_bound_whatever_the_limits_on_work(seed, 
     family = random_family(random.Random(seed), 2 + seed % 2)
     most = {kind: most_at_enumerated_prices(family, kind) for kind in KINDS}
     limits = {"MAX_SPLIT_ACTIONS": 0, "MAX_STEPS": 0, "MAX_CHANGES": 8, "MAX_GROUPS": 1}
+    survey = Survey(family)
     for name, limit in [("MAX_GROUPS", exposure.MAX_GROUPS), *limits.items()]:
         monkeypatch.setattr(exposure, name, limit)
         for kind in KINDS:
-            assert most[kind] <= bound(family, kind), (name, kind)
+            assert most[kind] <= Exposure(survey, survey.profiles, kind).bound, (name, kind)
 
 
 @pytest.mark.parametrize("seed", range(20))
