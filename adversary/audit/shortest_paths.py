@@ -90,9 +90,7 @@ def _largest_differences(answers: Answers, mentioned: list[int], premiums: Array
     most: Array = np.subtract.outer(np.array(ceilings, object), np.array(floors, object))
     np.fill_diagonal(most, mpq(0))
     most[: len(premiums)] = np.minimum(most[: len(premiums)], -premiums[:, mentioned])
-    # A path through a set of known cost may as well go on through ∅, so only chosen sets are tried.
-    most[:, 0] = (most + most[:, 0]).min(axis=1)
-    for via in range(len(premiums)):  # Floyd and Warshall
+    for via in range(len(mentioned)):  # Floyd and Warshall
         most = np.minimum(most, np.add.outer(most[:, via], most[via]))
     return most
 
