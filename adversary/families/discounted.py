@@ -1,7 +1,5 @@
 """Families in which one response is made a little cheaper. By default the reward is f(t) = t."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile

@@ -47,16 +47,11 @@ class Counts:
     @cached_property
     def witnesses(self) -> dict[str, Witness]:
         """Where each exact count is largest, by the name that it has in `Limits`."""
-        wins, identified = self._most_won(), self._most_identified()
-        return {
-            "reward": self._most_changed("reward"),
-            "cost": self._most_changed("cost"),
-            "best_response": self._most_exposed(),
-            "wins": wins[0],
-            "identified": identified[0],
-            "wins_named": wins[1],
-            "identified_named": identified[1],
-        }
+        found = {kind: self._most_changed(kind) for kind in ("reward", "cost")}
+        found["best_response"] = self._most_exposed()
+        found["wins"], found["wins_named"] = self._most_won()
+        found["identified"], found["identified_named"] = self._most_identified()
+        return found
 
     def limits(self) -> Limits:
         most = {what: len(witness.members) for what, witness in self.witnesses.items()}
