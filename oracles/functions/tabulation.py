@@ -61,9 +61,9 @@ def in_common_units(numbers: Sequence[mpq], *, summed: bool = True) -> Tabulated
 
 def subset_sums(weights: Array) -> Array:
     """Return the total weight of every set, indexed by bitmask."""
-    sums = np.zeros(1, weights.dtype)
-    for weight in weights:
-        sums = np.concatenate([sums, sums + weight])
+    sums = np.zeros(1 << len(weights), weights.dtype)
+    for action, weight in enumerate(weights):
+        np.add(sums[: 1 << action], weight, out=sums[1 << action : 2 << action])
     return sums
 
 

@@ -1,5 +1,6 @@
 """Narrowing all 2**n sets of any instance down to the few that exact arithmetic must compare."""
 
+import sys
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -49,6 +50,7 @@ class Enumeration:
         totals = values * float(self._scale / scale)
         if rough:
             totals += subset_sums(np.array([float(price / scale) for price in rough]))
-        totals[list(without)] = -np.inf
-        least = max(totals.max() - float(slack / scale) - MARGIN, np.finfo(float).min)
+        if without:
+            totals[list(without)] = -np.inf
+        least = max(totals.max() - float(slack / scale) - MARGIN, -sys.float_info.max)
         return np.flatnonzero(totals >= least).tolist()

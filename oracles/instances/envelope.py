@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 from operator import itemgetter
 from typing import Any, TypeAlias
 
@@ -19,9 +19,11 @@ Curve: TypeAlias = list[tuple[mpq, int]]
 #: Reward, cost and bitmask.
 Line: TypeAlias = tuple[Any, Any, int]
 
+MAX_PIECES = 2**20
+#: Up to here, exact arithmetic on all sets is quicker than discarding some by floats.
+_FEW_SETS = 128
 _GUIDE_POINTS = 4096
 _CONTRACT = itemgetter(0)
-MAX_PIECES = 2**20
 
 
 def response_on(curve: Sequence[tuple[Exact, int]], alpha: Exact) -> int:
@@ -36,10 +38,10 @@ def envelope_of_lines(lines: Iterable[Line], slope_unit: mpq | int = 1) -> Curve
         rival = cheapest.setdefault(line[0], line)
         if line[1] < rival[1] or (line[1] == rival[1] and line[2] > rival[2]):
             cheapest[line[0]] = line
-    hull = _lower_hull([cheapest[reward] for reward in sorted(cheapest)])
+    hull, steps = _lower_hull([cheapest[reward] for reward in sorted(cheapest)])
     curve = [(mpq(0), hull[0][2])]
-    for (reward, cost, _), (next_reward, next_cost, s) in pairwise(hull):
-        alpha = (next_cost - cost) / mpq(next_reward - reward) * slope_unit
+    for (_, _, s), (run, rise) in zip(hull[1:], steps, strict=True):
+        alpha = rise / mpq(run) * slope_unit
         if alpha <= 0:
             curve[0] = mpq(0), s
         elif alpha <= 1:
@@ -49,8 +51,10 @@ def envelope_of_lines(lines: Iterable[Line], slope_unit: mpq | int = 1) -> Curve
 
 def envelope_of_tables(rewards: Tabulated, costs: Tabulated) -> Curve:
     """Return the response curve. Floats discard only lines that lose by a wide margin."""
-    scale = max(rewards.largest(), costs[0]) or mpq(1)
-    sets = _contenders(rewards.floats(scale), costs.floats(scale))
+    sets = np.arange(len(rewards.values))
+    if len(sets) > _FEW_SETS:
+        scale = max(rewards.largest(), costs[0]) or mpq(1)
+        sets = _contenders(rewards.floats(scale), costs.floats(scale))
     lines = zip(
         rewards.values[sets].tolist(), costs.values[sets].tolist(), sets.tolist(), strict=True
     )
@@ -71,23 +75,27 @@ def _contenders(rewards: Array, costs: Array) -> Array:
     # A coarse grid keeps the slopes finite; it moves a point by far less than the margin.
     xs, first = np.unique(np.round(rewards[sample], 15), return_index=True)
     points = zip(xs.tolist(), costs[sample][first].tolist(), first.tolist(), strict=True)
-    guide_rewards, guide_costs, _ = zip(*_lower_hull(list(points)), strict=True)
+    guide_rewards, guide_costs, _ = zip(*_lower_hull(list(points))[0], strict=True)
     guide = np.interp(np.round(rewards, 15), guide_rewards, guide_costs)
     return np.flatnonzero(costs <= guide + MARGIN)
 
 
-def _lower_hull(points: Sequence[Line]) -> list[Line]:
-    """Return the strict corners of the lower convex hull of points sorted by reward."""
-    hull: list[Line] = []
-    for point in points:
-        x, y, _ = point
-        while len(hull) > 1:
-            (x0, y0, _), (x1, y1, _) = hull[-2], hull[-1]
-            if (y1 - y0) * (x - x1) < (y - y1) * (x1 - x0):
+def _lower_hull(points: Sequence[Line]) -> tuple[list[Line], list[tuple[Any, Any]]]:
+    """Return the strict corners of the lower convex hull of points sorted by reward.
+
+    The run and rise from each to the next come too, as symbolic costs are slow to subtract.
+    """
+    hull = [points[0]]
+    steps: list[tuple[Any, Any]] = []
+    for point in points[1:]:
+        while True:
+            run, rise = point[0] - hull[-1][0], point[1] - hull[-1][1]
+            if not steps or steps[-1][1] * run < rise * steps[-1][0]:
                 break
-            hull.pop()
+            del hull[-1], steps[-1]
         hull.append(point)
-    return hull
+        steps.append((run, rise))
+    return hull, steps
 
 
 class ListedCurve:

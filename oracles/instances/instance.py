@@ -311,8 +311,11 @@ class Instance(Source):
 
     def _draw_allowed(self, near: Iterable[int], alpha: Exact, tau: mpq, ticket: int) -> int:
         floor = self._utility_floor(alpha, tau)
+        if not ticket:
+            by_reward = sorted(near, key=self.reward_of)
+            return next(s for s in by_reward if self.agent_utility(alpha, s) >= floor)
         allowed = [s for s in near if self.agent_utility(alpha, s) >= floor]
-        return allowed[ticket % len(allowed)] if ticket else min(allowed, key=self.reward_of)
+        return allowed[ticket % len(allowed)]
 
     tolerate = respond_within  # its name in version 1.0
 
