@@ -69,26 +69,16 @@ class _Picture:
             heights = [self._height((1 - a) * reward_at(a)) for a in contracts]
             panel.plot(list(map(place, contracts)), heights, **style)
 
-        def with_jumps(jumps: list[Exact]) -> list[Exact]:
-            before = [max(alpha - (1 - alpha) / 10**9, mpq(0)) for alpha in jumps]
-            return sorted(filter(self.axis.shows, [*grid, *jumps, *before]))
-
         if (witness := found.witness) is not None:
             plot(
-                with_jumps([*asked, witness.optimum().alpha]),
+                self.axis.with_jumps(grid, [*asked, witness.optimum().alpha]),
                 lambda alpha: witness.reward_of(witness.respond(alpha)),
                 label="on the witness",
                 color=series_style(1)["color"],
                 lw=0.9,
             )
-        colour = series_style(0)["color"]
-        plot(
-            with_jumps(asked),
-            self._reward_seen,
-            label="assured by the answers",
-            color=colour,
-            lw=0.9,
-        )
+        assured = {"label": "assured by the answers", "color": series_style(0)["color"], "lw": 0.9}
+        plot(self.axis.with_jumps(grid, asked), self._reward_seen, **assured)
         plot(asked, self._reward_seen, label="contracts asked", ls="", ms=3, **series_style(0))
         if (alpha := found.result.alpha) is not None and self.axis.shows(alpha):
             plot([alpha], self._reward_seen, label="its contract", ls="", c="k", marker="*", ms=10)

@@ -1,4 +1,4 @@
-"""The axis of contracts in the picture of a solved instance."""
+"""The axis of contracts in the pictures of a solved instance and of an audit."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -48,6 +48,11 @@ class ContractAxis:
         if not self._decades:
             return float(alpha)
         return -log10(1 - alpha) if alpha < 1 else self.end
+
+    def with_jumps(self, grid: list[mpq], jumps: list[Exact]) -> list[Exact]:
+        """Return the contracts to draw a curve through: a grid, and both sides of each jump."""
+        before = [max(alpha - (1 - alpha) / 10**9, mpq(0)) for alpha in jumps]
+        return sorted(filter(self.shows, [*grid, *jumps, *before]))
 
     def thinned(self, contracts: Iterable[Exact]) -> list[Exact]:
         """Keep one of the contracts that share a place, as far as the eye can tell."""

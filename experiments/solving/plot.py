@@ -62,9 +62,7 @@ class _Picture:
         answer = [] if result.alpha is None else [result.alpha]
         self.axis = axis = ContractAxis([*critical[-2:], *asked], [self._optimal, *answer])
         self._critical, self._asked = axis.thinned(critical), axis.thinned(asked)
-        jumps = [*self._critical, self._optimal]
-        just_before = [max(alpha - (1 - alpha) / 10**9, mpq(0)) for alpha in jumps]
-        contracts = filter(axis.shows, sorted([*axis.grid(), *jumps, *just_before]))
+        contracts = axis.with_jumps(axis.grid(), [*self._critical, self._optimal])
         self._samples = [(alpha, instance.respond(alpha)) for alpha in contracts]
         self._places = [axis.place(alpha) for alpha, _ in self._samples]
         # Past the listed curve, a line through the samples would show jumps that are not there.
