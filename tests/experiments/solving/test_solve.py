@@ -1,5 +1,4 @@
 import re
-from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 
@@ -9,6 +8,7 @@ from adversary import EqualRevenue, Kinks, Tower, play
 from experiments import load_instance, solve
 from experiments.algorithms import best_first, reward_walk_supply
 from experiments.instances.collections import many_breakpoints, xos
+from experiments.output import drawing
 from experiments.solving import plot as solution_plot
 from experiments.solving import solve as solving
 from oracles import Additive, InputError, Instance, harmonic
@@ -77,19 +77,18 @@ def test_only_a_long_run_of_the_command_shows_progress(cli, monkeypatch):
 @pytest.fixture
 def plot(monkeypatch, tmp_path):
     """Solve with a plot, and return the figure's three panels."""
-    figures, original = [], solution_plot.figure
+    figures, save = [], drawing.save
 
-    @contextmanager
-    def keep(*arguments):
-        with original(*arguments) as drawn:
+    def draw(instance, saved=False, **options):
+        def keep(drawn, *arguments, **settings):
             figures.append(drawn)
-            yield drawn
+            if saved:  # which takes most of the time
+                save(drawn, *arguments, **settings)
 
-    def draw(instance, **options):
+        monkeypatch.setattr(drawing, "save", keep)
         solve(instance, plot=tmp_path / "plot.svg", **options)
         return figures[-1].axes
 
-    monkeypatch.setattr(solution_plot, "figure", keep)
     return draw
 
 
@@ -115,7 +114,7 @@ def test_many_breakpoints_get_few_labels(plot):
 def test_odd_names_stay_text_and_inside_the_picture(plot):
     names = ["$\\frac$", "two\nlines", "long " * 50, "wide " * 50]
     instance = Instance.from_functions(Additive([9] * 4), Additive([1, 2, 3, 4]), actions=names)
-    responses, *_ = plot(instance)
+    responses, *_ = plot(instance, saved=True)
     assert responses.texts[2].get_text() == r"{$\frac$, two\nlines}"
     assert responses.texts[4].get_text().endswith(" and 1 more}")
     assert all(len(text.get_text()) < 60 for text in responses.texts)
@@ -124,7 +123,7 @@ def test_odd_names_stay_text_and_inside_the_picture(plot):
 def test_a_huge_family_and_a_symbolic_answer_are_drawn(plot, monkeypatch):
     monkeypatch.setattr(solution_plot, "_MAX_CRITICAL", 101)
     instance = EqualRevenue(20).instance(2**19)
-    _, _, principal = plot(instance, algorithm=lambda oracle: 1 - harmonic(99) / 10**4)
+    _, _, principal = plot(instance, saved=True, algorithm=lambda oracle: 1 - harmonic(99) / 10**4)
     assert {"the first 100 critical contracts", "answer"} <= set(lines(principal))
 
 

@@ -1,8 +1,8 @@
+import random
 from itertools import product
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from adversary import play
 from experiments.algorithms import reward_anchored
@@ -17,7 +17,7 @@ from oracles import (
     is_subadditive,
     is_supermodular,
 )
-from tests.oracles.instances.test_instances import functions
+from tests.oracles.instances.test_instances import seeds, some_function, some_numbers
 
 DEFINITIONS = {
     is_monotone: lambda f, s, t: s & ~t or f(s) <= f(t),
@@ -26,21 +26,26 @@ DEFINITIONS = {
 }
 
 
-@st.composite
-def by_size(draw):
+def by_size(rng):
     """Monotone tables that break subadditivity, if at all, only on large sets."""
-    levels = [0, *sorted(draw(st.lists(st.integers(2, 5), min_size=5, max_size=5)))]
-    return Function(5, lambda s: levels[s.bit_count()]), None
+    levels = [0, *sorted(rng.choices(range(2, 6), k=5))]
+    counted = rng.choice([0b11111, 0b11111, 0b11110])
+    return Function(5, lambda s: levels[(s & counted).bit_count()])
 
 
 @settings(max_examples=300)
-@given(st.integers(1, 4).flatmap(functions) | by_size())
-def test_each_check_agrees_with_its_definition_and_gives_a_witness(drawn):
-    function, _ = drawn
+@given(seeds)
+def test_each_check_agrees_with_its_definition_and_gives_a_witness(seed):
+    rng = random.Random(seed)
+    if rng.random() < 0.3:
+        function = by_size(rng)
+    else:
+        function, _ = some_function(rng, rng.randint(1, 4), some_numbers(rng))
+    value = [function(s) for s in range(2**function.n)].__getitem__
     assert bool(is_normalized(function)) == (function(0) == 0)
     for check, holds in DEFINITIONS.items():
         pairs = product(range(2**function.n), repeat=2)
-        assert bool(finding := check(function)) == all(holds(function, *pair) for pair in pairs)
+        assert bool(finding := check(function)) == all(holds(value, *pair) for pair in pairs)
         assert finding or not holds(function, *finding.witness)
 
 

@@ -1,8 +1,10 @@
 import itertools
+import math
 import pickle
 import random
 import sys
 from fractions import Fraction
+from functools import cache
 
 import cloudpickle
 import numpy as np
@@ -18,7 +20,7 @@ from experiments.plugins.fingerprint import fingerprint
 from oracles import Additive, InputError, Instance, exact, harmonic
 from oracles.sets import mask_of, members
 from tests.brute import Brute
-from tests.oracles.instances.test_instances import agrees, functions
+from tests.oracles.instances.test_instances import agrees, digits, seeds, some_pair
 
 
 def team(n=30, **changes):
@@ -26,7 +28,7 @@ def team(n=30, **changes):
     oracles = {
         "reward": lambda s: 100 * s.bit_count(),
         "cost": lambda s: sum(i + 1 for i in members(s)),
-        "best_response": lambda alpha: {i for i in range(n) if 100 * alpha > i + 1},
+        "best_response": lambda alpha: set(range(min(n, math.ceil(100 * alpha) - 1))),
         "supply": lambda prices: {i for i in range(n) if prices[i] > i + 1},
         "demand": lambda prices: {i for i in range(n) if prices[i] < 100},
     }
@@ -41,11 +43,13 @@ def any_maximizer(brute, rng):
     """Honest oracles that break each tie at random."""
 
     def best(values):
-        return rng.choice([s for s in brute.sets if values[s] == max(values)])
+        most = max(values)
+        return rng.choice([s for s in brute.sets if values[s] == most])
 
     def gains(prices):
-        return [brute.rewards[s] - sum(prices[i] for i in members(s)) for s in brute.sets]
+        return [-loss for loss in swapped.surpluses(prices)]
 
+    swapped = Brute(brute.costs, brute.rewards)
     return {
         "reward": brute.rewards.__getitem__,
         "cost": brute.costs.__getitem__,
@@ -55,10 +59,12 @@ def any_maximizer(brute, rng):
     }
 
 
-@given(n=st.integers(1, 4), data=st.data(), seed=st.integers(0, 99), priced=st.booleans())
-def test_a_small_instance_answers_as_its_tables_whatever_the_ties(n, data, seed, priced):
-    brute, rng = Brute(*(data.draw(functions(n))[1] for _ in "fc")), random.Random(seed)
-    missing = {} if priced else {"supply": None, "demand": None}
+@given(seeds)
+def test_a_small_instance_answers_as_its_tables_whatever_the_ties(seed):
+    rng = random.Random(seed)
+    n = rng.randint(1, 4)
+    brute = Brute(*(values for _, values in some_pair(rng, n)))
+    missing = rng.choice([{}, {"supply": None, "demand": None}])
     instance = Instance.from_oracles(n, **any_maximizer(brute, rng) | missing)
     agrees(instance, brute, rng)
     prices = [rng.choice([brute.rewards[1 << i], 0, 1]) for i in range(n)]
@@ -68,7 +74,7 @@ def test_a_small_instance_answers_as_its_tables_whatever_the_ties(n, data, seed,
     assert not instance.rests_on_oracle
 
 
-small_tables = st.lists(st.integers(0, 6), min_size=8, max_size=8)
+small_tables = digits(8, below=7)
 
 
 @given(small_tables, small_tables, st.integers(0, 99))
@@ -94,6 +100,7 @@ def test_the_search_alone_finds_the_curve_and_settles_ties(rewards, costs, seed)
 def test_an_oracle_that_overlooks_sets_is_caught_just_if_they_matter(rewards, costs, seen, small):
     brute = Brute(rewards, costs)
 
+    @cache
     def respond(alpha):
         return max(seen, key=brute.utilities(alpha).__getitem__)
 

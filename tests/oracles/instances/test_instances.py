@@ -1,7 +1,9 @@
 import random
 from fractions import Fraction
+from unittest.mock import patch
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -26,42 +28,67 @@ from oracles import (
 )
 from oracles.formats.reader import read_instance
 from oracles.formats.writer import write_instance
+from oracles.instances import envelope
 from tests.brute import Brute, fraction
 from tests.support import answers
 
-small = st.integers(0, 4)
-#: Near ties that floats cannot see, at scales that floats cannot hold.
-delicate = st.builds(
-    lambda whole, dust, power: (whole + Fraction(dust, 10**25)) * Fraction(10) ** power,
-    *(small, small, st.sampled_from([0, 0, 0, 0, 0, 30, -30, 400, -400])),
-)
+#: Zero, in a form that stays symbolic.
+ZERO = harmonic(20) - fraction(harmonic(20))
+EVERY_KIND = "additive xos coverage table menu pairwise cut"
+seeds = st.integers(0, 10**9)
 
 
-@st.composite
-def functions(draw, n, kinds="additive xos coverage table menu pairwise cut"):
+def digits(length, below):
+    """Lists of small numbers. As bytes, hypothesis draws a whole list at once."""
+    return st.binary(min_size=length, max_size=length).map(lambda drawn: [b % below for b in drawn])
+
+
+def small(rng):
+    return rng.randint(0, 4)
+
+
+def delicate(rng):
+    """Near ties that floats cannot see, at scales that floats cannot hold."""
+    power = rng.choice([0, 0, 0, 0, 0, 30, -30, 400, -400])
+    return (small(rng) + Fraction(small(rng), 10**25)) * Fraction(10) ** power
+
+
+def some_numbers(rng):
+    """With only one or two different ones, ties and zeros are everywhere."""
+    number = rng.choice([small, delicate])
+    return [number(rng) for _ in range(rng.choice([1, 2, 4, 12, 12]))]
+
+
+def some_pair(rng, n, reward=EVERY_KIND, cost=EVERY_KIND):
+    """Half of the time, the reward and the cost are made of the same numbers."""
+    first = some_numbers(rng)
+    second = rng.choice([first, some_numbers(rng)])
+    return some_function(rng, n, first, reward), some_function(rng, n, second, cost)
+
+
+def some_function(rng, n, numbers, kinds=EVERY_KIND):
     """A set function, and its values straight from the definition."""
-    number = draw(st.sampled_from([small, delicate]))
-    row = st.lists(number, min_size=n, max_size=n)
-    values, sets = draw(row), [{i for i in range(n) if s >> i & 1} for s in range(2**n)]
+    values = rng.choices(numbers, k=n)
+    sets = [{i for i in range(n) if s >> i & 1} for s in range(2**n)]
     additive = [sum(values[i] for i in s) for s in sets]
-    match kind := draw(st.sampled_from(kinds.split())):
+    match kind := rng.choice(kinds.split()):
         case "additive":
             return Additive(values), additive
         case "xos":
-            rows = [values, draw(row), draw(row)]
+            rows = [values, rng.choices(numbers, k=n), rng.choices(numbers, k=n)]
             return XOS(rows), [max(sum(r[i] for i in s) for r in rows) for s in sets]
         case "coverage":
-            covers = [draw(st.sets(st.integers(0, n - 1), min_size=1)) for _ in range(n)]
+            covers = rng.choices(sets[1:], k=n)
             covered = [set().union(*(covers[i] for i in s)) for s in sets]
             weights = dict(enumerate(values))
             return Coverage(covers, weights), [sum(values[e] for e in s) for s in covered]
         case "table":
-            table = [draw(number) for _ in sets]
-            return draw(st.sampled_from([Table(table), Function(n, table.__getitem__)])), table
+            table = rng.choices(numbers, k=2**n)
+            return rng.choice([Table(table), Function(n, table.__getitem__)]), table
         case "menu":
-            listed = draw(st.dictionaries(st.integers(0, 2**n - 1), number))
+            listed = {rng.randrange(2**n): rng.choice(numbers) for _ in range(rng.randint(0, 8))}
             return Menu(listed, values), [listed.get(s, v) for s, v in enumerate(additive)]
-    edges = [(i, j, draw(number)) for i in range(n) for j in range(i) if draw(st.booleans())]
+    edges = [(i, j, rng.choice(numbers)) for i in range(n) for j in range(i) if rng.random() < 0.5]
     ends = 1 if kind == "cut" else 2
     charges = [sum(w for i, j, w in edges if len({i, j} & s) == ends) for s in sets]
     function = (Cut if kind == "cut" else Pairwise)(values, edges)
@@ -77,8 +104,8 @@ def agrees(instance, brute, rng):
     contracts += [alpha * (1 - Fraction(1, 10**40)) for alpha in contracts]
     for alpha in rng.sample(contracts, min(6, len(contracts))):
         assert Oracle(instance).best_response(alpha) == brute.best_response(alpha)
-        tau = rng.choice(brute.utilities(alpha)) - max(brute.utilities(alpha))
-        tau = exact(-tau or Fraction(1, 3))
+        utilities = brute.utilities(alpha)
+        tau = exact(max(utilities) - rng.choice(utilities) or Fraction(1, 3))
         allowed = brute.allowed(alpha, tau)
         worst, drawn = (
             instance.respond_within(exact(alpha), tau, t) for t in (0, rng.getrandbits(70))
@@ -89,24 +116,25 @@ def agrees(instance, brute, rng):
         s, bits = rng.choice(brute.sets), [1 << i for i in range(brute.n)]
         ties = [brute.costs[s | bit] - brute.costs[s & ~bit] for bit in bits]
         prices = [rng.choice([tie, tie, -tie, 0, 1]) for tie in ties]
-        zero = harmonic(20) - fraction(harmonic(20))
-        assert instance.supply(prices) == brute.supply(prices)
-        assert instance.supply([p + zero * rng.randint(0, 1) for p in prices]) == brute.supply(
-            prices
-        )
+        symbolic = [price + ZERO * rng.randint(0, 1) for price in prices]
+        assert instance.supply(prices) == instance.supply(symbolic) == brute.supply(prices)
 
 
 @pytest.mark.parametrize(
-    "kinds", [[(), ()], [["table"], ["table"]], [["additive"], ["cut"]], [["additive"], ["menu"]]]
+    "kinds", [(), ("table", "table"), ("additive", "cut"), ("additive", "menu")]
 )
-@given(n=st.integers(1, 5), data=st.data(), seed=st.integers(0, 99))
-def test_any_reward_with_any_cost_agrees_with_brute_force(kinds, n, data, seed):
-    (reward, rewards), (cost, costs) = (data.draw(functions(n, *kind)) for kind in kinds)
+@given(seed=seeds)
+def test_any_reward_with_any_cost_agrees_with_brute_force(kinds, seed):
+    rng = random.Random(seed)
+    n = rng.randint(1, 5)
+    (reward, rewards), (cost, costs) = some_pair(rng, n, *kinds)
     for function, values in ((reward, rewards), (cost, costs)):
         assert [function(s) for s in range(2**n)] == values
         assert [function.table[s] for s in range(2**n)] == values
     instance = Instance.from_functions(reward, cost)
-    agrees(instance, Brute(rewards, costs), random.Random(seed))
+    agrees(instance, Brute(rewards, costs), rng)
+    with patch.object(envelope, "_FEW_SETS", 0):  # so that floats discard sets, as in large tables
+        assert envelope.envelope_of_tables(reward.table, cost.table) == [*instance.response_curve()]
     written = Brute.of(read_instance(write_instance(instance)))
     assert (written.rewards, written.costs) == (rewards, costs)
 
@@ -162,6 +190,7 @@ def test_minimum_cuts_agree_with_the_table_at_twenty_actions():
 )
 def test_large_graphs_agree_with_a_linear_program(graph):
     from scipy.optimize import linprog
+    from scipy.sparse import csr_array
 
     rng, n = random.Random(1), len(graph)
     values, own = ([rng.randint(1, top) for _ in graph] for top in (100, 60))
@@ -171,12 +200,13 @@ def test_large_graphs_agree_with_a_linear_program(graph):
     constraints = []
     for edge, (i, j, _) in enumerate(cost.edges):
         for sign in (1, -1):
-            constraints.append(row := [0] * (n + len(cost.edges)))
+            constraints.append(row := np.zeros(n + len(cost.edges)))
             row[i], row[j], row[n + edge] = sign, -sign, -1
+    constraints = csr_array(constraints)
     for alpha in (0.25, 0.5, 0.875):
         losses = [c - alpha * f for f, c in zip(values, own, strict=True)]
         losses += [float(weight) for _, _, weight in cost.edges]
-        best = -linprog(losses, constraints, [0] * len(constraints), bounds=(0, 1)).fun
+        best = -linprog(losses, constraints, [0] * 2 * len(cost.edges), bounds=(0, 1)).fun
         s = instance.best_response(alpha)
         assert exact(alpha) * instance.reward(s) - instance.cost(s) == pytest.approx(best)
         drawn = instance.respond_within(exact(alpha), exact(9), 5)

@@ -1,14 +1,15 @@
+from itertools import permutations
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from oracles import XOS, Additive, Cut, Instance
+from tests.oracles.instances.test_instances import digits
 
 N = 7
-values = st.lists(st.integers(0, 6), min_size=N, max_size=N)
-ends = st.integers(0, N - 1)
-edges = st.lists(
-    st.tuples(ends, ends, st.integers(0, 3)).filter(lambda e: e[0] != e[1]), max_size=12
-)
+values = digits(N, below=7)
+EVERY_EDGE = [(*pair, weight) for pair in permutations(range(N), 2) for weight in range(4)]
+edges = st.lists(st.sampled_from(EVERY_EDGE), max_size=12)
 
 
 @settings(max_examples=150)

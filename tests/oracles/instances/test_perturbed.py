@@ -15,7 +15,7 @@ seeds = st.integers(0, 10**9)
 
 def some_base(rng):
     n = rng.randint(2, 5)
-    small = [[rng.randint(0, 4) for _ in range(2**n)] for _ in range(2)]
+    small = [rng.choices(range(5), k=2**n) for _ in range(2)]
     return rng.choice(
         [
             lambda: EqualRevenue(n).base,

@@ -2,7 +2,6 @@ import random
 
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 from adversary import play, replay
 from experiments import solve
@@ -12,7 +11,7 @@ from oracles.formats.reader import read_instance
 from oracles.formats.writer import write_instance
 from oracles.instances.composed import TableInstance, XosInstance
 from tests.brute import Brute
-from tests.oracles.instances.test_instances import functions
+from tests.oracles.instances.test_instances import seeds, some_pair
 
 
 def large(n=30):
@@ -21,11 +20,12 @@ def large(n=30):
     return Instance.from_functions(XOS(clauses), Additive(rng.randint(0, 6) for _ in range(n)))
 
 
-@given(n=st.integers(1, 5), data=st.data(), seed=st.integers(0, 99))
-def test_clauses_agree_with_brute_force(n, data, seed):
-    reward, rewards = data.draw(functions(n, "xos"))
-    cost, costs = data.draw(functions(n, "additive"))
-    instance, brute, rng = XosInstance(reward, cost), Brute(rewards, costs), random.Random(seed)
+@given(seeds)
+def test_clauses_agree_with_brute_force(seed):
+    rng = random.Random(seed)
+    n = rng.randint(1, 5)
+    (reward, rewards), (cost, costs) = some_pair(rng, n, "xos", "additive")
+    instance, brute = XosInstance(reward, cost), Brute(rewards, costs)
     assert list(instance.response_curve()) == brute.curve()
     assert tuple(vars(instance.optimum()).values()) == brute.optimum()
     assert [(instance.reward(s), instance.cost(s)) for s in brute.sets] == list(

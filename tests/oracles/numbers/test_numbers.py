@@ -16,6 +16,7 @@ from oracles import InputError, Undecided, exact, harmonic
 from oracles.numbers.harmonic_sums import SCALED_ERROR, scaled_harmonic
 from oracles.numbers.parsing import as_typed
 from oracles.numbers.printing import decimal, full, readable
+from oracles.numbers.rationals import sum_in_pairs
 from oracles.numbers.rounding import inverse_retained_share, round_down, round_up
 from oracles.numbers.symbolic import index_less_harmonic, rough_bounds
 
@@ -110,7 +111,7 @@ def test_a_symbolic_contract_on_a_breakpoint(t, side):
 def test_huge_indices_are_compared_without_expansion():
     t = 2**1024 - 1
     gap = harmonic(t) - harmonic(t - 1000)
-    assert gap == sum(mpq(1, t - i) for i in range(1000))
+    assert gap == sum_in_pairs([mpq(1, t - i) for i in range(1000)])
     assert mpq(1000, t) < gap < mpq(1000, t - 1000)
     assert 710 < harmonic(t) < 711
 

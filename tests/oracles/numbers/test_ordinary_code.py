@@ -25,7 +25,9 @@ REWARDS, COSTS = ([ask(s) for s in (70, 50, 100)] for ask in (ORACLE.reward, ORA
 REWARD, COST = REWARDS[0], COSTS[0]
 #: Zero, in a form that stays symbolic.
 ZERO = harmonic(60) - sum(Fraction(1, h) for h in range(1, 61))
-rationals = st.fractions(-20, 20, max_denominator=8)
+rationals = st.sampled_from(
+    sorted({Fraction(p, q) for q in range(1, 9) for p in range(-20 * q, 20 * q + 1)}, key=abs)
+)
 
 
 @pytest.mark.parametrize("answers", [REWARDS, COSTS], ids=["rewards", "costs"])
