@@ -13,8 +13,7 @@ from gmpy2 import mpq
 
 from experiments.reports.paired import holm, mean_test, sign_test
 from experiments.sweeps.results.cell_result import CellResult, Estimate
-from experiments.sweeps.results.stored import DuelScore
-from experiments.sweeps.results.totals import Score
+from experiments.sweeps.results.totals import DuelScore, Score
 from oracles.progress import if_long
 
 #: The chance that a report calls any difference that is not there.

@@ -7,15 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from adversary.typed_values import typed_whole
-from experiments.plugins.families import family_maker
-from experiments.plugins.preparation import prepare, prepare_family
+from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import call_in, standard_call
-from experiments.sweeps.plan.cell import Cell, Trial, built_in_maker
-from experiments.sweeps.plan.opponents import ROUND, Opponent, PackedFamily
+from experiments.sweeps.plan.cell import Trial
 from experiments.sweeps.run.executors import Local
 from experiments.sweeps.run.worker import Batch, Task
 from experiments.sweeps.store.older_formats import completed_from
-from experiments.sweeps.store.store import Store, reading
+from experiments.sweeps.store.store import reading
 from oracles import InputError
 from oracles.errors import brief
 from oracles.oracle import Algorithm
@@ -96,32 +94,12 @@ def replay_trial(
         if algorithm is None:
             built_in = store.built_in_cells().get(cell)
             algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
-        opponent = _opponent(store, found, number, family)
+        opponent = store.opponent(found, number).to_replay(found, family)
     player = prepare(algorithm, isolate=found.isolate).player
     batch = Batch([Task(found, player, opponent, range(number, number + 1))], found.isolate)
     with closing(Local(1)) as executor:
         (((row,), _),) = executor.submit(batch).result().parts
     return TrialReplay(stored, Trial._make(row[1:-1]))
-
-
-def _opponent(store: Store, cell: Cell, trial: int, family: object) -> Opponent:
-    if cell.instances:
-        if family is not None:
-            raise InputError("the trial was played on an instance: name no family")
-        return store.instance(trial % ROUND)
-    if cell.has_users_family:
-        if family is None:
-            raise InputError(f"name the family to replay with; it was {brief(cell.family, 200)}")
-        prepared = prepare_family(family, cell.n, cell.accuracy)
-        if prepared.packed is None:
-            raise InputError(f"the trial was played on {brief(cell.family, 200)}, no built-in")
-        return PackedFamily(prepared)
-    if family is not None and family_maker(family).name != cell.family:
-        raise InputError(f"the trial was played on {cell.family}: name no family")
-    current = prepare_family(built_in_maker(cell.family), cell.n, cell.accuracy)
-    if current.fingerprint != cell.family_fingerprint:
-        raise InputError(f"the trial was played on another revision of {cell.family}")
-    return PackedFamily()
 
 
 def _built_in_to_replay(fingerprint: str | None, name: str) -> str:

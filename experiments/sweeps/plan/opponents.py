@@ -8,7 +8,7 @@ import zlib
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from hashlib import sha256
 from typing import Any, NamedTuple, TypeAlias
@@ -22,11 +22,13 @@ from adversary.rules import Rules
 from adversary.seeds import derive
 from experiments.algorithms.requirements import check_instances, require_additive_reward
 from experiments.instances.collections import COLLECTIONS
+from experiments.plugins.families import family_maker
 from experiments.plugins.loading import running
-from experiments.plugins.preparation import PreparedFamily
-from experiments.sweeps.plan.cell import Cell, Trial
+from experiments.plugins.preparation import PreparedFamily, prepare_family
+from experiments.sweeps.plan.cell import Cell, Trial, built_in_maker
 from experiments.sweeps.plan.facts import CellFacts, subject_of
 from oracles import InputError, Instance
+from oracles.errors import brief
 from oracles.functions.tabulation import MAX_TABLE_ACTIONS
 from oracles.instances.composed import Composed, TableInstance
 from oracles.numbers.symbolic import expanded
@@ -70,6 +72,24 @@ class PackedFamily(NamedTuple):
         """What trials.csv says of it, beyond the cell's own fields."""
         return {}
 
+    def to_replay(self, cell: Cell, family: object) -> "PackedFamily":
+        """A store holds no code, so a user's own family must be named again, and no other."""
+        if cell.has_users_family:
+            if family is None:
+                raise InputError(
+                    f"name the family to replay with; it was {brief(cell.family, 200)}"
+                )
+            prepared = prepare_family(family, cell.n, cell.accuracy)
+            if prepared.packed is None:
+                raise InputError(f"the trial was played on {brief(cell.family, 200)}, no built-in")
+            return PackedFamily(prepared)
+        if family is not None and family_maker(family).name != cell.family:
+            raise InputError(f"the trial was played on {cell.family}: name no family")
+        current = prepare_family(built_in_maker(cell.family), cell.n, cell.accuracy)
+        if current.fingerprint != cell.family_fingerprint:
+            raise InputError(f"the trial was played on another revision of {cell.family}")
+        return self
+
 
 class PackedInstance(NamedTuple):
     """An instance as plain data, so that workers and replays need no file of the user's."""
@@ -81,6 +101,8 @@ class PackedInstance(NamedTuple):
     n: int
     #: Compressed JSON. A store leaves it out unless it is asked for.
     data: bytes = b""
+    #: A store gives it one.
+    number: int = -1
 
     @property
     def content(self) -> str:
@@ -116,6 +138,11 @@ class PackedInstance(NamedTuple):
         own = {"instance": self.name, "instance_key": self.key, "n": self.n}
         return own | {"budget": cell.rules(self.n).budget.charged, "identified": None}
 
+    def to_replay(self, cell: Cell, family: object) -> "PackedInstance":
+        if family is not None:
+            raise InputError("the trial was played on an instance: name no family")
+        return self
+
 
 Opponent: TypeAlias = PackedFamily | PackedInstance
 #: The opponent of each range of a cell's trials. All ranges have one step and one stop.
@@ -133,6 +160,8 @@ class Opposition(ABC):
     #: The trials of each cell.
     trials: int
     instances: tuple[PackedInstance, ...] = ()
+    #: What results call these instances.
+    label: str | None = None
     #: True of a built-in collection.
     is_of_one_kind: bool = False
 
@@ -142,8 +171,18 @@ class Opposition(ABC):
         """The numbers of actions that occur, in rising order."""
 
     @abstractmethod
-    def schedule(self, numbers: Mapping[str, int]) -> Schedule:
-        """`numbers` are those of the instances in the store, by their keys."""
+    def schedule(self) -> Schedule: ...
+
+    def numbered(self, numbers: Mapping[str, int]) -> "Opposition":
+        """Give the instances their numbers in a store, by their keys."""
+        return self
+
+    @cached_property
+    def first_copies(self) -> dict[int, int]:
+        """By the number of each later copy of an instance, that of its first."""
+        numbers = {one.key: one.number for one in self.instances}
+        copies = (one for one in self.instances if one.key != one.content)
+        return {one.number: numbers[one.content] for one in copies}
 
     @abstractmethod
     def check_fit(self, built_in: str) -> None:
@@ -180,7 +219,7 @@ class HiddenFamily(Opposition):
     def _users(self) -> PreparedFamily | None:
         return self.prepared if self.prepared and self.prepared.packed else None
 
-    def schedule(self, numbers: Mapping[str, int]) -> Schedule:
+    def schedule(self) -> Schedule:
         return {range(self.trials): PackedFamily(self._users)}
 
     def check_fit(self, built_in: str) -> None:
@@ -198,9 +237,9 @@ class HiddenFamily(Opposition):
 
 @dataclass(frozen=True, eq=False)
 class Lineup(Opposition):
-    label: str
     trials: int
     instances: tuple[PackedInstance, ...] = ()
+    label: str | None = None
     is_of_one_kind: bool = False
 
     @staticmethod
@@ -211,15 +250,19 @@ class Lineup(Opposition):
         for instance in instances:
             seen[key := instance.key] += 1
             keyed.append(instance._replace(key=f"{key}-{seen[key]}" if seen[key] > 1 else key))
-        return Lineup(_storable(label), games_on_each * len(keyed), tuple(keyed))
+        return Lineup(games_on_each * len(keyed), tuple(keyed), _storable(label))
 
     @cached_property
     def sizes(self) -> list[int]:
         return sorted({instance.n for instance in self.instances})
 
-    def schedule(self, numbers: Mapping[str, int]) -> Schedule:
+    def schedule(self) -> Schedule:
         stop = self.trials // len(self.instances) * ROUND
-        return {range(numbers[one.key], stop, ROUND): one for one in self.instances}
+        return {range(one.number, stop, ROUND): one for one in self.instances}
+
+    def numbered(self, numbers: Mapping[str, int]) -> "Lineup":
+        instances = (one._replace(number=numbers[one.key]) for one in self.instances)
+        return replace(self, instances=tuple(instances))
 
     def check_fit(self, built_in: str) -> None:
         check_instances(built_in, self._samples())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -17,10 +17,7 @@ from experiments.output.float_bounds import float_bound
 from experiments.plugins.revisions import call_in
 from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.opponents import (
-    ROUND,
-    Lineup,
     Opponent,
-    PackedFamily,
     PlannedCell,
     Schedule,
     is_scheduled,
@@ -29,7 +26,7 @@ from experiments.sweeps.plan.opponents import (
 from experiments.sweeps.plan.plan import Request
 from experiments.sweeps.results.summary import Summary, summarize
 from experiments.sweeps.results.thresholds import Search, Thresholds, with_fits
-from experiments.sweeps.results.totals import CellTotals, Score, first_copies, scores_by_instance
+from experiments.sweeps.results.totals import CellTotals, DuelScore, Score, scores_by_instance
 from experiments.sweeps.store.older_formats import with_true_outcome
 from experiments.sweeps.store.store import Store, StoredPlan, Successor, reading
 from oracles import InputError
@@ -43,14 +40,6 @@ _LATER_COLUMNS = (
     *Trial._field_defaults,
     *_RULE_COLUMNS,
 )
-
-
-class DuelScore(NamedTuple):
-    """The bounds that one seed's duel certifies, each as (low, high)."""
-
-    failure: tuple[mpq, mpq]
-    #: None in a store of the first release.
-    identification: tuple[mpq, mpq] | None
 
 
 @dataclass
@@ -78,12 +67,12 @@ def read_sweep(directory: Path) -> StoredSweep:
     """Read each trial of the latest plan once. None of the user's code runs."""
     with reading(directory) as store:
         found = StoredSweep(store.plan, store.adoptions(store.plan.cells if store.plan else ()))
-        cells, numbers = with_facts(store.planned), store.instance_numbers()
-        totals = {one.cell.key: _read_cell(found, store, one, numbers) for one in cells}
+        cells = with_facts(store.planned)
+        totals = {one.cell.key: _read_cell(found, store, one) for one in cells}
         own = totals.keys() - {adoption.cell.key for adoption in found.adoptions}
         calls = {key: call_in(mark) for key, mark in store.built_in_cells().items()}
     found.built_ins = {key: call for key, call in calls.items() if call and key in own}
-    found.summary = summarize(cells, totals, numbers)
+    found.summary = summarize(cells, totals)
     for (cell, *_, facts), result in zip(cells, found.summary.results, strict=True):
         if facts and result.floor_covers:
             found.floors[cell.key] = facts.floors(cell, result.floor_covers)
@@ -105,28 +94,23 @@ def typed_cap(text: str, n: int | None, candidates: int | None) -> int | None:
     return as_cap(text, family if candidates else None, n)
 
 
-def _read_cell(
-    found: StoredSweep, store: Store, planned: PlannedCell, numbers: dict[str, int]
-) -> CellTotals:
-    cell, opposition, totals = planned.cell, planned.opposition, CellTotals()
+def _read_cell(found: StoredSweep, store: Store, planned: PlannedCell) -> CellTotals:
+    cell, copies, totals = planned.cell, planned.opposition.first_copies, CellTotals()
     games, duels = {}, {}
-    for trial in planned_trials(store, cell, opposition.schedule(numbers)):
+    for trial in planned_trials(store, cell, planned.opposition.schedule()):
         totals.add(trial)
         if cell.duel:
             failure = mpq(trial.failure_low or 0), mpq(trial.failure_high or 1)
             low, high = trial.misidentified_low, trial.misidentified_high
             duels[trial.trial] = DuelScore(failure, (mpq(low), mpq(high)) if low and high else None)
-        else:
+        elif trial.optimum is None:  # the others are scored by their instance
             won = int(trial.outcome == Outcome.WON)
             games[trial.trial] = Score(won, trial.identified, None, trial.counts["charged"], won)
-    if isinstance(opposition, Lineup):
-        copies = first_copies(opposition, numbers)
-        games = scores_by_instance(totals.rated.games, copies)
-        found.has_copies |= bool(copies)
+    found.has_copies |= bool(copies)
     if cell.duel:
         found.duels[cell.key] = duels
     else:
-        found.scores[cell.key] = games
+        found.scores[cell.key] = games | scores_by_instance(totals.rated.games, copies)
     return totals
 
 
@@ -176,14 +160,13 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
             adopted.setdefault(found.cell.key, []).append(note)
         header = [*_FIRST_COLUMNS, *(_LATER_COLUMNS if store.format_version > 1 else ())]
         header += ["adopted"] if adopted else []
-        instances, numbers = store.instances(), store.instance_numbers()
-        schedules = {one.cell.key: one.opposition.schedule(numbers) for one in store.planned}
+        instances = store.instances()
+        schedules = {one.cell.key: one.opposition.schedule() for one in store.planned}
 
         def rows() -> Iterator[list[object]]:
             for key, (cell, _) in cells.items():
                 for trial in store.trials(key):
-                    met = instances[trial.trial % ROUND] if cell.instances else PackedFamily()
-                    row = _trial_row(cell, trial, met)
+                    row = _trial_row(cell, trial, store.opponent(cell, trial.trial, instances))
                     row["in_summary"] = is_scheduled(schedules.get(key, {}), trial.trial)
                     row["adopted"] = "; ".join(adopted.get(key, ()))
                     yield [row.get(column) for column in header]

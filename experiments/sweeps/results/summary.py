@@ -114,16 +114,12 @@ class Summary(Tabular):
 def summarize(
     cells: list[PlannedCell],
     totals: Mapping[str, CellTotals],
-    numbers: Mapping[str, int],
     settled: Mapping[str, CellResult] = {},
 ) -> Summary:
     """`settled` are results that are known not to change."""
     level = FALSE_ALARM / max(len(cells), 1)
     return Summary(
-        [
-            settled.get(one.cell.key) or result_of(one, totals[one.cell.key], numbers, level)
-            for one in cells
-        ]
+        [settled.get(one.cell.key) or result_of(one, totals[one.cell.key], level) for one in cells]
     )
 
 

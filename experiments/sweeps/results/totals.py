@@ -11,7 +11,7 @@ from adversary.result import Outcome
 from experiments.statistics import bounded_mean_interval, clopper_pearson, exact_mean, is_unlikely
 from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts
-from experiments.sweeps.plan.opponents import ROUND, Lineup, PlannedCell
+from experiments.sweeps.plan.opponents import ROUND, Opposition, PlannedCell
 from experiments.sweeps.results.cell_result import (
     NO_VERDICT,
     UNREPEATABLE,
@@ -50,6 +50,14 @@ class Score(NamedTuple):
     charged: mpq | int
     #: Whether its first game was won. A sign test on shares of games would not test their mean.
     won_first: int
+
+
+class DuelScore(NamedTuple):
+    """The bounds that one seed's duel certifies, each as (low, high)."""
+
+    failure: tuple[mpq, mpq]
+    #: None in a store of the first release.
+    identification: tuple[mpq, mpq] | None
 
 
 @dataclass
@@ -130,15 +138,14 @@ class CellTotals:
         self.error = min(filter(None, (self.error, error)), default=None)
 
 
-def result_of(
-    planned: PlannedCell, totals: CellTotals, numbers: Mapping[str, int], level: mpq
-) -> CellResult:
-    """`numbers` are the stored instances'. Each alarm may be false by the chance `level`."""
+def result_of(planned: PlannedCell, totals: CellTotals, level: mpq) -> CellResult:
+    """Each alarm may be false by the chance `level`."""
     cell, opposition, rated = planned.cell, planned.opposition, totals.rated
     result = CellResult(
         key=cell.key,
         algorithm=cell.algorithm,
         family=cell.family or None,
+        instances=opposition.label,
         n=opposition.sizes[0] if len(opposition.sizes) == 1 else None,
         epsilon=cell.accuracy,
         epsilon_label=planned.epsilon_label,
@@ -164,9 +171,8 @@ def result_of(
             max_charged=rated.most["charged"],
             max_reward=rated.most["reward"],
         )
-    if isinstance(opposition, Lineup):
-        return _on_instances(result, cell, totals, opposition, numbers)
-    assert planned.facts is not None
+    if planned.facts is None:
+        return _on_instances(result, cell, totals, opposition)
     result = _with_floors(result, cell, planned.facts)
     if not rated.trials:
         return result
@@ -230,14 +236,13 @@ def _of_duels(result: CellResult, totals: _Totals) -> CellResult:
 
 
 def _on_instances(
-    result: CellResult, cell: Cell, totals: CellTotals, lineup: Lineup, numbers: Mapping[str, int]
+    result: CellResult, cell: Cell, totals: CellTotals, lineup: Opposition
 ) -> CellResult:
     rated, unmet = totals.rated, [game.ratio for game in totals.unmet.games]
     met_by_nothing = cell.rules(lineup.sizes[0]).optimum_met_by(mpq(0))
     zero_targets = sum(game.optimum <= met_by_nothing for game in rated.games)
     result = replace(
         result,
-        instances=lineup.label,
         zero_targets=zero_targets,
         any_contract_wins=zero_targets == rated.trials > 0,
         zero_optimum=Apart(totals.zero_optimum.trials, totals.zero_optimum.failures),
@@ -253,7 +258,7 @@ def _on_instances(
     ratio, failure = _means(listed := scores_by_instance(rated.games, {}).values())
     if len(listed) == rated.trials:
         failure = _rate(rated.failures, rated.trials)
-    copies = first_copies(lineup, numbers)
+    copies = lineup.first_copies
     if copies and len(distinct := scores_by_instance(rated.games, copies)) < len(listed):
         # Equal instances may be chance, or one may be a copy. The intervals allow for both.
         ratio, failure = map(_widened, (ratio, failure), _means(distinct.values()))
@@ -277,12 +282,6 @@ def _with_proofs(result: CellResult, games: list[RatedGame]) -> CellResult:
         mean_proven_ratio=exact_mean(proven) if proven else None,
         min_proven_ratio=min(proven, default=None),
     )
-
-
-def first_copies(lineup: Lineup, numbers: Mapping[str, int]) -> dict[int, int]:
-    """Return, by the number of each later copy of an instance, that of its first."""
-    copies = (one for one in lineup.instances if one.key != one.content)
-    return {numbers[one.key]: numbers[one.content] for one in copies}
 
 
 def scores_by_instance(games: Iterable[RatedGame], copies: Mapping[int, int]) -> dict[int, Score]:

@@ -48,7 +48,7 @@ def open_runner(
             else:
                 cells = unseeded
         known = (facts for stored in store.plans().values() for facts in stored.facts.values())
-        cells = with_facts(cells, known, progress)
+        cells = store.numbered(with_facts(cells, known, progress))
         yield Runner(prepared, cells, store, executor, progress, adopt)
 
 
@@ -67,7 +67,6 @@ class Runner:
         self._prepared, self._progress = prepared, progress
         self._store, self._executor = store, executor
         self._matcher = Matcher(store, adopt)
-        self._numbers = store.instance_numbers(cells)
         self._totals: dict[str, CellTotals] = {}
         self._settled: dict[str, CellResult] = {}
 
@@ -95,7 +94,7 @@ class Runner:
     def _missing(self, planned: PlannedCell, prepared: Prepared) -> list[Task]:
         """Add up a cell's stored trials, and return the tasks that fill the gaps."""
         totals = self._totals[planned.cell.key] = CellTotals()
-        schedule = planned.opposition.schedule(self._numbers)
+        schedule = planned.opposition.schedule()
         rest = {
             own.start: Task(planned.cell, prepared.player, schedule[own], own) for own in schedule
         }
@@ -109,7 +108,7 @@ class Runner:
         return gaps + [task for task in rest.values() if task.trials]
 
     def _summarize(self, cells: list[PlannedCell]) -> Summary:
-        summary = summarize(cells, self._totals, self._numbers, self._settled)
+        summary = summarize(cells, self._totals, self._settled)
         # A search only adds cells. That can end an alarm, and changes no other finished result.
         finished = (one for one in summary.results if not one.is_partial)
         self._settled = {one.key: one for one in finished if not one.is_alarming}

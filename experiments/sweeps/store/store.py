@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -15,8 +16,11 @@ from experiments.plugins.revisions import call_in
 from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts
 from experiments.sweeps.plan.opponents import (
+    ROUND,
     HiddenFamily,
     Lineup,
+    Opponent,
+    PackedFamily,
     PackedInstance,
     PlannedCell,
     instances_in,
@@ -69,11 +73,11 @@ class StoredPlan:
     lineups: dict[str, Any] = field(default_factory=dict)
 
     @staticmethod
-    def of(request: Request, cells: list[PlannedCell], numbers: Mapping[str, int]) -> "StoredPlan":
+    def of(request: Request, cells: list[PlannedCell]) -> "StoredPlan":
         lineups = {
-            str(n): {"label": one.label, "instances": [numbers[each.key] for each in one.instances]}
+            str(n): {"label": one.label, "instances": [each.number for each in one.instances]}
             for n, one in {planned.cell.n: planned.opposition for planned in cells}.items()
-            if isinstance(one, Lineup)
+            if one.instances
         }
         labels = {planned.cell.key: planned.epsilon_label for planned in cells}
         facts = {p.cell.key: p.facts for p in cells if p.facts and p.cell.has_users_family}
@@ -142,13 +146,13 @@ class Store:
     def _cells_of(self, plan: StoredPlan) -> list[PlannedCell]:
         cells, instances = self.cells(), self.instances()
         lineups = {
-            int(n): Lineup(one["label"], plan.trials, tuple(instances[k] for k in one["instances"]))
+            int(n): Lineup(plan.trials, tuple(instances[k] for k in one["instances"]), one["label"])
             for n, one in plan.lineups.items()
         }
         planned = []
         for key, label in plan.cells.items():
             cell, reference = cells[key]
-            opposition = lineups[cell.n] if cell.instances else HiddenFamily(cell.n, plan.trials)
+            opposition = lineups.get(cell.n) or HiddenFamily(cell.n, plan.trials)
             planned.append(PlannedCell(cell, label, reference, opposition, plan.facts.get(key)))
         return planned
 
@@ -162,27 +166,35 @@ class Store:
             return {}
         rows = self._connection.execute("SELECT number, key, name, n, checksum FROM instances")
         found = {}
-        for *values, stated in rows:
-            if checksum(*values) != stated:
-                raise self._damaged(f"instance {values[0]} was altered")
-            found[values[0]] = PackedInstance(*values[1:])
+        for number, key, name, n, stated in rows:
+            if checksum(number, key, name, n) != stated:
+                raise self._damaged(f"instance {number} was altered")
+            found[number] = PackedInstance(key, name, n, number=number)
         return found
 
-    def instance(self, number: int) -> PackedInstance:
-        query = "SELECT key, name, n, data FROM instances WHERE number = ?"
+    def opponent(
+        self, cell: Cell, trial: int, listed: Mapping[int, PackedInstance] | None = None
+    ) -> Opponent:
+        """Return what a trial met. An instance comes with its data, unless it is `listed`."""
+        if not cell.instances:
+            return PackedFamily()
+        number = trial % ROUND
+        if listed is not None:
+            return listed[number]
+        query = "SELECT key, name, n, data, number FROM instances WHERE number = ?"
         row = self._connection.execute(query, (number,)).fetchone()
         if row is None or not PackedInstance(*row).is_intact():
             raise self._damaged(f"instance {number} was altered")
         return PackedInstance(*row)
 
-    def instance_numbers(self, planned: Iterable[PlannedCell] = ()) -> dict[str, int]:
-        """Return the number of each stored instance's key, and the next ones for new instances."""
-        numbers = {instance.key: number for number, instance in self.instances().items()}
-        unused = count(max(numbers.values(), default=-1) + 1)
-        for instance in instances_in(planned):
-            if instance.key not in numbers:
-                numbers[instance.key] = next(unused)
-        return numbers
+    def numbered(self, cells: list[PlannedCell]) -> list[PlannedCell]:
+        """Give each stored instance its number, and each new one the next."""
+        stored = self.instances()
+        unused = count(max(stored, default=-1) + 1)
+        numbers = defaultdict(unused.__next__, {one.key: one.number for one in stored.values()})
+        oppositions = dict.fromkeys(planned.opposition for planned in cells)
+        found = {opposition: opposition.numbered(numbers) for opposition in oppositions}
+        return [planned._replace(opposition=found[planned.opposition]) for planned in cells]
 
     def successors(self) -> list[Successor]:
         """Return the recorded successors, or for format 1 those that its migration will record."""
@@ -237,8 +249,7 @@ class Store:
 
         Every sweep begins with this write, so it also migrates the store, all or nothing.
         """
-        cells, numbers = {p.cell.key: p.cell for p in planned}, self.instance_numbers(planned)
-        plan = StoredPlan.of(request, planned, numbers)
+        cells, plan = {p.cell.key: p.cell for p in planned}, StoredPlan.of(request, planned)
         older = self.plans() if self.format_version < FORMAT_VERSION else {}
         successors = self.successors() if self.format_version == 1 else []
         for key, fingerprint in adopted.items():
@@ -260,7 +271,7 @@ class Store:
                 ],
             )
             for instance in instances_in(planned):
-                self._add_instance(numbers[instance.key], instance)
+                self._add_instance(instance)
             self._connection.executemany(
                 "REPLACE INTO plans VALUES (?, ?, ?, ?)",
                 [(number, *earlier.to_row()) for number, earlier in older.items()],
@@ -269,8 +280,8 @@ class Store:
             if latest != (row := plan.to_row())[1:2]:
                 self._connection.execute("INSERT INTO plans VALUES (NULL, ?, ?, ?)", row)
 
-    def _add_instance(self, number: int, instance: PackedInstance) -> None:
-        values = number, instance.key, instance.name, instance.n
+    def _add_instance(self, instance: PackedInstance) -> None:
+        values = instance.number, instance.key, instance.name, instance.n
         self._connection.execute(
             "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (number) DO UPDATE "
             "SET name = excluded.name, checksum = excluded.checksum WHERE name != excluded.name",

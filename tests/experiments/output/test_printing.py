@@ -69,7 +69,7 @@ def summary_of(plan, trials):
     totals = CellTotals()
     for outcome, low, high in trials:
         totals.add(Trial(0, outcome, 0, None, None, None, low, high, "0", "0", "0", "0", None))
-    return summarize(cells, {cells[0].cell.key: totals}, {})
+    return summarize(cells, {cells[0].cell.key: totals})
 
 
 @given(rates, contexts)

@@ -27,8 +27,7 @@ from experiments.reports.ranking import leads, rank
 from experiments.reports.results import SweepResults
 from experiments.sweeps.plan.opponents import ROUND
 from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
-from experiments.sweeps.results.stored import DuelScore
-from experiments.sweeps.results.totals import RatedGame, Score, scores_by_instance
+from experiments.sweeps.results.totals import DuelScore, RatedGame, Score, scores_by_instance
 from oracles import Oracle
 from tests.experiments.output.test_printing import contexts, rates, read
 
