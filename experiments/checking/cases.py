@@ -46,11 +46,13 @@ def fixed_cases(epsilon: mpq, classes: Classes, largest: int) -> list[Case]:
     claimed = [
         replace(case, is_audited=case.against.n <= _MAX_AUDITED_TRAP)
         for case in built
-        if isinstance(case.against, Instance) and case.against in classes
+        if isinstance(case.against, Instance)
+        and case.against.n <= largest
+        and case.against in classes
     ]
     if _has_equal_revenue(classes):
-        claimed += _families(epsilon)
-    return sorted((c for c in claimed if c.against.n <= largest), key=lambda c: c.against.n)
+        claimed += (case for case in _families(epsilon) if case.against.n <= largest)
+    return sorted(claimed, key=lambda case: case.against.n)
 
 
 def rising_cases(epsilon: mpq, classes: Classes, largest: int) -> Iterator[Case]:
@@ -110,7 +112,7 @@ def _anchor_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
             name = f"only anchor {winner} of {len(ranks)} wins"
             yield Case(name, trap)
             yield Case(f"{name}, with no part on offer", traps.with_whole_responses(trap))
-            if len(ranks) <= 3:
+            if len(ranks) <= min(3, largest // 2):
                 yield Case(f"{name}, with twins", traps.with_substitutes(trap))
     for n in _sizes(largest):
         # With the shuffled ones below, each place and each rank has its turn.
@@ -159,7 +161,7 @@ def _grid_traps(epsilon: mpq, largest: int) -> Iterator[Case]:
 def _constructions(largest: int) -> Iterator[Case]:
     for n in _sizes(largest):
         yield Case("tight_bracket", tight_bracket(max(2, n // 2)))
-    for n in (2, 4, 8, 12):
+    for n in (size for size in (2, 4, 8, 12) if size <= largest):
         yield Case("free single actions", traps.cost_anchor_trap(n))
         yield Case("tight_welfare", tight_welfare(n))
 
