@@ -88,8 +88,9 @@ class Loaded:
         """Recover the weights from the costs alone."""
         cost, names = self.instance.cost, self.actions
         pairs = [(i, j) for j in range(len(names)) for i in range(j)]
+        alone = [cost(1 << i) for i in range(len(names))]
         weights = {
-            " ".join(sorted([names[i], names[j]])): (cost({i}) + cost({j}) - cost({i, j})) / 2
+            " ".join(sorted([names[i], names[j]])): (alone[i] + alone[j] - cost({i, j})) / 2
             for i, j in pairs
         }
         return {pair: weight for pair, weight in weights.items() if weight}

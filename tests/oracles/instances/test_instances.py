@@ -5,6 +5,7 @@ from unittest.mock import patch
 import networkx as nx
 import numpy as np
 import pytest
+from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -169,7 +170,7 @@ def test_expected_tables(line):
 def test_a_large_table_keeps_every_breakpoint():
     # More corners than the float filter's guide has points, all closer than its margin.
     size = 2**14
-    costs = [Fraction(t, 2) + Fraction(t * t, 10**30) for t in range(size)]
+    costs = [mpq(t, 2) + mpq(t * t, 10**30) for t in range(size)]
     curve = list(Instance.from_tables(range(size), costs).response_curve())
     assert curve == [(0, 0), *((costs[t] - costs[t - 1], t) for t in range(1, size))]
 

@@ -10,6 +10,8 @@ from experiments.instances import random_instance
 from oracles import XOS, Additive, Budget, Cut, InputError, Instance, Oracle, exact, harmonic
 from tests.brute import Brute, fraction
 
+#: Zero, in a form that stays symbolic.
+ZERO = harmonic(40) - fraction(harmonic(40))
 seeds = st.integers(0, 10**9)
 
 
@@ -80,12 +82,12 @@ def test_a_perturbed_instance_agrees_with_brute_force(seed):
 @given(seeds)
 def test_demand_agrees_with_brute_force(seed):
     rng = random.Random(seed)
-    instance = rng.choice([some_base(rng), random_instance(seed, 4)])
-    reference, zero = Brute.of(instance), harmonic(40) - fraction(harmonic(40))
+    instance = some_base(rng) if rng.random() < 0.5 else random_instance(seed, 4)
+    reference = Brute.of(instance)
     for _ in range(4):
         prices = some_prices(rng, reference.rewards)
         assert Oracle(instance).demand(prices) == reference.demand(prices)
-    assert instance.demand([zero + price for price in prices]) == reference.demand(prices)
+    assert instance.demand([ZERO + price for price in prices]) == reference.demand(prices)
 
 
 def test_demand_needs_no_table_for_additive_and_xos_rewards():
