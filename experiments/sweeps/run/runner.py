@@ -127,12 +127,17 @@ class Runner:
                 while backlog and len(running) < room:
                     batch = backlog.next_batch()
                     running[self._executor.submit(batch)] = batch
-                for future in wait(running, 1, FIRST_COMPLETED).done:
-                    batch, played = running.pop(future), future.result()
-                    self._store.add_trials(row for rows, _ in played.parts for row in rows)
+                finished = wait(running, 1, FIRST_COMPLETED).done
+                done = [(running.pop(one), one.result()) for one in finished if not one.exception()]
+                # One transaction for them all, as each waits for the disk.
+                parts = (part for _, played in done for part in played.parts)
+                self._store.add_trials([row for rows, _ in parts for row in rows])
+                for batch, played in done:
                     for task, (_, totals) in zip(batch.tasks, played.parts, strict=False):
                         self._totals[task.cell.key].merge(totals)
                     bar.update(backlog.settle(batch, played))
+                for future in finished:
+                    future.result()  # a batch that failed ends the sweep, once the others are safe
 
 
 class _Backlog:

@@ -9,8 +9,6 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from filelock import FileLock, SoftFileLock, Timeout
-
 from experiments.sweeps.plan.cell import Trial
 from oracles import InputError
 from oracles.saving import replacing
@@ -108,8 +106,9 @@ def migrate(connection: sqlite3.Connection) -> None:
 def create(path: Path) -> None:
     try:
         with replacing(path) as scratch, closing(sqlite3.connect(scratch)) as connection:
-            connection.executescript(FIRST_SCHEMA)
+            connection.executescript(f"BEGIN; {FIRST_SCHEMA}")  # so that we wait for the disk once
             migrate(connection)
+            connection.commit()
     except sqlite3.Error as error:
         raise explain(path, error) from None
 
@@ -129,6 +128,8 @@ def explain(path: Path, error: sqlite3.Error) -> InputError:
 @contextmanager
 def locked(directory: Path) -> Iterator[None]:
     """Hold the folder's lock. It dies with this process, except on a disk without flock."""
+    from filelock import FileLock, SoftFileLock, Timeout  # workers never need it
+
     path, has_flock = directory / ".lock", _has_flock(directory)
     lock = FileLock(path, timeout=0) if has_flock else SoftFileLock(path, timeout=0)
     try:
