@@ -20,12 +20,17 @@ from adversary.result import RefereeError
 # Our own packages come first and the parent's other folders last, so that a user's file cannot
 # take the place of either ours or the standard library's.
 _BOOTSTRAP = """
+import gc
+gc.disable()  # importing makes many objects, and nearly all of them last
 import importlib, json, sys
 root, folders, module, function, descriptor = json.loads(sys.argv.pop())
 sys.path[:0] = [] if root in sys.path else [root]
 sys.path += [folder for folder in folders if folder not in sys.path]
 from multiprocessing.connection import Connection
-getattr(importlib.import_module(module), function)(Connection(descriptor))
+main = getattr(importlib.import_module(module), function)
+gc.freeze()
+gc.enable()
+main(Connection(descriptor))
 """
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A fixed hash seed keeps the order of sets of strings the same in every process.

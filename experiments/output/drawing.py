@@ -26,6 +26,8 @@ _STYLE: Any = {
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "grid.color": "0.92",
     "legend.fontsize": 8,
     "legend.frameon": False,

@@ -72,7 +72,7 @@ def report(
         drawn = draw(chart, bare)
         with drawing.style(STYLE):
             drawing.save(drawn.figure, folder / f"{drawn.name}.png", dpi=300)
-            drawn.figure.set_layout_engine("none")  # laying it out again would take as long again
+            drawn.figure.set_layout_engine(None)  # laying it out again would take as long again
             drawing.save(drawn.figure, folder / f"{drawn.name}.pdf", dpi=300)
         shown[drawn.name] = inline_svg(drawn), drawn.caption * bare
         if bare:
