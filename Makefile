@@ -8,6 +8,9 @@ NUMERIC := oracles tests/oracles/numbers tests/oracles/test_oracle.py tests/adve
 	tests/experiments/plugins/test_revisions.py tests/test_pickles.py \
 	tests/experiments/algorithms/test_searches.py
 
+# The tests start hundreds of processes, which should not each compile the packages anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-old-gmpy2 test-lowest lint docs proofs bench tools
 
 run: .venv/.core

@@ -1,6 +1,6 @@
 """Every example in the README, the docs and `--help` runs, and prints what it shows.
 
-A block whose language is followed by a name is saved as that file. `console` blocks run in a shell
+A block whose language is followed by a name is saved as that file. `console` blocks run as commands
 and `pycon` blocks as doctests; `...` stands for any output.
 """
 
@@ -23,6 +23,8 @@ from tests.support import COMMAND, EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```([\w{}-]+) ?(\S*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
+#: A shell would only split this into words, so it can run here, with no Python to start.
+PLAIN_COMMAND = re.compile(r'contract-games [\w ="%.,:/^-]*')
 #: Stands in for a SLURM queue.
 JOB_QUEUE = """
 from distributed import LocalCluster
@@ -36,39 +38,40 @@ class SLURMCluster(LocalCluster):
 """
 
 
-def run_console(text, folder):
+def in_a_shell(command):
     path = f"{COMMAND.parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        command, shell=True, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+    return done.returncode, done.stdout, done.stderr
+
+
+def run_console(text, cli):
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         if "node " in command and not shutil.which("node"):
             continue
-        done = subprocess.run(
-            command,
-            shell=True,
-            cwd=folder,
-            env=os.environ | {"PATH": path},
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == bool(re.search("REFUTED|VIOLATION", expected)), done.stderr
-        assert doctest.OutputChecker().check_output(expected, done.stdout, doctest.ELLIPSIS), (
-            f"{command}\n{done.stdout}"
+        is_plain = cli and PLAIN_COMMAND.fullmatch(command)
+        status, output, errors = cli(*shlex.split(command)[1:]) if is_plain else in_a_shell(command)
+        assert status == bool(re.search("REFUTED|VIOLATION", expected)), errors
+        assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS), (
+            f"{command}\n{output}"
         )
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text()], ids=lambda page: page.name
 )
-def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
+@pytest.mark.usefixtures("in_process")
+def test_the_examples_of_a_page(page, cli, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "dask_jobqueue.py").write_text(JOB_QUEUE)
-    monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     names = {"__name__": "__main__"}
     for language, name, text in BLOCK.findall(page.read_text()):
         if name:
             (tmp_path / name).write_text(text)
         elif language == "console":
-            run_console(text, tmp_path)
+            run_console(text, None if page.name == "README.md" else cli)
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
@@ -81,6 +84,7 @@ def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "name", sorted(contract_games.commands.keys() - {"separation", "frontier"})
 )
+@pytest.mark.usefixtures("in_process")
 def test_the_example_in_a_command_s_help(name, cli, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     options = [p for p in contract_games.commands[name].params if isinstance(p, click.Option)]

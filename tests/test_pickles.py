@@ -88,6 +88,7 @@ def test_a_symbolic_number_keeps_its_value(path):
 
 
 @samples("plan")
+@pytest.mark.usefixtures("in_process")
 def test_a_plan_sweeps(path, tmp_path):
     plan = load(path)
     summary = sweep(plan, tmp_path, workers=1)

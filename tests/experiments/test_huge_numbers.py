@@ -87,6 +87,7 @@ def test_solve_does_not_list_the_breakpoints_of_a_large_family_with_few_members(
     assert solve(member, budget=10).alpha == member.optimum().alpha
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_sweep_its_export_and_report_and_a_threshold(cli, tmp_path):
     short_output(cli, "sweep", "a.py:huge", "scan", *TOWER, "--trials=3", "--out=out")
     short_output(cli, "export", "out")

@@ -1,5 +1,7 @@
 """Checks and sweeps on instances say when tau is so large that any contract wins."""
 
+import pytest
+
 from experiments import Plan, check, sweep, threshold
 from experiments.algorithms import guess
 from oracles import Instance
@@ -14,6 +16,7 @@ def test_a_check_counts_the_games_that_any_contract_wins():
     assert ("any contract wins" in str(loose), "any contract" in str(tight)) == (True, False)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_sweeps_and_thresholds_count_the_instances_on_which_any_contract_wins(tmp_path):
     def run(command, tau):
         plan = Plan("guess", instances=INSTANCES, epsilon="1/2", tau=tau)

@@ -2,6 +2,7 @@
 
 import shlex
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -142,14 +143,19 @@ def test_a_sweep_gives_the_floors_of_check_family(family, goal, charge_rewards):
             assert row["query_floor"] == facts.query_floor(kinds)
 
 
-@pytest.mark.parametrize("name", FAMILIES)
+@cache
+def facts_of(name, epsilon):
+    return check_family(make_family(name, 6, epsilon), epsilon=epsilon)
+
+
 @pytest.mark.parametrize("kind", ["cost", "supply", "demand"])
+@pytest.mark.parametrize("name", FAMILIES)
 def test_a_built_in_family_has_the_floors_of_check_family(name, kind):
     def asks(oracle):
         getattr(oracle, kind)(1 if kind == "cost" else [1] * oracle.n)
 
     epsilon = "gamma" if name in ("equal-revenue", "submodular") else "0.01"
-    facts = check_family(make_family(name, 6, epsilon), epsilon=epsilon)
+    facts = facts_of(name, epsilon)
     (row,) = sweep(Plan(asks, family=name, n=6, epsilon=epsilon, budget=1, trials=1), OUT).rows
     kinds = ("reward", "cost", "best_response", kind)
     assert row["failure_floor"] == facts.failure_floor(1, kinds)

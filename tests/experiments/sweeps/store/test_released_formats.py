@@ -1,7 +1,8 @@
-"""The stored samples of format 2 open whole, and their sweeps resume."""
+"""The stored samples of formats 2 and 3 open whole, and their sweeps resume."""
 
 import shlex
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,38 +13,55 @@ from experiments.sweeps.store.store import reading
 from tests.experiments.sweeps.test_sweeps import table
 from tests.support import DATA
 
-SAMPLES, HERE = DATA / "format-2/sweeps", Path()
+HERE = Path()
 
-pytestmark = pytest.mark.usefixtures("in_process")
-
-
-@pytest.fixture(autouse=True)
-def samples(cli):
-    shutil.copytree(SAMPLES, HERE, dirs_exist_ok=True)
+pytestmark = pytest.mark.usefixtures("in_process", "samples")
+formats = partial(pytest.mark.parametrize, "version")
 
 
-def assert_keeps(name, samples=SAMPLES):
+@pytest.fixture
+def version():
+    return 2
+
+
+@pytest.fixture
+def samples(cli, version):
+    shutil.copytree(folder := DATA / f"format-{version}/sweeps", HERE, dirs_exist_ok=True)
+    return folder
+
+
+def assert_keeps(name, samples):
     """Columns may be appended."""
     for row, old in zip(table(HERE / name), table(samples / name), strict=True):
         assert list(row.items())[: len(old)] == list(old.items())
 
 
-def test_the_store_opens_whole_without_the_user_s_files():
-    shutil.rmtree("instances")
+@formats([2, 3])
+def test_the_store_opens_whole_without_the_user_s_files(samples):
+    shutil.rmtree("instances", ignore_errors=True)
     for name in ("mine.py", "summary.csv", "trials.csv"):
         Path(name).unlink()
     read_sweep(HERE).summary.write(HERE / "summary.csv")
     export(HERE)
-    assert_keeps("summary.csv")
-    assert_keeps("trials.csv")
+    assert_keeps("summary.csv", samples)
+    assert_keeps("trials.csv", samples)
 
 
-def test_every_trial_replays():
-    for trial in table(SAMPLES / "trials.csv"):
+@formats([3])
+def test_the_store_keeps_the_limits_that_were_computed():
+    with reading(HERE) as store:
+        (facts,) = (facts for plan in store.plans().values() for facts in plan.facts.values())
+    assert (facts.size, facts.computed.wins, facts.computed.wins_named) == (6, 6, 1)
+
+
+@formats([2, 3])
+def test_every_trial_replays(samples):
+    for trial in table(samples / "trials.csv"):
         family = trial["family"] if ":" in trial["family"] else None
         assert replay_trial(HERE, trial["cell"], trial["trial"], family=family)
 
 
+@formats([2, 3])
 def test_every_stored_command_plays_nothing(cli, in_process):
     with reading(HERE) as store:
         plans = list(store.plans().values())
@@ -71,12 +89,13 @@ def test_the_first_sweep_turns_the_commands_into_data(monkeypatch):
     assert new.request[1:] == (["50%", "none"], {"cost": "n"}, None, "win")
 
 
-def test_the_plan_resumes_and_extends(in_process):
+@pytest.mark.parametrize(("version", "trials", "added"), [(2, 3, 4 * 4), (3, 2, 4)])
+def test_the_plan_resumes_and_extends(samples, in_process, trials, added):
     sweep(Plan.from_file("plan.toml"), HERE)
-    assert_keeps("summary.csv")
-    more = Plan.from_file("plan.toml", trials=3)
+    assert_keeps("summary.csv", samples)
+    more = Plan.from_file("plan.toml", trials=trials)
     rows = sweep(more, HERE).rows
-    assert len(in_process) == 4 * 4  # one more game for each cell and instance
+    assert len(in_process) == added  # one more game for each cell and instance
     assert rows == sweep(more, "unbroken").rows
 
 
