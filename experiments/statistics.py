@@ -1,4 +1,4 @@
-"""Intervals and tests for sampled rates and means."""
+"""Intervals and tests for sampled rates and means, and the correction for making many tests."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -70,11 +70,9 @@ def mean_interval(counts: Sequence[int]) -> tuple[float, float]:
 def bounded_mean_interval(values: Iterable[mpq | int]) -> tuple[float, float]:
     """Return a two-sided 95% interval for the mean of independent values from 0 to 1.
 
-    It holds for any distribution and any number of values. To test a mean m, a gambler multiplies
-    her wealth by 1 - c + c*x/m for each value x, and so stakes the share c. If the true mean is at
-    most m, she expects no gain. By Markov's inequality, the average wealth of the gamblers with
-    c = 1, 1/2, 1/4, ... then reaches 40 with a chance of at most 2.5%. The lower end is the largest
-    m at which it does, and the upper end is found alike from 1 - x.
+    It holds for any distribution and any number of values. A mean m is refuted if the gains
+    x/m - 1 take `_wealth` to 40, which has a chance of at most 2.5% if the true mean is at most m.
+    The lower end is the largest such m, and the upper end is found alike from 1 - x.
 
     >>> bounded_mean_interval([mpq(9, 10), 1] * 100)
     (0.9221649999999999, 0.9616330000000001)
@@ -100,14 +98,8 @@ def _largest_refuted_mean(counts: Counter[int]) -> int:
         return bool(np.logaddexp.reduce(wealth) > np.log(needed) - 1e-6)
 
     def is_refuted(mean: int) -> bool:
-        with gmpy2.context(precision=128, round=gmpy2.RoundDown):
-            total = mpfr(0)
-            for parts in (2**k for k in range(gamblers)):  # the stake is 1/parts
-                wealth = mpfr(1)
-                for step, count in counts.items():
-                    wealth *= mpfr(mpq((parts - 1) * mean + step, parts * mean)) ** count
-                total += wealth
-            return bool(total >= needed)
+        gains = Counter({mpq(step - mean, mean): count for step, count in counts.items()})
+        return _wealth(gains) >= 1 / TAIL
 
     mean = bisect_left(range(1, _STEPS + 1), True, key=lambda mean: not seems_refuted(mean))
     while mean and not is_refuted(mean):
@@ -179,3 +171,72 @@ def is_rarely_so_few(hits: int, trials: int, rate: mpq) -> bool:
 
 def exact_mean(values: list[mpq]) -> mpq:
     return mpq(sum_in_pairs(values)) / len(values)
+
+
+@lru_cache(maxsize=2**16)
+def sign_test(ahead: int, behind: int) -> mpq:
+    """Return the chance that a fair coin splits `ahead + behind` tosses at least so unevenly.
+
+    The result is never too small, and too large by at most a relative 2**-64.
+
+    >>> print(sign_test(9, 1), sign_test(3, 3))
+    11/512 1
+    """
+    tosses, fewer = ahead + behind, min(ahead, behind)
+    if 2 * fewer + 1 >= tosses:
+        return mpq(1)
+    total = term = gmpy2.comb(tosses, fewer)
+    for heads in range(fewer, 0, -1):
+        # The terms fall, so this bounds all that are left.
+        if (rest := term * heads) <= total >> 64:
+            total += rest
+            break
+        term = rest // (tosses - heads + 1)
+        total += term
+    # A million tosses would otherwise leave a million bits to sort and multiply.
+    dropped = max(0, total.bit_length() - 128)
+    return mpq(-(-total >> dropped), mpz(2) ** (tosses - 1 - dropped))
+
+
+def mean_test(gains: Sequence[mpq]) -> mpq:
+    """Return a two-sided p-value against a mean of at most 0, for independent gains from -1 to 1.
+
+    >>> print(mean_test([mpq(1)] * 3), mean_test([mpq(0)] * 9))
+    32/91 1
+    """
+    return 2 / max(_wealth(Counter(gains)), mpq(2))
+
+
+def _wealth(gains: Counter[mpq]) -> mpq:
+    """Return the average wealth of some gamblers after these independent gains, rounded down.
+
+    Each starts with 1, and stakes the share c = 1, 1/2, 1/4, ... of her wealth, which a gain then
+    multiplies by 1 + c*gain. If the gains' mean is at most 0, she expects no profit. By Markov's
+    inequality, the average then reaches w with a chance of at most 1/w, whatever the gains' law.
+    """
+    gamblers = max(gains.total().bit_length(), 1)
+    with gmpy2.context(precision=128, round=gmpy2.RoundDown):
+        total = mpfr(0)
+        for gambler in range(gamblers):
+            wealth = mpfr(1)
+            for gain, count in gains.items():
+                wealth *= mpfr(1 + gain / 2**gambler) ** count
+            total += wealth
+        return mpq(*total.as_integer_ratio()) / gamblers
+
+
+def holm(chances: Sequence[mpq]) -> list[mpq]:
+    """Adjust p-values, so that calling those below a level errs at all with at most that chance.
+
+    It holds however the tests depend on each other.
+
+    >>> print(*holm([mpq(1, 100), mpq(1, 25), mpq(3, 100)]))
+    3/100 3/50 3/50
+    """
+    adjusted, largest = [mpq(1)] * len(chances), mpq(0)
+    for place, index in enumerate(sorted(range(len(chances)), key=chances.__getitem__)):
+        largest = max(largest, (len(chances) - place) * chances[index])
+        if largest >= 1:
+            break
+        adjusted[index] = largest
+    return adjusted

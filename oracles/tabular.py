@@ -22,8 +22,12 @@ class Tabular:
     def _rows(self) -> list[tuple[str, ...]]:
         raise NotImplementedError
 
+    def _notes(self) -> list[str]:
+        """Return the sentences that go under the table."""
+        return []
+
     def __repr__(self) -> str:
-        return text_table(self._rows())
+        return "\n".join([text_table(self._rows()), *self._notes()])
 
     def _repr_html_(self) -> str:
-        return html_table(self._rows())
+        return html_table(self._rows()) + "".join(f"<p>{html.escape(n)}</p>" for n in self._notes())

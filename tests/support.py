@@ -1,5 +1,6 @@
 """Paths and small tools that several test files use."""
 
+import csv
 import json
 import sys
 import time
@@ -15,6 +16,11 @@ COMMAND = Path(sys.executable).with_name("contract-games")
 def answers(name):
     """Expected values from a separate implementation."""
     return [json.loads(line) for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
+
+
+def table(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def wait_for(condition, seconds=60):

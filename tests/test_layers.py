@@ -3,6 +3,8 @@ import graphlib
 import importlib
 import subprocess
 import sys
+from collections import Counter
+from functools import cache
 
 import pytest
 
@@ -29,8 +31,22 @@ PUBLIC = {
 }
 
 
-def imported_packages(file):
-    for node in ast.walk(ast.parse(file.read_bytes())):
+@cache
+def modules():
+    """Return each module's imports and classes, by its name."""
+    files = (file for floor in FLOORS for file in (ROOT / floor).rglob("*.py"))
+    return {
+        ".".join(file.relative_to(ROOT).with_suffix("").parts): [
+            node
+            for node in ast.walk(ast.parse(file.read_bytes()))
+            if isinstance(node, ast.Import | ast.ImportFrom | ast.ClassDef)
+        ]
+        for file in files
+    }
+
+
+def imported_packages(nodes):
+    for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name.partition(".")[0] for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -39,22 +55,27 @@ def imported_packages(file):
 
 @pytest.mark.parametrize("floor", range(3))
 def test_a_package_imports_only_downward(floor):
-    files = list((ROOT / FLOORS[floor]).rglob("*.py"))
-    used = {package for file in files for package in imported_packages(file)}
+    own = (nodes for name, nodes in modules().items() if name.startswith(FLOORS[floor]))
+    used = {package for nodes in own for package in imported_packages(nodes)}
     assert used & {*FLOORS, "tests"} == set(FLOORS[: floor + 1])
 
 
 def test_no_import_runs_in_a_circle():
     """Imports inside functions count too. A package's own list of exports does not."""
-    files = (file for floor in FLOORS for file in (ROOT / floor).rglob("*.py"))
-    modules = {".".join(file.relative_to(ROOT).with_suffix("").parts): file for file in files}
-    graph = {name: set() for name in modules}
-    for name, file in modules.items():
-        for node in ast.walk(ast.parse(file.read_bytes())):
+    graph = {name: set() for name in modules()}
+    for name, nodes in modules().items():
+        for node in nodes:
             if isinstance(node, ast.ImportFrom):
                 graph[name] |= {node.module, *(f"{node.module}.{a.name}" for a in node.names)}
     assert "oracles.ledger" in graph["oracles.oracle"]
     graphlib.TopologicalSorter(graph).prepare()  # raises on a circle
+
+
+def test_a_class_name_means_one_thing():
+    """`adversary.family` repeats two on purpose, for families written for release 1.0.0."""
+    own = (nodes for name, nodes in modules().items() if name != "adversary.family")
+    names = Counter(node.name for nodes in own for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and name[0] != "_"] == []
 
 
 def test_names_that_were_renamed_still_work():

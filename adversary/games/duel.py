@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from adversary.families.family import Family
 from adversary.families.validation import as_family
 from adversary.games.repetition import Dialogue, QueryLog
-from adversary.games.settling import Exposure, Score, any_contract_wins, settle_unexposed
+from adversary.games.settling import Exposure, Successes, any_contract_wins, settle_unexposed
 from adversary.isolation import isolated_if_asked
 from adversary.referee import Run, run
 from adversary.result import (
@@ -220,7 +220,7 @@ def certify(
     if repeatable and exhaustive:
         repeatable, unknown = games.play_exposed(score), 0
     if not repeatable:
-        score, unknown = Score(), family.size
+        score, unknown = Successes(), family.size
     return Verdict(
         failure_low=1 - mpq(score.wins + unknown, family.size),
         failure_high=1 - mpq(score.wins, family.size),
@@ -262,7 +262,7 @@ class _Games:
             rerun = run(self._player, self._family.member(unexposed), self._rules, log.observe)
         return log.finish() == self._digest and _end_alike(self.base_run, rerun)
 
-    def play_exposed(self, score: Score) -> bool:
+    def play_exposed(self, score: Successes) -> bool:
         """Add these games to the score. Return False if the algorithm does not repeat itself."""
         if (count := self.exposed.count()) > MAX_EXHAUSTIVE:
             raise InputError(

@@ -89,7 +89,7 @@ class Exposure:
 
 
 @dataclass
-class Score:
+class Successes:
     """On how many candidates an algorithm won and identified, and one on which it lost."""
 
     wins: int = 0
@@ -109,19 +109,21 @@ class Score:
             self.loser = member.hidden
 
 
-def settle_unexposed(run: Run, family: Family, exposed: CandidateSet) -> Score:
+def settle_unexposed(run: Run, family: Family, exposed: CandidateSet) -> Successes:
     if run.ending.alpha is None:
-        return Score(loser=next(exposed.others(), None))
+        return Successes(loser=next(exposed.others(), None))
     if score := _by_shortcuts(run, run.ending.alpha, family, exposed):
         return score
-    score = Score()
+    score = Successes()
     family.enumerated(WITHOUT_SHORTCUTS)
     for hidden in exposed.others():
         score.add(run, family.member(hidden))
     return score
 
 
-def _by_shortcuts(run: Run, alpha: Exact, family: Family, exposed: CandidateSet) -> Score | None:
+def _by_shortcuts(
+    run: Run, alpha: Exact, family: Family, exposed: CandidateSet
+) -> Successes | None:
     """The contract does as on the base instance, except on the few candidates that it touches."""
     response, utility = run.earnings_on(family.member(None))
     assert response is not None and utility is not None  # noqa: PT018
@@ -142,7 +144,7 @@ def _by_shortcuts(run: Run, alpha: Exact, family: Family, exposed: CandidateSet)
         return exposed.count_others(candidates) - sum(k in candidates for k in touched)
 
     loser = next((k for k in exposed.others(without=beaten) if k not in touched), None)
-    score = Score(untouched(beaten), untouched(induced), loser)
+    score = Successes(untouched(beaten), untouched(induced), loser)
     for hidden in sorted(touched):
         score.add(run, family.member(hidden))
     return score

@@ -1,5 +1,6 @@
-"""Printing only the digits that an interval supports."""
+"""Printing only the digits that the evidence supports, of a rate or of a count."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from gmpy2 import mpq
@@ -20,6 +21,33 @@ def supported(value: mpq, low: mpq, high: mpq) -> tuple[str, str, str]:
     """
     places = None if low == high else -power_of_ten((high - low) / 6)
     return _at(value, places, "nearest"), _at(low, places, "down"), _at(high, places, "up")
+
+
+def count_text(count: mpq | int | None, toward: Direction = "nearest") -> str:
+    """Print a whole count in full where it is short, and three digits of any other."""
+    if count is None:
+        return ""
+    if count.denominator == 1 and count < 10**9:
+        return f"{int(count):,}"
+    text = decimal(count, 3, toward)
+    return f"{int(mpq(text)):,}" if 100 <= count < 10**9 else text
+
+
+def mean_text(mean: mpq | None, counts: Sequence[mpq | int] = ()) -> str:
+    """Print a mean of counts with the digits that its standard error supports.
+
+    >>> mean_text(mpq(4646, 100), [0, 93] * 50), mean_text(mpq(1234), [1234] * 50)
+    ('46', '1,234')
+    """
+    if not mean or len(set(counts)) < 2:
+        return count_text(mean)
+    size, total = len(counts), sum(counts)
+    spread = size * sum(count * count for count in counts) - total * total
+    squared_error = mpq(spread) / (size * size * (size - 1))
+    # As for a rate, the last digit is at about a third of the interval's half-width.
+    last = power_of_ten(squared_error * 4 / 9) // 2
+    rounded = mpq(decimal(mean, max(1, power_of_ten(mean) - last + 1)))
+    return count_text(rounded) if rounded.denominator == 1 else decimal(rounded, 12)
 
 
 def power_of_ten(number: mpq | int) -> int:

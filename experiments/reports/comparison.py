@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from experiments.reports.paired import holm, mean_test, sign_test
+from experiments.statistics import holm, mean_test, sign_test
 from experiments.sweeps.results.cell_result import CellResult, Estimate
 from experiments.sweeps.results.totals import DuelScore, Score
 from oracles.progress import if_long

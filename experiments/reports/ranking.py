@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from experiments.output.digits import supported
+from experiments.output.digits import count_text, supported
 from experiments.reports.comparison import MEASURES, Comparison, Measure, setting_of
-from experiments.reports.counts import mean_over
 from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
 
 
@@ -76,6 +75,11 @@ def rank(
         cells = [row for row in played[name].values() if row.trials]
         lines.append(("-", *_line(name, cells, "not ranked"), ""))
     return lines
+
+
+def mean_over(rows: list[CellResult], count: str) -> str:
+    """Print the mean over some cells of a count such as "mean_charged"."""
+    return count_text(mpq(sum(getattr(row, count) or 0 for row in rows), len(rows)))
 
 
 def _mean(rows: list[CellResult], measure: Measure) -> str:

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from experiments.output.digits import count_text, mean_text
 from experiments.reports.comparison import FAILURE, NEVER_DRAW, RATIO, Evidence, Measure
-from experiments.reports.counts import mean_text
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis
 from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.stored import read_sweep
 from experiments.sweeps.results.summary import audit_notes, rule_notes
-from experiments.sweeps.results.thresholds import Threshold, Thresholds
+from experiments.sweeps.results.thresholds import Threshold, Thresholds, threshold_texts
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.printing import decimal
@@ -193,6 +193,12 @@ class SweepResults:
         return f"{_span(counts)} {what} a cell" + (
             f", not counting those with {reasons}." if reasons else "."
         )
+
+
+def threshold_entries(found: Threshold) -> dict[str, str]:
+    budget, interval, floor = threshold_texts(found, count_text)
+    budget += " (any contract wins)" * found.any_contract_wins
+    return {"budget": budget, "95% interval": interval, "floor": floor}
 
 
 def _typed_labels(names: list[str], assignments: Sequence[str]) -> dict[str, str]:

@@ -64,7 +64,7 @@ class Choice(NamedTuple):
     rank: tuple[mpq, mpq]
 
 
-class Evidence:
+class OracleEvidence:
     """What the oracles have answered. One bisection holds a set against the whole curve."""
 
     def __init__(self, functions: UsersFunctions, names: Sequence[str]) -> None:
@@ -194,7 +194,7 @@ class OracleInstance(Instance):
         self.actions = action_names(self.n, actions)
         self.functions = UsersFunctions(self.n, functions)
         is_small = self.n <= as_whole(enumerate_up_to, "enumerate_up_to", 0, MAX_TABLE_ACTIONS)
-        evidence = Evidence(self.functions, self.actions)
+        evidence = OracleEvidence(self.functions, self.actions)
         self._curve = self._search(evidence, as_whole(max_responses, "max_responses", 1), progress)
         #: The same instance from all its values, if those have confirmed the search.
         self.tables = self._enumerate(evidence, progress) if is_small else None
@@ -206,13 +206,13 @@ class OracleInstance(Instance):
         self._evidence = evidence
 
     @cached_property
-    def _evidence(self) -> Evidence:
+    def _evidence(self) -> OracleEvidence:
         """A cache, so that an isolated algorithm's copy does not show what games have asked."""
-        evidence = Evidence(self.functions, self.actions)
+        evidence = OracleEvidence(self.functions, self.actions)
         evidence.corners, evidence.values = self._corners, dict(self._values)
         return evidence
 
-    def _search(self, evidence: Evidence, limit: int, progress: bool) -> Curve:
+    def _search(self, evidence: OracleEvidence, limit: int, progress: bool) -> Curve:
         """Where two responses' lines cross, the agent switches, or prefers a set between them.
 
         Any maximizer will do at a crossing, so the oracle's ties cannot change the envelope.
@@ -250,7 +250,7 @@ class OracleInstance(Instance):
         evidence.corners = [*corners, Corner(mpq(1), chosen[mpq(1)], None)]
         return curve
 
-    def _enumerate(self, evidence: Evidence, progress: bool) -> TableInstance:
+    def _enumerate(self, evidence: OracleEvidence, progress: bool) -> TableInstance:
         sets = if_long(progress, range(1 << self.n), desc="checking every set", unit=" sets")
         rewards, costs = zip(*map(evidence.values_of, sets), strict=True)
         tables = TableInstance(Table(rewards), Table(costs))

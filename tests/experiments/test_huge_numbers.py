@@ -12,7 +12,7 @@ from experiments import algorithms, solve
 from oracles import exact
 from oracles.errors import brief
 from oracles.numbers.printing import as_key
-from tests.experiments.sweeps.test_sweeps import table
+from tests.support import table
 
 LAST = 2**16 - 1
 TOWER = ("--family=tower", "--n=16", "--epsilon=0.5")

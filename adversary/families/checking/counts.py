@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from adversary.families.checking.exposure import Exposure
+from adversary.families.checking.exposure import ExposureBound
 from adversary.families.checking.survey import Profile, Stretch, Survey
 from adversary.families.finite import PRICE_QUERIES
 from adversary.families.limits import ON_ANSWERS, PLAIN_KINDS, Limits
@@ -42,7 +42,7 @@ class Counts:
 
     def __init__(self, survey: Survey, profiles: Sequence[Profile], epsilon: mpq) -> None:
         self.survey, self.profiles, self.epsilon = survey, profiles, epsilon
-        self.by_prices = {kind: Exposure(survey, profiles, kind) for kind in PRICE_QUERIES}
+        self.by_prices = {kind: ExposureBound(survey, profiles, kind) for kind in PRICE_QUERIES}
 
     @cached_property
     def witnesses(self) -> dict[str, Witness]:

@@ -60,7 +60,7 @@ class Group(NamedTuple):
     cliques: Cliques
 
 
-class Exposure:
+class ExposureBound:
     """`bound` is at least the number of these members that any query of this kind exposes."""
 
     def __init__(self, survey: Survey, profiles: Sequence[Profile], kind: str) -> None:

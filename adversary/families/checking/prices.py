@@ -15,7 +15,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from adversary.families.checking.counts import Counts, Witness
-from adversary.families.checking.exposure import Change, Exposure, greedy_clique
+from adversary.families.checking.exposure import Change, ExposureBound, greedy_clique
 from adversary.families.checking.survey import Profile, Survey
 from adversary.families.checking.testing import ask
 from adversary.families.finite import PRICE_QUERIES
@@ -212,7 +212,7 @@ class PriceSample:
             self.answers.append((prices, unusual := dict(self._unusual(prices))))
             most = max(most, len(counted & unusual.keys()))
 
-    def _at_cliques(self, exposure: Exposure) -> Iterator[Prices]:
+    def _at_cliques(self, exposure: ExposureBound) -> Iterator[Prices]:
         """Aim at the largest clique that is known, and then at random ones."""
         groups = sorted(exposure.groups, key=lambda group: -len(group.cliques.largest))
         for attempt in self._survey.shown(range(_CLIQUES * bool(groups)), self._kind, "clique"):

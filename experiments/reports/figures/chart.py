@@ -56,14 +56,14 @@ class Chart(NamedTuple):
     panel_height: float | None = None
 
 
-class Drawn(NamedTuple):
+class DrawnChart(NamedTuple):
     name: str
     figure: Figure
     caption: str
     spots: list[Spot]
 
 
-def draw(chart: Chart, bare: bool = False) -> Drawn:
+def draw(chart: Chart, bare: bool = False) -> DrawnChart:
     """Draw a chart. A bare one leaves its title and notes to the caption."""
     count = len(chart.panel_titles)
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3
@@ -96,7 +96,7 @@ def draw(chart: Chart, bare: bool = False) -> Drawn:
         figure.set_figheight(height)
         add_fallback_fonts(figure)
     figure.set_label(caption := f"{chart.title}. {notes}")
-    return Drawn(chart.name, figure, caption, marks.spots)
+    return DrawnChart(chart.name, figure, caption, marks.spots)
 
 
 def wrapped(text: str, inches: float, size: float) -> str:

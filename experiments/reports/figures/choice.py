@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
-from experiments.reports.counts import count_text, threshold_texts
+from experiments.output.digits import count_text
 from experiments.reports.figures import scales
 from experiments.reports.figures.chart import Chart, shortened
 from experiments.reports.figures.curves import Curves, Marker, draw_curves
 from experiments.reports.figures.heat_map import cliff
 from experiments.reports.figures.scales import Number, Scale, typeset
 from experiments.reports.plan_axes import EPSILON, MOST_PANELS, TAU, Axis, N, Value, panels_of
-from experiments.reports.results import SweepResults
+from experiments.reports.results import SweepResults, threshold_entries
 from experiments.sweeps.results.cell_result import CellResult, Estimate
 from experiments.sweeps.results.columns import bound_text, estimate_text
 from experiments.sweeps.results.summary import PROVEN_NOTE
@@ -370,7 +370,7 @@ def _thresholds(
         found, at, point = thresholds[row.key], axis.value(row), None
         if found.budget is not None:
             values = {"algorithm": found.algorithm, "n": N.tick(row), "ε": EPSILON.tick(row)}
-            values |= threshold_texts(found)
+            values |= threshold_entries(found)
             point = Marker(at, found.budget, found.low or 0, found.high, values)
         content.add(found.algorithm, at, point)
         if found.floor is not None:

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 
 from experiments.output import drawing
-from experiments.reports.figures.chart import STYLE, Drawn
+from experiments.reports.figures.chart import STYLE, DrawnChart
 
 #: In points: the least side of the area that answers to hovering.
 _REACH = 6
@@ -14,7 +14,7 @@ _REACH = 6
 _PIXELS_AN_INCH = 150
 
 
-def inline_svg(drawn: Drawn) -> str:
+def inline_svg(drawn: DrawnChart) -> str:
     figure, buffer = drawn.figure, io.StringIO()
     # The salt keeps the ids of different figures apart, and alike from run to run.
     settings = {"svg.fonttype": "none", "svg.hashsalt": drawn.name, "savefig.bbox": "standard"}

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from experiments.output.csv_files import write_csv
+from experiments.output.digits import count_text
 from experiments.output.float_bounds import float_bound
-from experiments.reports import ranking
 from experiments.reports.comparison import QUERIES, SETTING, Comparison, Measure, setting_of
-from experiments.reports.counts import count_text, mean_over, threshold_texts
 from experiments.reports.plan_axes import EPSILON, Axis, N
-from experiments.reports.results import SweepResults
+from experiments.reports.ranking import leads, mean_over
+from experiments.reports.results import SweepResults, threshold_entries
 from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.columns import BY_NAME, COLUMNS, Shown, filled
 from oracles.numbers.printing import decimal
@@ -26,7 +26,7 @@ class TableColumn(NamedTuple):
     value: Callable[[Any], Any] | None = None
 
 
-class Table(NamedTuple):
+class SortableTable(NamedTuple):
     headings: list[str]
     #: Each entry's text, and its place in the column's order, as floats could not hold the numbers.
     rows: list[tuple[tuple[str, int], ...]]
@@ -36,15 +36,17 @@ class Table(NamedTuple):
         return [[text for text, _ in row] for row in self.rows]
 
 
-def table(columns: Sequence[TableColumn], items: Sequence[Any]) -> Table:
+def table(columns: Sequence[TableColumn], items: Sequence[Any]) -> SortableTable:
     """Fill in the columns, and leave out those that stay empty."""
     written = [(column, [column.text(item) for item in items]) for column in columns]
     kept = [(column, texts) for column, texts in written if any(texts)]
     entries = [zip(texts, _places(column, items), strict=True) for column, texts in kept]
-    return Table([column.heading for column, _ in kept], list(zip(*entries, strict=True)))
+    return SortableTable([column.heading for column, _ in kept], list(zip(*entries, strict=True)))
 
 
-def cell_table(results: SweepResults, comparisons: list[Comparison], measure: Measure) -> Table:
+def cell_table(
+    results: SweepResults, comparisons: list[Comparison], measure: Measure
+) -> SortableTable:
     shown = sorted((column.report, column.value) for column in COLUMNS if column.report)
     *measured, notes = (_with_remarks(*pair) for pair in shown)
     charged = TableColumn("mean charged", results.mean_charged, lambda row: row.mean_charged)
@@ -59,7 +61,7 @@ def cell_table(results: SweepResults, comparisons: list[Comparison], measure: Me
 
 def brief_cell_table(
     results: SweepResults, comparisons: list[Comparison], measure: Measure
-) -> Table:
+) -> SortableTable:
     """Return as many columns as fit on paper. Algorithms of one setting stand together."""
     name, *setting = _naming(results)
     places = list(zip(*(_places(column, results.rows) for column in setting), strict=True))
@@ -72,13 +74,13 @@ def brief_cell_table(
     return table([*setting, name, *measured, _beaten(comparisons, measure, most=2)], rows)
 
 
-def threshold_table(results: SweepResults) -> Table:
+def threshold_table(results: SweepResults) -> SortableTable:
     found = {row.key: threshold for row, threshold in results.threshold_rows}
 
     def shown(heading: str, value: str) -> TableColumn:
         return TableColumn(
             heading,
-            lambda row: threshold_texts(found[row.key])[heading],
+            lambda row: threshold_entries(found[row.key])[heading],
             lambda row: getattr(found[row.key], value),
         )
 
@@ -90,7 +92,7 @@ def threshold_table(results: SweepResults) -> Table:
     return table(columns, [row for row, _ in results.threshold_rows])
 
 
-def finding_table(comparisons: list[Comparison]) -> Table:
+def finding_table(comparisons: list[Comparison]) -> SortableTable:
     called = defaultdict(list)
     for one in comparisons:
         if one.called:
@@ -103,10 +105,10 @@ def finding_table(comparisons: list[Comparison]) -> Table:
         TableColumn("the reverse in", lambda found: f"{found.worse:,}", lambda found: found.worse),
         TableColumn("mean queries there", lambda found: _queries_text(called[found[:3]])),
     ]
-    return table(columns, ranking.leads(comparisons))
+    return table(columns, leads(comparisons))
 
 
-def difference_table(results: SweepResults, called: list[Comparison]) -> Table:
+def difference_table(results: SweepResults, called: list[Comparison]) -> SortableTable:
     def of_first(column: TableColumn) -> TableColumn:
         text, value = column.text, column.value or column.text
         return column._replace(text=lambda c: text(c.first), value=lambda c: value(c.first))

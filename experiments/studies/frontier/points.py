@@ -95,7 +95,7 @@ class Point:
     hidden: int | None = None
 
 
-class Setting(NamedTuple):
+class PanelSetting(NamedTuple):
     """One family at one accuracy."""
 
     panel: str
@@ -120,7 +120,7 @@ class Sampler:
     seed: int
     progress: bool = False
 
-    def measure(self, player: Player, setting: Setting) -> Point:
+    def measure(self, player: Player, setting: PanelSetting) -> Point:
         """Play every hidden set if the player's allowance permits it, and else a sample."""
         family = setting.family
         game = partial(play, against=family, epsilon=setting.epsilon)
@@ -167,7 +167,7 @@ def tasks(largest: int, sampler: Sampler) -> list[Iterator[Point]]:
 
 
 def _on_kinks(panel: str, n: int, epsilon: mpq, sampler: Sampler) -> Iterator[Point]:
-    setting = Setting(panel, Kinks(n, epsilon), epsilon)
+    setting = PanelSetting(panel, Kinks(n, epsilon), epsilon)
     yield from setting.floors()
     yield setting.point(BOUND, FORMULA, walk_bound(n, epsilon))
     if panel == "b":
@@ -185,6 +185,6 @@ def _on_kinks(panel: str, n: int, epsilon: mpq, sampler: Sampler) -> Iterator[Po
 def _within_factor_two(n: int, sampler: Sampler) -> Iterator[Point]:
     half = mpq(1, 2)
     for family in (Kinks(n, half), Tower(n, 2)):
-        setting = Setting("c", family, half)
+        setting = PanelSetting("c", family, half)
         yield from setting.floors()
         yield from (sampler.measure(player, setting) for player in (SCAN, ANY_WALK))

@@ -23,7 +23,7 @@ from experiments.plugins.references import PROGRAM_PREFIX, relative_to
 from experiments.plugins.revisions import built_in_name, call_in
 from experiments.sweeps.plan.cell import Cell, rule_fields
 from experiments.sweeps.plan.opponents import PlannedCell, in_order
-from experiments.sweeps.plan.sources import Families, Matchup, Source, Wanted, as_source
+from experiments.sweeps.plan.sources import Families, Matchup, OpponentSource, Wanted, as_source
 from oracles import InputError
 from oracles.errors import brief
 from oracles.formats.reader import DescriptionError, check_keys
@@ -247,7 +247,7 @@ class Plan:
         return in_order(found)
 
     @property
-    def source(self) -> Source:
+    def source(self) -> OpponentSource:
         """The family or the instances, behind one interface."""
         return self.instances or Families(self.family)
 

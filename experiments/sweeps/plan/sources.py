@@ -90,7 +90,7 @@ class Terms(NamedTuple):
     is_built_in: bool = False
 
 
-class Source(ABC):
+class OpponentSource(ABC):
     """Where a plan's opponents come from."""
 
     #: Whether each trial of a cell meets a new draw.
@@ -110,7 +110,7 @@ class Source(ABC):
 
 
 @dataclass(frozen=True)
-class Families(Source):
+class Families(OpponentSource):
     """A family for each n and epsilon, from what `load_family` takes."""
 
     given: object
@@ -148,7 +148,7 @@ class Families(Source):
 
 
 @dataclass(frozen=True)
-class Listed(Source):
+class Listed(OpponentSource):
     """Instances, files, folders and patterns, each with the name that it was given, if any."""
 
     items: tuple[tuple[str | None, Instance | Path], ...]
@@ -194,7 +194,7 @@ class Listed(Source):
 
 
 @dataclass(frozen=True)
-class Drawn(Source):
+class Drawn(OpponentSource):
     """A function of (seed, n), or a reference to one. The reference is not loaded until needed."""
 
     given: Callable[..., Instance] | str
@@ -258,7 +258,7 @@ class Drawn(Source):
 
 
 @dataclass(frozen=True)
-class Bases(Source):
+class Bases(OpponentSource):
     """The base of the equal-revenue family, at each n."""
 
     name = EqualRevenue.name
@@ -329,9 +329,9 @@ def _draw_for_parent(parent: Connection) -> None:
         parent.send(InputError(str(error)))
 
 
-def as_source(given: Any, folder: Path = Path()) -> Source:
+def as_source(given: Any, folder: Path = Path()) -> OpponentSource:
     """Sort out what was given, without opening anything. Files start from `folder`."""
-    if isinstance(given, Source):
+    if isinstance(given, OpponentSource):
         return given
     if isinstance(given, Mapping):
         named: list[tuple[str | None, Any]] = [(str(name), item) for name, item in given.items()]

@@ -1,6 +1,5 @@
 """A sweep's results, one for each cell."""
 
-import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -99,12 +98,6 @@ class Summary(Tabular):
             )
         found += [PROVEN_NOTE] * any(one.audited for one in self.results)
         return found + audit_notes(self.results)
-
-    def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *self._notes()])
-
-    def _repr_html_(self) -> str:
-        return super()._repr_html_() + "".join(f"<p>{html.escape(n)}</p>" for n in self._notes())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         is_old = "results" not in state

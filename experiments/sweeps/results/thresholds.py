@@ -1,6 +1,5 @@
 """Thresholds: bisecting the budget by the results so far, what that finds, and how it grows."""
 
-import html
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
@@ -133,25 +132,20 @@ class Thresholds(Tabular):
             ("algorithm", "epsilon", "n", title, "95% interval", "floor")
         ]
         for t in self.thresholds:
-            budget = "not reached" if t.budget is None else _count(t.budget, "up")
+            budget, interval, floor = threshold_texts(t, _count)
             if t.any_contract_wins:
                 budget += " (τ is so large that any contract wins)"
             elif t.zero_targets:
                 budget += f" (any contract wins on {t.zero_targets:,} of the instances)"
-            rows.append(
-                (t.algorithm, t.epsilon, str(t.n or "mixed"), budget, _interval(t), _floor(t))
-            )
+            rows.append((t.algorithm, t.epsilon, str(t.n or "mixed"), budget, interval, floor))
         for fit in self.fits:
             for label, (law, interval) in zip(("fit", "or"), fit.laws(), strict=False):
                 rows.append((fit.algorithm, fit.epsilon, label, f"c·{law}", interval, ""))
         has_floors = any(t.floor is not None for t in self.thresholds)
         return rows if has_floors else [row[:-1] for row in rows]
 
-    def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *self.notes])
-
-    def _repr_html_(self) -> str:
-        return super()._repr_html_() + "".join(f"<p>{html.escape(n)}</p>" for n in self.notes)
+    def _notes(self) -> list[str]:
+        return self.notes
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"notes": []} | state)  # the first release had none
@@ -294,17 +288,15 @@ def _why_left_out(result: Threshold) -> str | None:
     return None if result.budget else "a budget of 0 has no logarithm"
 
 
-def _interval(result: Threshold) -> str:
-    if result.low is None:
-        return ""
-    if result.high is None:
-        return f"at least {_count(result.low, 'down')}"
-    return f"{_count(result.low, 'down')} to {_count(result.high, 'up')}"
+def threshold_texts(found: Threshold, write: Callable[[int | None, Direction], str]) -> list[str]:
+    """Return the budget, its interval and its floor. `write` gives no text for None."""
+    low, high, floor = write(found.low, "down"), write(found.high, "up"), write(found.floor, "down")
+    return [
+        write(found.budget, "up") or "not reached",
+        low and (f"{low} to {high}" if high else f"at least {low}"),
+        floor and f"{floor} ({found.floor_basis})",
+    ]
 
 
-def _floor(result: Threshold) -> str:
-    return "" if result.floor is None else f"{_count(result.floor, 'down')} ({result.floor_basis})"
-
-
-def _count(count: int, toward: Direction) -> str:
-    return decimal(count, 12, toward)
+def _count(count: int | None, toward: Direction) -> str:
+    return "" if count is None else decimal(count, 12, toward)

@@ -7,7 +7,7 @@ from experiments.algorithms import supply_scan
 from experiments.algorithms.cells import Cover
 from experiments.output import drawing
 from experiments.studies.separation import measurements
-from tests.experiments.sweeps.test_sweeps import table
+from tests.support import table
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from adversary import EqualRevenue, Isolated, Program, play
 from adversary.isolation.packing import Packed, pack
 from adversary.result import RefereeError
 from experiments.algorithms import scan
-from tests.experiments.sweeps.test_sweeps import table
+from tests.support import table
 
 FAMILY = EqualRevenue(4)
 TALKER = """

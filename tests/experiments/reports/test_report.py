@@ -17,8 +17,7 @@ from experiments.reports.ranking import rank
 from experiments.reports.results import SweepResults
 from experiments.sweeps.results.stored import read_sweep
 from experiments.sweeps.store.store import writing
-from tests.experiments.sweeps.test_sweeps import table
-from tests.support import DATA
+from tests.support import DATA, table
 
 ODD = "<b>=1+1_%"
 

@@ -13,11 +13,11 @@ from experiments import frontier
 from experiments.algorithms import guess, reward_walk
 from experiments.output import drawing
 from experiments.studies.frontier import figure, points
-from experiments.studies.frontier.points import WALK, Player, Sampler, Setting
+from experiments.studies.frontier.points import WALK, PanelSetting, Player, Sampler
 from experiments.studies.monotone_floor import monotone_floor
 from experiments.studies.study import select
 
-KINKS = Setting("b", Kinks(10, "0.1"), mpq(1, 10))
+KINKS = PanelSetting("b", Kinks(10, "0.1"), mpq(1, 10))
 
 
 def table(path):

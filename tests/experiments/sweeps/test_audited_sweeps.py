@@ -14,7 +14,7 @@ from experiments.instances import xos
 from experiments.sweeps.results.stored import read_sweep
 from oracles import InputError
 from tests.experiments.sweeps.test_rules import drawn
-from tests.experiments.sweeps.test_sweeps import table
+from tests.support import table
 
 pytestmark = pytest.mark.usefixtures("cli", "in_process")
 

@@ -21,7 +21,7 @@ from experiments.sweeps.results.columns import BY_NAME
 from experiments.sweeps.results.stored import read_sweep
 from oracles import Budget, InputError
 from oracles.queries import KINDS
-from tests.experiments.sweeps.test_sweeps import table
+from tests.support import table
 
 pytestmark = [
     pytest.mark.filterwarnings("error::experiments.plugins.unseen.FingerprintWarning"),

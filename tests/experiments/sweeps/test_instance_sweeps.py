@@ -19,8 +19,7 @@ from experiments.statistics import bounded_mean_interval, clopper_pearson
 from experiments.sweeps.plan.opponents import PackedInstance
 from experiments.sweeps.results.stored import read_sweep
 from oracles import InputError, Instance
-from tests.experiments.sweeps.test_sweeps import table
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, table
 
 pytestmark = pytest.mark.usefixtures("cli")
 

@@ -18,9 +18,8 @@ from experiments.reports.figures.choice import charts
 from experiments.reports.results import SweepResults
 from experiments.sweeps.results.stored import read_sweep
 from oracles import Budget, InputError, Instance
-from tests.experiments.sweeps.test_sweeps import table
 from tests.oracles.instances.test_from_oracles import team
-from tests.support import DATA
+from tests.support import DATA, table
 
 pytestmark = pytest.mark.usefixtures("cli", "in_process")
 

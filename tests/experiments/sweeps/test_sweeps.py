@@ -1,4 +1,3 @@
-import csv
 import json
 import os
 import random
@@ -15,14 +14,9 @@ from experiments import Plan, export, replay_trial, sweep, threshold
 from experiments.algorithms import probe, scan
 from experiments.statistics import clopper_pearson
 from oracles import InputError, exact
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, table
 
 pytestmark = pytest.mark.usefixtures("no_process_left")
-
-
-def table(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def test_the_summary_counts_the_games_that_play_gives(tmp_path):

@@ -11,7 +11,7 @@ import pytest
 
 from adversary import EqualRevenue, FiniteFamily, Kinks, Submodular, Tower, check_family
 from adversary.families.checking import exposure
-from adversary.families.checking.exposure import Exposure, bound_cliques
+from adversary.families.checking.exposure import ExposureBound, bound_cliques
 from adversary.families.checking.survey import Survey
 from oracles import Instance, exact
 from tests.brute import Brute
@@ -21,7 +21,7 @@ KINDS = ("supply", "demand")
 
 def bound(family, kind):
     survey = Survey(family)
-    return Exposure(survey, survey.profiles, kind).bound
+    return ExposureBound(survey, survey.profiles, kind).bound
 
 
 def bare(family):
@@ -104,7 +104,7 @@ def test_no_prices_expose_more_than_the_bound_whatever_the_limits_on_work(seed, 
     for name, limit in [("MAX_GROUPS", exposure.MAX_GROUPS), *limits.items()]:
         monkeypatch.setattr(exposure, name, limit)
         for kind in KINDS:
-            assert most[kind] <= Exposure(survey, survey.profiles, kind).bound, (name, kind)
+            assert most[kind] <= ExposureBound(survey, survey.profiles, kind).bound, (name, kind)
 
 
 @pytest.mark.parametrize("seed", range(20))

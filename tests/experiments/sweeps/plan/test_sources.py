@@ -14,8 +14,7 @@ from experiments.instances import cost_anchor_trap, xos
 from experiments.statistics import bounded_mean_interval
 from experiments.sweeps.results.stored import read_sweep
 from oracles import Additive, Cut, InputError, Instance
-from tests.experiments.sweeps.test_sweeps import table
-from tests.support import DATA, EXAMPLES
+from tests.support import DATA, EXAMPLES, table
 
 pytestmark = [pytest.mark.usefixtures("cli", "in_process"), pytest.mark.filterwarnings("error")]
 

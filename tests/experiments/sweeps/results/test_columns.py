@@ -8,8 +8,7 @@ from experiments import Plan, report, sweep
 from experiments.sweeps.results import columns
 from experiments.sweeps.store.older_formats import result_of_row
 from experiments.sweeps.store.store import Store
-from tests.experiments.sweeps.test_sweeps import table
-from tests.support import ROOT
+from tests.support import ROOT, table
 
 pytestmark = pytest.mark.usefixtures("in_process")
 

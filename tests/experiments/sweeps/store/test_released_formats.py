@@ -10,8 +10,7 @@ import pytest
 from experiments import Plan, export, replay_trial, sweep
 from experiments.sweeps.results.stored import read_sweep
 from experiments.sweeps.store.store import reading
-from tests.experiments.sweeps.test_sweeps import table
-from tests.support import DATA
+from tests.support import DATA, table
 
 HERE = Path()
 

@@ -22,9 +22,9 @@ from experiments.reports.comparison import (
     Evidence,
     compare,
 )
-from experiments.reports.paired import holm, mean_test, sign_test
 from experiments.reports.ranking import leads, rank
 from experiments.reports.results import SweepResults
+from experiments.statistics import holm, mean_test, sign_test
 from experiments.sweeps.plan.opponents import ROUND
 from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
 from experiments.sweeps.results.totals import DuelScore, RatedGame, Score, scores_by_instance
