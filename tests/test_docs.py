@@ -31,7 +31,8 @@ from distributed import LocalCluster
 
 class SLURMCluster(LocalCluster):
     def __init__(self, cores, memory, walltime):
-        super().__init__(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+        super().__init__(n_workers=0, processes=False, threads_per_worker=1, **local)
 
     def scale(self, n=0, jobs=0):
         super().scale(min(n or jobs, 1))

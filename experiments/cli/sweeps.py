@@ -165,7 +165,7 @@ def sweep(as_json: bool, **options: Any) -> None:
 @click.command(
     help="Find the budget that reaches a success rate.\n\nIt also fits that budget's growth in n. "
     + shared.ALGORITHM_HELP,
-    epilog=shared.example("threshold scan --n 6,8,10 --success 0.5 --trials 200 --out limits"),
+    epilog=shared.example("threshold scan --n 6,8,10 --success 0.5 --out limits"),
 )
 @_plan
 @click.option("--success", metavar="RATE", default="0.5", show_default=True, help="Rate to reach.")
