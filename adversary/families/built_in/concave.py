@@ -1,6 +1,6 @@
 """Searches that rely on a value which is concave in the bitmask.
 
-The descent is proved in docs/proofs/equal-revenue.md. Bits are fixed from the top, and at each
+The descent is Lemma F8 of docs/proofs/floors.md. Bits are fixed from the top, and at each
 level at most one prefix can keep both children, so at most n + 1 sets survive. Fixed-point integers
 discard what certainly loses; whatever they leave open is decided exactly.
 """
