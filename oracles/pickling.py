@@ -34,7 +34,7 @@ MOVED = {
     "adversary.game": "adversary",
     "adversary.isolation.parcel": "adversary.isolation.packing",
     "adversary.ladder": f"{_BUILT_IN}.ladder",
-    "adversary.simulation": "adversary",
+    "adversary.simulation": "adversary.games.simulation",
     "experiments.checking.findings": "experiments",
     "experiments.checking.findings:Growth": "experiments.first_fits:QueryGrowth",
     "experiments.checking.refutation": "experiments",
@@ -69,6 +69,9 @@ MOVED = {
     "experiments.sweeps.replaying": "experiments",
     "experiments.sweeps.threshold_results": "experiments",
     # Written by 1.2.0
+    "oracles.instances.evidence": "oracles.instances.from_oracles",
+    "oracles.instances.evidence:Evidence": "oracles.instances.from_oracles:OracleEvidence",
+    "adversary.audit.rewards": "adversary.audit.answers",
     f"{_BUILT_IN}.kinks.member": f"{_BUILT_IN}.kinks.family",
 }
 
