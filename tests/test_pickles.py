@@ -129,6 +129,10 @@ def test_each_row_of_the_table_leads_somewhere(old):
     assert not name or getattr(import_module(module), name) is moved_names(module)(name)
 
 
+def test_the_wrapper_that_1_0_0_packed_with_simulate_supply_is_found():
+    assert import_module("adversary.simulation")._SimulatingOracle
+
+
 def test_other_names_stay_missing():
     with pytest.raises(ModuleNotFoundError):
         import_module("oracles.symbol")

@@ -58,6 +58,20 @@ def test_a_whole_conversation():
     ]
 
 
+@pytest.mark.parametrize(
+    ("message", "cause"),
+    [
+        ({"op": "first_deviation", "range": ["8", "16", "0"]}, "a step other than 0"),
+        ({"op": "first_deviation", "range": ["8", "16"]}, "a start, a stop and a step"),
+        ({"op": "supply", "prices": ["1", "1", "1", 1]}, "numbers travel as strings"),
+        ({"op": "enclose", "value": "H(3)", "bits": -1}, "an enclosure has 0 to"),
+    ],
+)
+def test_a_fault_that_random_messages_seldom_have_is_named(message, cause):
+    with pytest.raises(Forfeit, match=cause):
+        converse(message)
+
+
 NUMERALS = ["0", "7", "-1", "1/2", "1/0", "1e999999", "H(5)", "3 - H(3)", "9" * 5000]
 OPS = "reward cost best_response supply first_deviation propose note enclose answer fail"
 KEYS = ("set", "alpha", "prices", "sets", "range", "name", "value", "bits", "outcome", "message")

@@ -11,7 +11,7 @@ import time
 
 import pytest
 
-from adversary import EqualRevenue, Isolated, Ladder, Program, duel, play, simulate_supply
+from adversary import EqualRevenue, Isolated, Ladder, Program, audit, duel, play, simulate_supply
 from adversary.families.discounted import Discounted
 from experiments.algorithms import (
     breakpoints,
@@ -167,6 +167,18 @@ def test_a_misdeed_is_one_crash_and_the_next_game_goes_on(name, limited):
 def test_an_endless_loop_is_one_time_out_and_the_next_game_goes_on():
     with Isolated(with_a_budget_of_two(spin), timeout=1) as player:
         assert_only_the_first_game_fails(player, "timed_out", "within 1 seconds")
+
+
+@pytest.mark.parametrize("hold", [play, duel, audit])
+@pytest.mark.parametrize("asked", [{"isolate": True}, {"timeout": 7}, {"memory": 300}])
+def test_each_option_of_a_game_reaches_its_isolated_player(hold, asked, monkeypatch):
+    def refuse(player, algorithm, timeout, memory):
+        raise LookupError(timeout, memory)
+
+    monkeypatch.setattr(Isolated, "__init__", refuse)
+    with pytest.raises(LookupError) as given:
+        hold(scan, FAMILY, epsilon="0.1", **asked)
+    assert given.value.args == (asked.get("timeout"), asked.get("memory"))
 
 
 def frugal(oracle):

@@ -67,7 +67,8 @@ def test_replay_exits_with_one_on_an_altered_transcript(cli, tmp_path):
 
 
 def test_the_separation(cli, tmp_path, monkeypatch):
-    games, play = measurements.Setting.games, measurements.play
+    games, play, save = measurements.Setting.games, measurements.play, drawing.save
+    saved = []
 
     def few_games(setting, algorithm, count):
         return games(setting, algorithm, min(count, 2))
@@ -80,9 +81,14 @@ def test_the_separation(cli, tmp_path, monkeypatch):
         is_long = algorithm is supply_scan and opponent.n == 16 and "hidden" not in rules
         return play(tried_first if is_long else algorithm, opponent, **rules)
 
+    def save_the_pdf(drawn, path, dpi):
+        saved.append(path.name)
+        if path.suffix == ".pdf":  # the other file would take as long again
+            save(drawn, path, dpi)
+
     monkeypatch.setattr(measurements.Setting, "games", few_games)
     monkeypatch.setattr(measurements, "play", play_briefly)
-    monkeypatch.setattr(drawing, "png_and_pdf", lambda stem: [stem.with_suffix(".pdf")])
+    monkeypatch.setattr(drawing, "save", save_the_pdf)
     status, out, _ = cli("separation", "--out=out")
     rows = table(tmp_path / "out/separation.csv")
     most = {
@@ -112,6 +118,7 @@ def test_the_separation(cli, tmp_path, monkeypatch):
     }
     assert out.splitlines()[0].endswith("5,122 queries.")
     assert (out.splitlines()[3], max(map(len, (out + full).splitlines())) <= 100) == ("", True)
+    assert saved == ["separation.png", "separation.pdf"]
     assert (tmp_path / "out/separation.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adversary import EqualRevenue, Limits, Submodular, check_family, duel, play
-from experiments import Plan, export, load_family, replay_trial, sweep, threshold
+from experiments import Plan, export, load_family, replay_trial, report, sweep, threshold
 from experiments.algorithms import probe, scan
 from experiments.plugins.unseen import FingerprintWarning
 from experiments.statistics import clopper_pearson
@@ -171,6 +171,9 @@ def test_a_user_s_family_gets_a_computed_floor_that_outlives_its_file(monkeypatc
     assert replay_trial(OUT, row["cell"], 3, family="plans/mine.py:pairs")
     Path("plans/mine.py").unlink()
     assert read_sweep(OUT).summary.rows == [row]
+    monkeypatch.setattr("experiments.reports.report.charts", lambda _: [])  # tested on their own
+    assert "mine.py:pairs" in report(OUT).read_text()
+    assert "& computed" in Path(OUT, "cells.tex").read_text()
     with pytest.raises(
         InputError, match=r"name the family to replay with; it was 'mine\.py:pairs'"
     ):
