@@ -219,7 +219,7 @@ def _given_cases(
         raise InputError("listed instances bring their own n: leave it out")
     size = None if n is None else typed_whole(n, "n", 1)
     count = 1 if is_listed else typed_whole(trials, "trials", 1, MAX_INSTANCES)
-    lineup = next(source.matchups(Wanted([size], [None], count, seed, progress, True))).opposition
+    (lineup,) = source.lineups(Wanted([size], count, seed, progress)).values()
     cases = (Case(one.name, one.unpack(), is_series=False) for one in lineup.instances)
     return cases, len(lineup.instances)
 

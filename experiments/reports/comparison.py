@@ -1,8 +1,8 @@
 """Comparing algorithms cell by cell, on the same hidden sets or instances (docs/reports.md)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Set
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import combinations
 from operator import attrgetter
@@ -13,7 +13,8 @@ from gmpy2 import mpq
 
 from experiments.statistics import holm, mean_test, sign_test
 from experiments.sweeps.results.cell_result import CellResult, Estimate
-from experiments.sweeps.results.totals import DuelScore, Score
+from experiments.sweeps.results.stored import Evidence
+from experiments.sweeps.results.totals import Score
 from oracles.progress import if_long
 
 #: The chance that a report calls any difference that is not there.
@@ -21,12 +22,6 @@ LEVEL = mpq(1, 20)
 #: Cells are compared if they agree in these attributes.
 SETTING = ("n", "epsilon", "budget", "tau", "caps")
 setting_of = attrgetter(*SETTING)
-
-#: The built-ins that never draw. Of any other algorithm, a store cannot tell.
-NEVER_DRAW = frozenset(
-    """best-first breakpoints cost-anchored guess probe pruned reward-anchored
-    reward-anchored-supply reward-walk reward-walk-supply robust scan uniform-grid""".split()  # noqa: SIM905
-)
 
 
 class Measure(NamedTuple):
@@ -72,20 +67,6 @@ MEASURES = (
 )
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """What is known of the cells beyond their summary, by each cell's key."""
-
-    #: The score of each hidden set or instance that a cell of games met.
-    games: Mapping[str, Mapping[int, Score]] = field(default_factory=dict)
-    #: The bounds under each seed of a cell of duels.
-    duels: Mapping[str, Mapping[int, DuelScore]] = field(default_factory=dict)
-    #: Whether some instances are copies of others. Those share one score.
-    has_copies: bool = False
-    #: The cells that are known to play alike under every seed.
-    seedless: Set[str] = frozenset()
-
-
 class Doubt(StrEnum):
     """Why a difference is not called."""
 
@@ -95,6 +76,9 @@ class Doubt(StrEnum):
     COPIES = "the lead could be chance, as copies of an instance count once"
     FEW_SEEDS = "the lead could be the luck of these seeds"
     MEANS = "the one that is ahead more often is not ahead on average"
+
+
+_BY_CHANCE = (Doubt.FEW_GAMES, Doubt.COPIES, Doubt.FEW_SEEDS)
 
 
 @dataclass(frozen=True)
@@ -134,18 +118,13 @@ def compare(rows: list[CellResult], evidence: Evidence, progress: bool = False) 
         for measure in MEASURES:
             found += _of_duels(measure, duels, evidence)
             found += _of_games(measure, games, evidence)
-    tests = [place for place, one in enumerate(found) if one.p_value is not None]
-    for place, chance in zip(
-        tests, holm([found[at].p_value or mpq(1) for at in tests]), strict=True
-    ):
+    tests = {place: one.p_value for place, one in enumerate(found) if one.p_value is not None}
+    for place, chance in zip(tests, holm([p or mpq(1) for p in tests.values()]), strict=True):
         one = found[place]
         # Until here, a test's doubt is the one that stays if its p-value is too large.
         is_shown = chance <= LEVEL and one.doubt in _BY_CHANCE
         found[place] = replace(one, adjusted=chance, doubt=None if is_shown else one.doubt)
     return found
-
-
-_BY_CHANCE = (Doubt.FEW_GAMES, Doubt.COPIES, Doubt.FEW_SEEDS)
 
 
 def _of_duels(
@@ -174,14 +153,7 @@ def _of_duels(
 def _of_games(
     measure: Measure, cells: list[CellResult], evidence: Evidence
 ) -> Iterator[Comparison]:
-    merits = [
-        {
-            unit: merit
-            for unit, score in evidence.games[row.key].items()
-            if (merit := measure.merit(score)) is not None
-        }
-        for row in cells
-    ]
+    merits = [_merits(measure, evidence.games[row.key]) for row in cells]
     # Exact merits become their ranks, which numpy compares quickly. -1 marks a missing one.
     units = sorted(set().union(*merits))
     values = sorted({merit for own in merits for merit in own.values()})
@@ -205,6 +177,11 @@ def _of_games(
         yield Comparison(
             measure, cells[first], cells[second], doubt, signs.size, ahead, behind, chance
         )
+
+
+def _merits(measure: Measure, scores: Mapping[int, Score]) -> dict[int, Any]:
+    merits = {unit: measure.merit(score) for unit, score in scores.items()}
+    return {unit: merit for unit, merit in merits.items() if merit is not None}
 
 
 def _total(ranks: Any, values: list[Any]) -> Any:

@@ -33,12 +33,19 @@ class Axis(NamedTuple):
     #: A short name of the value itself.
     tick: Callable[[CellResult], str]
 
+    def order(self, row: CellResult) -> tuple[bool, mpq | int]:
+        """A key to sort by, with no cap last."""
+        value = self.value(row)
+        return value is None, value or 0
+
+    def ticks(self, rows: Iterable[CellResult]) -> dict[Value, str]:
+        return {self.value(row): self.tick(row) for row in rows}
+
     def levels(self, rows: Iterable[CellResult]) -> list[str]:
         """Return the labels of these rows, in the order of their values."""
         largest: dict[str, tuple[bool, Any]] = {}
         for row in rows:
-            value = self.value(row)
-            order = value is None, value or 0
+            order = self.order(row)
             for label in self.labels(row):
                 largest[label] = max(order, largest.get(label, order))
         return sorted(largest, key=largest.__getitem__)
@@ -54,7 +61,7 @@ def tick_text(value: mpq | int, digits: int = 3) -> str:
         return str(value)
     size = int(value.numerator * value.denominator)
     if size > 2**6 and size.bit_count() == 1 and 1 in (value.numerator, value.denominator):
-        return f"2^{'−' * (value < 1)}{size.bit_length() - 1}"
+        return f"2^{'−' if value < 1 else ''}{size.bit_length() - 1}"
     exponent = power_of_ten(value)
     if -4 <= exponent < 6:
         return decimal(value, max(digits, exponent + 1))
@@ -78,7 +85,9 @@ def tau_text(row: CellResult) -> str:
 
 N = Axis("n", "n", "actions n", lambda row: row.n or 0, lambda row: [n_text(row)], n_text)
 EPSILON = Axis(
-    *("epsilon", "ε", "accuracy ε"),
+    name="epsilon",
+    symbol="ε",
+    title="accuracy ε",
     value=lambda row: row.epsilon,
     labels=lambda row: [epsilon_text(row)],
     tick=lambda row: epsilon_text(row, 3),
@@ -106,7 +115,9 @@ def budget_axis(asked: list[str], rows: list[CellResult]) -> Axis:
         return list(dict.fromkeys(names or [_budget_text(row.budget)]))
 
     return Axis(
-        *("budget", "budget", "budget (charged queries)"),
+        name="budget",
+        symbol="budget",
+        title="budget (charged queries)",
         value=lambda row: row.budget,
         labels=labels,
         tick=lambda row: _budget_text(row.budget, 3),

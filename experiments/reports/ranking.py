@@ -14,8 +14,8 @@ def headings(rows: list[CellResult], measure: Measure) -> tuple[str, ...]:
     """A line break in a heading is where LaTeX may stack it."""
     has_free = any(row.mean_free_reward for row in rows)
     queries = "Mean charged\n" + ("+ free reward" if has_free else "queries")
-    rest = queries, "No\nverdict", "Better /\nworse / open"
-    return "Rank", "Algorithm", "Cells", f"Mean\n{measure.title}", *rest
+    mean = f"Mean\n{measure.title}"
+    return "Rank", "Algorithm", "Cells", mean, queries, "No\nverdict", "Better /\nworse / open"
 
 
 class Lead(NamedTuple):
@@ -62,12 +62,9 @@ def rank(
     above = Counter(found.second for found in leads(own) if not found.worse)
     better, worse = (Counter(c.names[side] for c in own if c.called) for side in (0, 1))
     undecided = Counter(name for found in own if not found.called for name in found.names)
+    ordered = sorted(ranked, key=lambda name: (above[name], worse[name] - better[name], name))
     lines = []
-    for name in (
-        sorted(ranked, key=lambda name: (above[name], worse[name] - better[name], name))
-        if shared
-        else ()
-    ):
+    for name in ordered if shared else ():
         cells = [played[name][setting] for setting in shared]
         counts = " / ".join(f"{count[name]:,}" for count in (better, worse, undecided))
         lines.append((str(1 + above[name]), *_line(name, cells, _mean(cells, measure)), counts))

@@ -6,15 +6,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from experiments.output import drawing
-from experiments.reports.comparison import compare
 from experiments.reports.figures.chart import STYLE, draw
 from experiments.reports.figures.choice import charts
-from experiments.reports.page import latex
-from experiments.reports.page.documents import Documents
+from experiments.reports.page import documents, latex
 from experiments.reports.page.svg import inline_svg
 from experiments.reports.page.tables import write_comparisons
 from experiments.reports.results import Labels, SweepResults
-from oracles.progress import if_long, watching
+from oracles.progress import if_long
 from oracles.saving import replacing
 
 
@@ -64,9 +62,7 @@ def report(
         If no installed font has some character of a name.
     """
     folder = Path(directory if out is None else out)
-    with watching(progress, lambda: 0, bar_format="reading the store: {elapsed}", miniters=0):
-        results = SweepResults(Path(directory), labels)
-    comparisons = compare(results.rows, results.evidence, progress)
+    results = SweepResults(Path(directory), labels, progress)
     texts, shown = {}, {}
     for chart in if_long(progress, charts(results), desc="drawing", unit="figure"):
         drawn = draw(chart, bare)
@@ -74,13 +70,13 @@ def report(
             drawing.save(drawn.figure, folder / f"{drawn.name}.png", dpi=300)
             drawn.figure.set_layout_engine(None)  # laying it out again would take as long again
             drawing.save(drawn.figure, folder / f"{drawn.name}.pdf", dpi=300)
-        shown[drawn.name] = inline_svg(drawn), drawn.caption * bare
+        shown[drawn.name] = inline_svg(drawn), drawn.caption if bare else ""
         if bare:
             texts[f"{drawn.name}.tex"] = latex.caption(drawn.caption)
-    write_comparisons(folder / "comparisons.csv", comparisons, results.stored_names)
-    documents = Documents(results, comparisons)
-    texts["ranking.tex"], texts["cells.tex"] = documents.ranking_latex(), documents.cells_latex()
-    texts["report.html"] = documents.page(shown)
+    write_comparisons(folder / "comparisons.csv", results)
+    texts["ranking.tex"] = documents.ranking_latex(results)
+    texts["cells.tex"] = documents.cells_latex(results)
+    texts["report.html"] = documents.page(results, shown)
     for name, text in texts.items():
         with replacing(folder / name) as scratch:
             scratch.write_text(text, "utf-8")

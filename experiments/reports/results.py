@@ -11,8 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 from gmpy2 import mpq
 
 from experiments.output.digits import count_text, mean_text
-from experiments.reports.comparison import FAILURE, NEVER_DRAW, RATIO, Evidence, Measure
+from experiments.reports.comparison import FAILURE, RATIO, Comparison, Measure, compare
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis
+from experiments.reports.ranking import rank
 from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.stored import read_sweep
 from experiments.sweeps.results.summary import audit_notes, rule_notes
@@ -20,12 +21,13 @@ from experiments.sweeps.results.thresholds import Threshold, Thresholds, thresho
 from oracles import InputError
 from oracles.errors import brief
 from oracles.numbers.printing import decimal
+from oracles.progress import watching
 
 Labels: TypeAlias = Mapping[str, str] | Sequence[str] | None
 
 
 class Kind(NamedTuple):
-    """All in which a report on a family differs from one on ordinary instances."""
+    """The words and the measure of a report on a family, or on ordinary instances."""
 
     name: str
     heading: str
@@ -33,20 +35,17 @@ class Kind(NamedTuple):
     units: str
     #: It decides the ranks.
     measure: Measure
-    #: Those that are not drawn for both kinds.
-    figures: tuple[str, ...]
     remark: str = ""
 
 
-ON_FAMILY = Kind(
-    *("Family", "Failure rates", "hidden sets", FAILURE),
-    figures=("failure", "failure_log", "identification", "cliff"),
-)
+ON_FAMILY = Kind("Family", "Failure rates", "hidden sets", FAILURE)
 ON_INSTANCES = Kind(
-    *("Instances", "Utility", "instances", RATIO),
-    figures=("proven", "proven_worst", "utility", "utility_worst", "won"),
-    remark="Games with OPT = 0, and those on instances that break the paper’s assumptions, are "
-    "counted apart in the table of cells.",
+    "Instances",
+    "Utility",
+    "instances",
+    RATIO,
+    "Games with OPT = 0, and those on instances that break the paper’s assumptions, are counted "
+    "apart in the table of cells.",
 )
 
 
@@ -56,45 +55,40 @@ class SweepResults:
     In `rows`, `names` and `thresholds`, an algorithm goes by its label.
     """
 
-    def __init__(self, directory: Path, labels: Labels = None) -> None:
-        stored = read_sweep(directory)
-        self.plan, self.adoptions, self.summary = stored.plan, stored.adoptions, stored.summary
-        self.scores, self.floors = stored.scores, stored.floors
-        names = sorted({row.algorithm for row in self.summary.results})
-        labels = labels if isinstance(labels, Mapping) else _typed_labels(names, labels or ())
-        labels = _checked_labels(names, labels)
-        self.names = list(labels.values())
-        self.stored_names = dict(zip(self.names, names, strict=True))
-        self.rows = [replace(row, algorithm=labels[row.algorithm]) for row in self.summary.results]
+    def __init__(self, directory: Path, labels: Labels = None, progress: bool = False) -> None:
+        with watching(progress, lambda: 0, bar_format="reading the store: {elapsed}", miniters=0):
+            self.stored = stored = read_sweep(directory)
+        self._progress = progress
+        shown = _shown_names(sorted({row.algorithm for row in stored.summary.results}), labels)
+        self.names = list(shown.values())
+        self.stored_names = {label: name for name, label in shown.items()}
+        self.rows = [replace(row, algorithm=shown[row.algorithm]) for row in stored.summary.results]
         self.played = [row for row in self.rows if row.trials]
-        self.thresholds = stored.thresholds and _relabelled(stored.thresholds, labels)
-        seedless = {
-            row.key
-            for row in self.rows  # an inexact agent may draw
-            if stored.built_ins.get(row.key, "").partition("(")[0] in NEVER_DRAW and not row.tau
-        }
-        self.evidence = Evidence(stored.scores, stored.duels, stored.has_copies, seedless)
-        request = self.plan and self.plan.request
-        self.budget = budget_axis(
-            request.budgets if request and not request.success else [], self.rows
-        )
-        self.axes = (N, EPSILON, TAU, self.budget)
+        self.thresholds = stored.thresholds and _relabelled(stored.thresholds, shown)
+        request = stored.plan and stored.plan.request
+        typed = request.budgets if request and not request.success else []
+        self.budget = budget_axis(typed, self.rows)
         #: How many values the plan gives each axis.
-        self.counts = {axis: len(axis.levels(self.rows)) for axis in self.axes}
+        self.counts = {axis: len(axis.levels(self.rows)) for axis in (N, EPSILON, TAU, self.budget)}
+        tells = {N: self.has(lambda row: row.n), TAU: self.has(lambda row: row.tau)}
+        self._telling = [axis for axis in self.counts if tells.get(axis, True)]
         self.kind = ON_INSTANCES if self.has(lambda row: row.instances) else ON_FAMILY
         self.of_duels = self.has(lambda row: row.evidence != "sampled")
         self.certified = self.has(lambda row: row.evidence == "certified")
-        self.audited = self.has(lambda row: row.audited)
-        self.has_free_rewards = self.has(lambda row: row.mean_free_reward)
-        silent = [TAU] * (not self.has(lambda row: row.tau))
-        silent += [N] * (not self.has(lambda row: row.n))
-        self._telling = [axis for axis in self.axes if axis not in silent]
+        self.rules = rule_notes(self.rows)
+        #: How many games have no proven ratio, and then why.
+        self.unaudited = audit_notes(self.rows)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return compare(self.rows, self.stored.evidence, self._progress)
+
+    @cached_property
+    def ranking(self) -> list[tuple[str, ...]]:
+        return rank(self.rows, self.comparisons, self.kind.measure)
 
     def has(self, test: Callable[[CellResult], Any]) -> bool:
         return any(map(test, self.rows))
-
-    def count(self, test: Callable[[CellResult], Any]) -> int:
-        return sum(bool(test(row)) for row in self.rows)
 
     def widest(self, *axes: Axis) -> Axis:
         """Return the axis with the most values, or the first such."""
@@ -111,31 +105,23 @@ class SweepResults:
             return f"{axis.tick(row)} ({label})"
         return label
 
-    def setting(self, row: CellResult) -> dict[str, str]:
-        return {axis.symbol: self.place(axis, row) for axis in self._telling}
+    def naming(self, row: CellResult) -> dict[str, str]:
+        """Return what tells a row from the others, by its heading."""
+        return {"algorithm": row.algorithm} | {a.symbol: self.place(a, row) for a in self._telling}
 
     def mean_charged(self, row: CellResult) -> str:
-        scores = self.scores.get(row.key, {})
+        scores = self.stored.evidence.games.get(row.key, {})
         return mean_text(row.mean_charged, [score.charged for score in scores.values()])
 
     @property
     def subject(self) -> str:
         """What the algorithms played against."""
-        if not self.plan:
+        if not self.stored.plan:
             return ""
         row = self.rows[0]
         what = f"{self.kind.name}: {row.instances or row.family}."
-        caps = ", ".join(f"{kind}={cap}" for kind, cap in self.plan.request.caps.items())
+        caps = ", ".join(f"{kind}={cap}" for kind, cap in self.stored.plan.request.caps.items())
         return f"{what} Further caps: {caps}." if caps else what
-
-    @property
-    def rules(self) -> list[str]:
-        return rule_notes(self.rows)
-
-    @property
-    def unaudited(self) -> list[str]:
-        """How many games have no proven ratio, and then why."""
-        return audit_notes(self.rows)
 
     @property
     def threshold_goal(self) -> str:
@@ -158,19 +144,18 @@ class SweepResults:
 
     def warnings(self) -> list[str]:
         """Return what every figure and table must say of itself, as it travels without the page."""
+        rows, summary = self.rows, self.stored.summary
+        unjudged = any(row.evidence == "none" for row in rows)
+        easy_cells = any(row.any_contract_wins for row in rows)
+        easy_games = any(row.zero_targets and not row.any_contract_wins for row in rows)
+        unmet = any(row.assumptions == "unmet" for row in rows)
         applies = {
-            "PARTIAL results.": self.summary.partial,
-            "Cells with no verdict have no rate.": self.has(lambda r: r.evidence == "none"),
-            "In some cells τ is so large that any contract wins.": self.has(
-                lambda row: row.any_contract_wins
-            ),
-            "On some instances τ is so large that any contract wins.": self.has(
-                lambda row: row.zero_targets and not row.any_contract_wins
-            ),
-            "ALARM: some cells beat their floor.": bool(self.summary.alarms),
-            "Some rates are of instances that all break the paper's assumptions.": self.has(
-                lambda row: row.assumptions == "unmet"
-            ),
+            "PARTIAL results.": summary.partial,
+            "Cells with no verdict have no rate.": unjudged,
+            "In some cells τ is so large that any contract wins.": easy_cells,
+            "On some instances τ is so large that any contract wins.": easy_games,
+            "ALARM: some cells beat their floor.": bool(summary.alarms),
+            "Some rates are of instances that all break the paper's assumptions.": unmet,
         }
         return [note for note in applies if applies[note]] + self.rules
 
@@ -179,25 +164,23 @@ class SweepResults:
         if not self.played:
             return "No trial has been played yet."
         counts = [row.rated_trials for row in self.played]
-        what = ("duel" if self.of_duels else "game") + "s" * (max(counts) != 1)
-        units = [len(self.scores.get(row.key, ())) for row in self.played]
+        sample = _span(counts, "duel" if self.of_duels else "game")
+        units = [len(self.stored.evidence.games.get(row.key, ())) for row in self.played]
         if not self.of_duels and units != counts:  # the intervals rest on the instances
-            what += f" on {_span(units)} instance" + "s" * (max(units) != 1)
-        apart = {
-            "OPT = 0": self.has(lambda row: row.zero_optimum and row.zero_optimum.games),
-            "unmet assumptions": self.has(
-                lambda row: row.unmet and row.unmet.games and row.assumptions != "unmet"
-            ),
-        }
-        reasons = " or ".join(reason for reason in apart if apart[reason])
-        return f"{_span(counts)} {what} a cell" + (
-            f", not counting those with {reasons}." if reasons else "."
-        )
+            sample += f" on {_span(units, 'instance')}"
+        apart = []
+        if self.has(lambda row: row.zero_optimum and row.zero_optimum.games):
+            apart.append("OPT = 0")
+        if self.has(lambda row: row.unmet and row.unmet.games and row.assumptions != "unmet"):
+            apart.append("unmet assumptions")
+        left_out = f", not counting those with {' or '.join(apart)}" if apart else ""
+        return f"{sample} a cell{left_out}."
 
 
 def threshold_entries(found: Threshold) -> dict[str, str]:
     budget, interval, floor = threshold_texts(found, count_text)
-    budget += " (any contract wins)" * found.any_contract_wins
+    if found.any_contract_wins:
+        budget += " (any contract wins)"
     return {"budget": budget, "95% interval": interval, "floor": floor}
 
 
@@ -215,7 +198,8 @@ def _typed_labels(names: list[str], assignments: Sequence[str]) -> dict[str, str
     return labels
 
 
-def _checked_labels(names: list[str], labels: Mapping[str, str]) -> dict[str, str]:
+def _shown_names(names: list[str], given: Labels) -> dict[str, str]:
+    labels = given if isinstance(given, Mapping) else _typed_labels(names, given or ())
     for name, label in labels.items():
         if name not in names:
             raise InputError(f"cannot label {brief(name)}: the algorithms are {', '.join(names)}")
@@ -236,5 +220,6 @@ def _relabelled(found: Thresholds, labels: Mapping[str, str]) -> Thresholds:
     )
 
 
-def _span(counts: list[int]) -> str:
-    return " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
+def _span(counts: list[int], noun: str) -> str:
+    span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
+    return f"{span} {noun}" if max(counts) == 1 else f"{span} {noun}s"

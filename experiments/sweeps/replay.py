@@ -11,7 +11,7 @@ from experiments.plugins.preparation import prepare
 from experiments.plugins.revisions import call_in, standard_call
 from experiments.sweeps.plan.cell import Trial
 from experiments.sweeps.run.executors import Local
-from experiments.sweeps.run.worker import Batch, Task
+from experiments.sweeps.run.worker import Task
 from experiments.sweeps.store.older_formats import completed_from
 from experiments.sweeps.store.store import reading
 from oracles import InputError
@@ -96,10 +96,10 @@ def replay_trial(
             algorithm = _built_in_to_replay(built_in, reference or found.algorithm)
         opponent = store.opponent(found, number).to_replay(found, family)
     player = prepare(algorithm, isolate=found.isolate).player
-    batch = Batch([Task(found, player, opponent, range(number, number + 1))], found.isolate)
+    task = Task(found, player, opponent, range(number, number + 1))
     with closing(Local(1)) as executor:
-        (((row,), _),) = executor.submit(batch).result().parts
-    return TrialReplay(stored, Trial._make(row[1:-1]))
+        rows, _ = executor.submit([task]).result().parts[0]
+    return TrialReplay(stored, Trial._make(rows[0][1:-1]))
 
 
 def _built_in_to_replay(fingerprint: str | None, name: str) -> str:

@@ -56,8 +56,8 @@ def threshold(
     if (chosen := typed_name(measure, MEASURES)) is None:
         raise InputError(f"the measure is {' or '.join(MEASURES)}, not {brief(measure)}")
     _check_plan(plan, chosen)
-    options = ["--success", str(success), *(["--measure", chosen] if chosen != "win" else [])]
-    request = plan.request("threshold", Path(out), *options)
+    measuring = [] if chosen == "win" else ["--measure", chosen]
+    request = plan.request("threshold", Path(out), "--success", str(success), *measuring)
     request = request._replace(success=str(success), measure=chosen)
     with open_runner(plan, Path(out), workers, scheduler, progress, adopt=adopt) as runner:
         if any(planned.cell.caps.startswith("charged") for planned in runner.cells):

@@ -79,10 +79,8 @@ def draw(chart: Chart, bare: bool = False) -> DrawnChart:
             panel.set_title(title, parse_math=False)
             if place % columns:
                 panel.set_ylabel("")
-            if (
-                place + columns < count
-                and panel.get_xlabel() == panels[place + columns].get_xlabel()
-            ):
+            below = place + columns
+            if below < count and panel.get_xlabel() == panels[below].get_xlabel():
                 panel.set_xlabel("")
         height = rows * (chart.panel_height or (2.0 if count == 1 else 1.6)) + 0.25
         height += rows * max(_height(title, _TEXT) for title in titles)

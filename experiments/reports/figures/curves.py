@@ -26,6 +26,7 @@ _SECOND: dict[str, Any] = {
     "markersize": 6.5,
     "markeredgewidth": 0.8,
 }
+_HOLLOW: dict[str, Any] = {"linestyle": "", "markerfacecolor": "white", "markeredgewidth": 0.8}
 
 
 class Marker(NamedTuple):
@@ -62,10 +63,19 @@ class Curves:
     def is_dense(self) -> bool:
         return len(self.ticks) > _DENSE
 
+    @property
+    def points(self) -> list[Marker]:
+        return [point for own in self.measured.values() for point in own]
+
     def add(self, name: str, at: Value, point: Marker | None) -> None:
         self.played.setdefault(name, []).append(at)
         if point:
             self.measured.setdefault(name, []).append(point)
+
+    def add_reference(self, label: str, at: Value, height: Number) -> None:
+        """Of several heights at one place, the least holds for all."""
+        line = self.references.setdefault(label, {})
+        line[at] = min(line.get(at, height), height)
 
 
 def draw_curves(
@@ -103,7 +113,8 @@ def draw_curves(
         marks.legend[second] = Line2D([], [], color="black", **_SECOND)
     for index, label in enumerate(dashed):
         marks.legend[label] = Line2D([], [], **drawing.formula_style(index))
-    marks.notes += ["Points are moved sideways, to keep them apart."] * moved
+    if moved:
+        marks.notes.append("Points are moved sideways, to keep them apart.")
     return marks
 
 
@@ -140,12 +151,7 @@ def _curve(
         panel.vlines(places, lows, highs, linewidth=0.7, alpha=0.7, **common)
     for kind, marker in (("open", style["marker"]), ("bound", "v")):
         if own := [(x.place(p.x), y.place(p.y)) for p in points if p.look == kind]:
-            hollow: dict[str, Any] = {
-                "marker": marker,
-                "markerfacecolor": "white",
-                "markeredgewidth": 0.8,
-            }
-            panel.plot(*zip(*own, strict=True), linestyle="", **hollow | common)
+            panel.plot(*zip(*own, strict=True), marker=marker, **_HOLLOW | common)
     return [Spot(moved, x.place(point.x), y.place(point.y), point.values) for point in points]
 
 
@@ -179,7 +185,7 @@ def _shifts(content: Curves, y: Scale, inches: float) -> dict[str, float]:
         for lower, upper in pairwise(sorted(own))
     )
     count = len(content.measured)
-    step = min(0.035, inches / 10 / max(count, 1)) * overlap
+    step = min(0.035, inches / 10 / max(count, 1)) if overlap else 0
     if len(content.ticks) == 1:
         step = 0.8 * inches / max(count, 3)
     return {name: step * (turn - (count - 1) / 2) for turn, name in enumerate(content.measured)}

@@ -21,7 +21,9 @@ from experiments.sweeps.results.columns import estimate_text
 from oracles.numbers.printing import decimal
 
 _ALGORITHM = Axis(
-    *("algorithm", "", ""),
+    name="algorithm",
+    symbol="",
+    title="",
     value=lambda row: 0,
     labels=lambda row: [row.algorithm],
     tick=lambda row: shortened(" ".join(row.algorithm.split()), 18),
@@ -31,20 +33,23 @@ _ALGORITHM = Axis(
 def cliff(results: SweepResults) -> Chart | None:
     """Map the two widest axes. If the plan varies just one, each algorithm gets a row."""
     rates = {row.failure.least for row in results.played if row.failure}
-    if "cliff" not in results.kind.figures or len(rates) < 2:
+    if len(rates) < 2:
         return None
     counts = results.counts
     varied = [axis for axis in (results.budget, EPSILON, N, TAU) if counts[axis] > 1]
     if len(varied) > 2 and counts[varied[2]] > 12:
         varied.sort(key=counts.__getitem__, reverse=True)
-    across, up = (*(varied or [results.budget]), _ALGORITHM)[:2]
+    across = varied[0] if varied else results.budget
+    up = varied[1] if len(varied) > 1 else _ALGORITHM
     if counts.get(up, 0) > max(12, counts[across]):
         across, up = up, across
     by = [axis for axis in (_ALGORITHM, *results.others(across, up)) if axis != up]
     groups, notes = panels_of(results.played, by)
-    notes += ["Colours show lower bounds, certified for these seeds."] * results.certified
+    if results.certified:
+        notes.append("Colours show lower bounds, certified for these seeds.")
     notes.append("Each square is one cell.")
-    title = "Failure rate" + (" over " + " and ".join(a.symbol for a in varied[:2])) * bool(varied)
+    over = " and ".join(axis.symbol for axis in varied[:2])
+    title = f"Failure rate over {over}" if over else "Failure rate"
     height = max(0.9, 0.2 * len(results.names) + 0.3) if up == _ALGORITHM else 1.7
     fill = partial(_draw, results, [*groups.values()], across, up, height - 0.3)
     return Chart("cliff", title, notes, [shortened(own, 100) for own in groups], fill, height)
@@ -79,8 +84,7 @@ def _draw(
         texts = {}
         for row in rows:
             found = row.failure
-            values = {"algorithm": row.algorithm, **results.setting(row)}
-            values["failure rate"] = estimate_text(row, found)
+            values = results.naming(row) | {"failure rate": estimate_text(row, found)}
             for x, y in ((xs[x], ys[y]) for x in across.labels(row) for y in up.labels(row)):
                 rates[y, x] = nearest_float(found.least) if found else np.nan
                 texts[x, y] = short_rate(row)
@@ -101,7 +105,8 @@ def _draw(
         panel.spines[:].set_visible(False)
         panel.tick_params(length=0)
         _mark_edges(panel, rows, across, up, marks)
-    marks.notes += ["A white square has no rate."] * has_gaps
+    if has_gaps:
+        marks.notes.append("A white square has no rate.")
     shrink, figure = 1 if len(panels) < 4 else 0.5, panels[0].figure
     bar = figure.colorbar(mesh, ax=panels, label="failure rate", pad=0.02, shrink=shrink)
     bar.outline.set_visible(False)

@@ -79,10 +79,10 @@ def across(
 
     ticks = spaced(labels)
     if len(ticks) < len(labels) and len(numbers) > 1 and "scale" not in remark:
-        is_log = remark == "log"
-        round_ones = (_powers if is_log else _multiples)(
-            numbers[is_log and not numbers[0]], numbers[-1]
-        )
+        if remark == "log":
+            round_ones = _powers(numbers[0] or numbers[1], numbers[-1])
+        else:
+            round_ones = _multiples(numbers[0], numbers[-1])
         ticks = spaced(round_ones | {end: labels[end] for end in (0, None) if end in labels})
     margin = margin if len(labels) > 2 else 0.4
     limits = low - margin * span, high + margin * span

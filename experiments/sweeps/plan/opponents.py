@@ -1,26 +1,21 @@
-"""What a cell plays against: a family that hides a member, or a lineup of ordinary instances.
+"""What a cell plays against: a lineup of ordinary instances, or of one family.
 
-The rest of a sweep treats both alike, as an `Opposition` that gives each trial an `Opponent`.
+The two kinds of `Opponent` answer to the same calls, so that the rest of a sweep treats them alike.
 """
 
 import json
 import zlib
-from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from hashlib import sha256
 from typing import Any, NamedTuple, TypeAlias
 
-from adversary.audit.answers import NotAuditable
-from adversary.audit.proof import listen
 from adversary.families.catalog import from_data, is_built_in, to_data
 from adversary.families.family import Family
 from adversary.isolation.packing import unpack_family
-from adversary.rules import Rules
 from adversary.seeds import derive
-from experiments.algorithms.requirements import check_instances, require_additive_reward
 from experiments.instances.collections import COLLECTIONS
 from experiments.plugins.families import family_maker
 from experiments.plugins.loading import running
@@ -52,6 +47,7 @@ class Built(NamedTuple):
 class PackedFamily(NamedTuple):
     """A family on its way to a worker."""
 
+    n: int
     #: None for a built-in, which is built anew from the cell whenever it is needed.
     users: PreparedFamily | None = None
 
@@ -63,6 +59,16 @@ class PackedFamily(NamedTuple):
         packed = self.users and self.users.packed
         family = unpack_family(packed) if packed else cell.make_family()
         return Built(family, partial(Cell.play_family, family=family), _FAMILY_SIZE)
+
+    def find_facts(self, cell: Cell, progress: bool) -> CellFacts:
+        if self.users is None:
+            return CellFacts.of(cell, cell.make_family(), progress)
+        family = self.users.family()
+        with running(f"cannot use the family {cell.family}"):
+            return CellFacts.of(cell, family, progress)
+
+    def trials(self, games: int) -> range:
+        return range(games)
 
     def trial_seed(self, cell: Cell, trial: int) -> int:
         """The same for every algorithm and budget, so that all meet the same hidden indices."""
@@ -82,7 +88,7 @@ class PackedFamily(NamedTuple):
             prepared = prepare_family(family, cell.n, cell.accuracy)
             if prepared.packed is None:
                 raise InputError(f"the trial was played on {brief(cell.family, 200)}, no built-in")
-            return PackedFamily(prepared)
+            return self._replace(users=prepared)
         if family is not None and family_maker(family).name != cell.family:
             raise InputError(f"the trial was played on {cell.family}: name no family")
         current = prepare_family(built_in_maker(cell.family), cell.n, cell.accuracy)
@@ -130,6 +136,12 @@ class PackedInstance(NamedTuple):
         except zlib.error:
             return False
 
+    def find_facts(self, cell: Cell, progress: bool) -> None:
+        return None
+
+    def trials(self, games: int) -> range:
+        return range(self.number, games * ROUND, ROUND)
+
     def trial_seed(self, cell: Cell, trial: int) -> int:
         """The same for every algorithm and budget, and wherever the instance stands in a list."""
         return derive("trial", cell.seed, self.key, trial // ROUND)
@@ -145,102 +157,17 @@ class PackedInstance(NamedTuple):
 
 
 Opponent: TypeAlias = PackedFamily | PackedInstance
-#: The opponent of each range of a cell's trials. All ranges have one step and one stop.
-Schedule: TypeAlias = dict[range, Opponent]
 
 
-def is_scheduled(schedule: Schedule, trial: int) -> bool:
-    first = next(iter(schedule), range(0))
-    return trial < first.stop and range(trial % first.step, first.stop, first.step) in schedule
-
-
-class Opposition(ABC):
+@dataclass(frozen=True, eq=False)
+class Lineup:
     """What all cells of one n and epsilon play against."""
 
-    #: The trials of each cell.
+    opponents: tuple[Opponent, ...]
+    #: The trials of each cell, of which each opponent gets an equal share.
     trials: int
-    instances: tuple[PackedInstance, ...] = ()
-    #: What results call these instances.
+    #: What results call the instances.
     label: str | None = None
-    #: True of a built-in collection.
-    is_of_one_kind: bool = False
-
-    @property
-    @abstractmethod
-    def sizes(self) -> list[int]:
-        """The numbers of actions that occur, in rising order."""
-
-    @abstractmethod
-    def schedule(self) -> Schedule: ...
-
-    def numbered(self, numbers: Mapping[str, int]) -> "Opposition":
-        """Give the instances their numbers in a store, by their keys."""
-        return self
-
-    @cached_property
-    def first_copies(self) -> dict[int, int]:
-        """By the number of each later copy of an instance, that of its first."""
-        numbers = {one.key: one.number for one in self.instances}
-        copies = (one for one in self.instances if one.key != one.content)
-        return {one.number: numbers[one.content] for one in copies}
-
-    @abstractmethod
-    def check_fit(self, built_in: str) -> None:
-        """Refuse a built-in algorithm that is not made for this."""
-
-    def check_audit(self, rules: Rules) -> None:
-        """Refuse the audits of which it is clear before any game that they cannot be done."""
-        for name, instance in self._samples():
-            try:
-                listen(instance, rules)
-            except NotAuditable as refusal:
-                raise InputError(f"cannot audit the games on {name}: {refusal}") from None
-
-    def _samples(self) -> Iterator[tuple[str, Instance]]:
-        chosen = self.instances[:1] if self.is_of_one_kind else self.instances
-        return ((one.name, one.unpack()) for one in chosen)
-
-    def find_facts(self, cell: Cell, progress: bool) -> CellFacts | None:
-        return None
-
-
-@dataclass(frozen=True, eq=False)
-class HiddenFamily(Opposition):
-    n: int
-    trials: int
-    #: None in a plan that was read from a store.
-    prepared: PreparedFamily | None = None
-
-    @property
-    def sizes(self) -> list[int]:
-        return [self.n]
-
-    @property
-    def _users(self) -> PreparedFamily | None:
-        return self.prepared if self.prepared and self.prepared.packed else None
-
-    def schedule(self) -> Schedule:
-        return {range(self.trials): PackedFamily(self._users)}
-
-    def check_fit(self, built_in: str) -> None:
-        assert self.prepared is not None
-        what = f"the family {self.prepared.name}"
-        require_additive_reward(built_in, self.prepared.family().base, what)
-
-    def find_facts(self, cell: Cell, progress: bool) -> CellFacts:
-        if self._users is None:
-            return CellFacts.of(cell, cell.make_family(), progress)
-        family = self._users.family()
-        with running(f"cannot use the family {cell.family}"):
-            return CellFacts.of(cell, family, progress)
-
-
-@dataclass(frozen=True, eq=False)
-class Lineup(Opposition):
-    trials: int
-    instances: tuple[PackedInstance, ...] = ()
-    label: str | None = None
-    is_of_one_kind: bool = False
 
     @staticmethod
     def of(label: str, instances: Iterable[PackedInstance], games_on_each: int = 1) -> "Lineup":
@@ -250,22 +177,39 @@ class Lineup(Opposition):
         for instance in instances:
             seen[key := instance.key] += 1
             keyed.append(instance._replace(key=f"{key}-{seen[key]}" if seen[key] > 1 else key))
-        return Lineup(games_on_each * len(keyed), tuple(keyed), _storable(label))
+        return Lineup(tuple(keyed), games_on_each * len(keyed), _storable(label))
+
+    @cached_property
+    def instances(self) -> tuple[PackedInstance, ...]:
+        return tuple(one for one in self.opponents if isinstance(one, PackedInstance))
 
     @cached_property
     def sizes(self) -> list[int]:
-        return sorted({instance.n for instance in self.instances})
+        """The numbers of actions that occur, in rising order."""
+        return sorted({one.n for one in self.opponents})
 
-    def schedule(self) -> Schedule:
-        stop = self.trials // len(self.instances) * ROUND
-        return {range(one.number, stop, ROUND): one for one in self.instances}
+    @cached_property
+    def schedule(self) -> dict[range, Opponent]:
+        """The opponent of each range of a cell's trials. All ranges have one step and one stop."""
+        games = self.trials // len(self.opponents)
+        return {one.trials(games): one for one in self.opponents}
+
+    @cached_property
+    def first_copies(self) -> dict[int, int]:
+        """By the number of each later copy of an instance, that of its first."""
+        numbers = {one.key: one.number for one in self.instances}
+        copies = (one for one in self.instances if one.key != one.content)
+        return {one.number: numbers[one.content] for one in copies}
+
+    def is_scheduled(self, trial: int) -> bool:
+        first = next(iter(self.schedule))
+        own = range(trial % first.step, first.stop, first.step)
+        return trial < first.stop and own in self.schedule
 
     def numbered(self, numbers: Mapping[str, int]) -> "Lineup":
-        instances = (one._replace(number=numbers[one.key]) for one in self.instances)
-        return replace(self, instances=tuple(instances))
-
-    def check_fit(self, built_in: str) -> None:
-        check_instances(built_in, self._samples())
+        """Give the instances their numbers in a store, by their keys."""
+        instances = tuple(one._replace(number=numbers[one.key]) for one in self.instances)
+        return replace(self, opponents=instances) if instances else self
 
 
 class PlannedCell(NamedTuple):
@@ -275,7 +219,7 @@ class PlannedCell(NamedTuple):
     epsilon_label: str
     #: What `load_algorithm` takes, or None for a function that was passed in.
     reference: str | None
-    opposition: Opposition
+    lineup: Lineup
     facts: CellFacts | None = None
 
 
@@ -284,7 +228,7 @@ def in_order(cells: Iterable[PlannedCell]) -> list[PlannedCell]:
 
     def position(planned: PlannedCell) -> tuple[Any, ...]:
         cell = planned.cell
-        cap = cell.rules(planned.opposition.sizes[-1]).budget.charged
+        cap = cell.rules(planned.lineup.sizes[-1]).budget.charged
         budget = cap is None, cap, cell.caps
         return cell.algorithm, cell.n, cell.accuracy, budget, planned.epsilon_label
 
@@ -292,8 +236,8 @@ def in_order(cells: Iterable[PlannedCell]) -> list[PlannedCell]:
 
 
 def instances_in(cells: Iterable[PlannedCell]) -> list[PackedInstance]:
-    oppositions = dict.fromkeys(planned.opposition for planned in cells)
-    return [instance for opposition in oppositions for instance in opposition.instances]
+    lineups = dict.fromkeys(planned.lineup for planned in cells)
+    return [instance for lineup in lineups for instance in lineup.instances]
 
 
 def with_facts(
@@ -304,7 +248,7 @@ def with_facts(
 
     def facts_of(planned: PlannedCell) -> CellFacts | None:
         if (subject := subject_of(planned.cell)) not in known:
-            known[subject] = planned.opposition.find_facts(planned.cell, progress)
+            known[subject] = planned.lineup.opponents[0].find_facts(planned.cell, progress)
         return known[subject]
 
     return [planned._replace(facts=planned.facts or facts_of(planned)) for planned in cells]

@@ -162,9 +162,8 @@ class Plan:
         check_limits(self.timeout, self.memory)
 
     def _check_size(self) -> None:
-        sizes = {
-            axis: len(getattr(self, axis)) for axis in ("algorithms", "n", "epsilon", "budget")
-        }
+        axes = "algorithms", "n", "epsilon", "budget"
+        sizes = {axis: len(getattr(self, axis)) for axis in axes}
         if (cells := prod(sizes.values())) > MAX_CELLS:
             factors = ", ".join(f"{axis}: {size:,}" for axis, size in sizes.items())
             raise InputError(
@@ -228,22 +227,24 @@ class Plan:
         self, fingerprints: Mapping[str, str], progress: bool = False, seeded: bool = True
     ) -> list[PlannedCell]:
         """Load the family or the instances, and return each distinct cell once."""
-        for epsilon in () if self.source.hides_members else self.epsilon:
-            self._rules(None, epsilon)  # a bad one is refused before the instances are read
-        wanted = Wanted(self.n, self.epsilon, self.trials, as_seed(self.seed), progress, seeded)
+        source = self.source
+        if not source.hides_members:  # a bad epsilon is refused before the instances are read
+            for epsilon in self.epsilon:
+                self._rules(None, epsilon)
+        wanted = Wanted(self.n, self.trials, as_seed(self.seed), progress, seeded)
         built_ins = {(call_in(one) or "").partition("(")[0] for one in fingerprints.values()}
         found = []
-        for matchup in self.source.matchups(wanted):
+        for matchup in source.matchups(wanted, self.epsilon):
             for built_in in sorted(built_ins.intersection(REQUIREMENTS)):
-                matchup.opposition.check_fit(built_in)
+                source.check_fit(built_in, matchup)
             rules = self._rules(matchup.family, matchup.epsilon)
             if self.audit:
-                matchup.opposition.check_audit(rules)
+                self.instances.check_audit(rules, matchup)
             label = _epsilon_label(rules.epsilon, matchup)
             for shared, (name, given) in product(self._fields(matchup, rules), self.named.items()):
                 cell = Cell(algorithm=name, fingerprint=fingerprints[name], **shared)
                 reference = given if isinstance(given, str) else None
-                found.append(PlannedCell(cell, label, reference, matchup.opposition))
+                found.append(PlannedCell(cell, label, reference, matchup.lineup))
         return in_order(found)
 
     @property
@@ -296,7 +297,8 @@ class Plan:
             words += ["--cap", f"{kind}={_text(cap)}"]
         words += ["--trials", str(self.trials), "--seed", str(self.seed)]
         words += [f"--{name.replace('_', '-')}" for name in _SWITCHES if getattr(self, name)]
-        words += ["--goal", self.goal] * (self.goal != "contract")
+        if self.goal != "contract":
+            words += ["--goal", self.goal]
         if typed_number(self.tau, "tau"):
             words += ["--tau", str(self.tau), "--tau-oracle", self.tau_oracle]
         for limit in ("timeout", "memory"):
@@ -309,7 +311,7 @@ class Plan:
 
 def _cap_text(cap: object, matchup: Matchup, what: str) -> str | None:
     """Return the count that a cap comes to, or its formula if the instances disagree on it."""
-    count, *others = {as_cap(cap, matchup.family, n, what) for n in matchup.opposition.sizes}
+    count, *others = {as_cap(cap, matchup.family, n, what) for n in matchup.lineup.sizes}
     if others:
         return "".join(str(cap).split())
     return None if count is None else full(count)
@@ -381,10 +383,10 @@ def _by_name(algorithms: Any) -> dict[str, Algorithm | str]:
     named: dict[str, Algorithm | str] = {}
     listed = [algorithms] if callable(algorithms) else _as_axis(algorithms, "algorithm")
     for item in listed:
-        name, algorithm = (
+        given, algorithm = (
             (item, algorithms[item]) if isinstance(algorithms, Mapping) else (None, item)
         )
-        name = name_of(algorithm) if name is None else str(name)
+        name = name_of(algorithm) if given is None else str(given)
         if not name.isprintable() or not name.strip():
             raise InputError(f"an algorithm's name must be printable text, unlike {brief(name)}")
         if named.setdefault(name, algorithm) != algorithm:

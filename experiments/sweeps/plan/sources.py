@@ -1,4 +1,4 @@
-"""What `--family` and `--instances` may name, and the opposition that each gives a plan."""
+"""What `--family` and `--instances` may name, and the lineups that each gives a plan."""
 
 import glob
 import inspect
@@ -9,7 +9,8 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, product
 from multiprocessing.connection import Connection
 from os import PathLike
@@ -19,22 +20,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adversary import EqualRevenue
+from adversary.audit.answers import NotAuditable
+from adversary.audit.proof import listen
 from adversary.families.family import Family
 from adversary.isolation.spawn import die_with_parent, kill_session, spawn
+from adversary.rules import Rules
 from adversary.seeds import derive, seed_global_generators
 from adversary.typed_values import typed_name
+from experiments.algorithms.requirements import check_instances, require_additive_reward
 from experiments.files import load_instance
 from experiments.files.documents import Document
 from experiments.files.grids import WORKBOOKS
 from experiments.instances.collections import COLLECTIONS
-from experiments.plugins.families import FAMILY_PLUGINS, family_maker
+from experiments.plugins.families import FAMILY_PLUGINS, FamilyMaker, family_maker
 from experiments.plugins.loading import PluginKind, running
 from experiments.plugins.preparation import name_of, prepare_family
 from experiments.plugins.references import relative_to, split_parameters
 from experiments.sweeps.plan.opponents import (
-    HiddenFamily,
     Lineup,
-    Opposition,
+    PackedFamily,
     PackedInstance,
     pack_draw,
     pack_instance,
@@ -61,19 +65,18 @@ class Wanted(NamedTuple):
     """What a plan asks of its source."""
 
     sizes: Sequence[int | None]
-    accuracies: Sequence[object]
     trials: int
     seed: int
     progress: bool
     #: If not, a function draws on this process's global generators as they are.
-    seeded: bool
+    seeded: bool = True
 
 
 class Matchup(NamedTuple):
     """What is played at one n and epsilon."""
 
     epsilon: object
-    opposition: Opposition
+    lineup: Lineup
     #: The fields that name it in a cell.
     naming: dict[str, Any]
     #: What gives "gamma" and "25%" their meaning.
@@ -106,7 +109,11 @@ class OpponentSource(ABC):
         """Return the options that name this source, with a blank for what is only in memory."""
 
     @abstractmethod
-    def matchups(self, wanted: Wanted) -> Iterator[Matchup]: ...
+    def matchups(self, wanted: Wanted, accuracies: Sequence[object]) -> Iterator[Matchup]: ...
+
+    @abstractmethod
+    def check_fit(self, built_in: str, matchup: Matchup) -> None:
+        """Refuse a built-in algorithm that is not made for this."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +123,10 @@ class Families(OpponentSource):
     given: object
     hides_members = True
 
+    @cached_property
+    def _maker(self) -> FamilyMaker:
+        return family_maker(self.given)
+
     def terms(self, has_n: bool) -> Terms:
         unloaded = Terms(None, most_trials=2**62)
         if isinstance(self.given, str):
@@ -123,7 +134,7 @@ class Families(OpponentSource):
             is_ours = FAMILY_PLUGINS.built_in_name(target) is not None
             if not is_ours and (":" in target or target in FAMILY_PLUGINS.installed()):
                 return unloaded
-        maker = family_maker(self.given)
+        maker = self._maker
         if not has_n and maker.is_built_in and maker.default_n is None:
             raise InputError("the plan has no n")
         return unloaded._replace(usual_epsilon=maker.default_epsilon, is_built_in=maker.is_built_in)
@@ -131,27 +142,63 @@ class Families(OpponentSource):
     def words(self, has_n: bool) -> list[str]:
         if isinstance(self.given, str):
             return ["--family", self.given]
-        maker = family_maker(self.given)
-        name = maker.name if maker.is_built_in else f"YOUR_FILE.py:{maker.name}"
-        return ["--family", name, *(["--n", str(maker.n)] if maker.n and not has_n else [])]
+        maker = self._maker
+        words = ["--family", maker.name if maker.is_built_in else f"YOUR_FILE.py:{maker.name}"]
+        return [*words, "--n", str(maker.n)] if maker.n and not has_n else words
 
-    def matchups(self, wanted: Wanted) -> Iterator[Matchup]:
-        maker = family_maker(self.given)
-        accuracies = [maker.default_epsilon if e is None else e for e in wanted.accuracies]
+    def matchups(self, wanted: Wanted, accuracies: Sequence[object]) -> Iterator[Matchup]:
+        accuracies = [self._maker.default_epsilon if e is None else e for e in accuracies]
         pairs = list(product(dict.fromkeys(wanted.sizes), accuracies))
         for n, epsilon in if_long(wanted.progress, pairs, desc="building", unit=" families"):
-            prepared = prepare_family(maker, n, epsilon)
+            prepared = prepare_family(self._maker, n, epsilon)
             name = _without_folder(prepared.name)
-            hidden = HiddenFamily(prepared.n, wanted.trials, prepared)
             naming = {"n": prepared.n, "family": name, "family_fingerprint": prepared.fingerprint}
-            yield Matchup(epsilon, hidden, naming, prepared.family())
+            opponent = PackedFamily(prepared.n, prepared if prepared.packed else None)
+            yield Matchup(epsilon, Lineup((opponent,), wanted.trials), naming, prepared.family())
+
+    def check_fit(self, built_in: str, matchup: Matchup) -> None:
+        assert matchup.family is not None
+        require_additive_reward(built_in, matchup.family.base, f"the family {self._maker.name}")
+
+
+class Instances(OpponentSource):
+    """Ordinary instances, which are the same at every epsilon."""
+
+    @property
+    @abstractmethod
+    def name(self) -> str:
+        """What cells call them."""
+
+    @abstractmethod
+    def lineups(self, wanted: Wanted) -> dict[int, Lineup]:
+        """Return one for each n, or under 0 one of instances that bring their own."""
+
+    def matchups(self, wanted: Wanted, accuracies: Sequence[object]) -> Iterator[Matchup]:
+        for (n, lineup), epsilon in product(self.lineups(wanted).items(), accuracies):
+            yield Matchup(epsilon, lineup, {"n": n, "family": "", "instances": self.name})
+
+    def check_fit(self, built_in: str, matchup: Matchup) -> None:
+        check_instances(built_in, ((one.name, one.unpack()) for one in self._samples(matchup)))
+
+    def check_audit(self, rules: Rules, matchup: Matchup) -> None:
+        """Refuse the audits of which it is clear before any game that they cannot be done."""
+        for one in self._samples(matchup):
+            try:
+                listen(one.unpack(), rules)
+            except NotAuditable as refusal:
+                raise InputError(f"cannot audit the games on {one.name}: {refusal}") from None
+
+    def _samples(self, matchup: Matchup) -> Sequence[PackedInstance]:
+        return matchup.lineup.instances
 
 
 @dataclass(frozen=True)
-class Listed(OpponentSource):
+class Listed(Instances):
     """Instances, files, folders and patterns, each with the name that it was given, if any."""
 
     items: tuple[tuple[str | None, Instance | Path], ...]
+    #: Cells name no file, so that a list can grow or move.
+    name = "listed"
     is_sample = False
 
     def terms(self, has_n: bool) -> Terms:
@@ -163,38 +210,35 @@ class Listed(OpponentSource):
         values = (_word(item) if isinstance(item, Path) else "YOUR_FILES" for _, item in self.items)
         return [word for value in dict.fromkeys(values) for word in ("--instances", value)]
 
-    def matchups(self, wanted: Wanted) -> Iterator[Matchup]:
+    def lineups(self, wanted: Wanted) -> dict[int, Lineup]:
         named: dict[object, tuple[str, Instance | Path]] = {}
         for place, (name, item) in enumerate(self.items):
             if isinstance(item, Instance):
                 named[place] = name or f"instance {place}", item
                 continue
             for file in _files_at(item):  # one may be named both by itself and through its folder
-                named.setdefault(
-                    file.resolve(), (name if name and file == item else str(file), file)
-                )
+                own = name if name and file == item else str(file)
+                named.setdefault(file.resolve(), (own, file))
         if not named:
             raise InputError("the plan's only files are Excel's lock files")
         if len(named) > MAX_INSTANCES:
             raise InputError(f"a plan has at most {MAX_INSTANCES:,} instances, not {len(named):,}")
-        packed = [
-            pack_instance(name, item if isinstance(item, Instance) else load_instance(item))
-            for name, item in if_long(
-                wanted.progress, named.values(), desc="reading", unit=" instances"
-            )
-        ]
-        _warn_of_copies(
-            one for one, key in zip(packed, named, strict=True) if isinstance(key, Path)
-        )
+        packed, files = [], []
+        to_read = if_long(wanted.progress, named.values(), desc="reading", unit=" instances")
+        for name, item in to_read:
+            if isinstance(item, Instance):
+                packed.append(pack_instance(name, item))
+            else:
+                packed.append(pack_instance(name, load_instance(item)))
+                files.append(packed[-1])
+        _warn_of_copies(files)
         (_, first), *others = self.items
         label = str(first) if isinstance(first, Path) and not others else f"{len(packed):,} listed"
-        lineup = Lineup.of(label, packed, wanted.trials)
-        # Cells name no file, so that a list can grow or move.
-        return _at_each_accuracy(wanted, lineup, 0, "listed")
+        return {0: Lineup.of(label, packed, wanted.trials)}
 
 
 @dataclass(frozen=True)
-class Drawn(OpponentSource):
+class Drawn(Instances):
     """A function of (seed, n), or a reference to one. The reference is not loaded until needed."""
 
     given: Callable[..., Instance] | str
@@ -203,9 +247,9 @@ class Drawn(OpponentSource):
 
     @property
     def name(self) -> str:
-        if isinstance(self.given, str):
-            return self.collection or _without_folder(self.given)
-        return self.collection or name_of(self.given)
+        if self.collection:
+            return self.collection
+        return _without_folder(self.given) if isinstance(self.given, str) else name_of(self.given)
 
     def terms(self, has_n: bool) -> Terms:
         return Terms(is_built_in=self.collection is not None)
@@ -214,7 +258,7 @@ class Drawn(OpponentSource):
         own = self.given if isinstance(self.given, str) else f"YOUR_FILE.py:{self.name}"
         return ["--instances", self.collection or own]
 
-    def matchups(self, wanted: Wanted) -> Iterator[Matchup]:
+    def lineups(self, wanted: Wanted) -> dict[int, Lineup]:
         sizes, first = wanted.sizes, wanted.seed * SEED_STRIDE
         if self.collection:  # stating the default must not start other cells
             sizes = [COLLECTIONS[self.collection].default_n if n is None else n for n in sizes]
@@ -229,9 +273,11 @@ class Drawn(OpponentSource):
         with closing(draws):
             for n, _ in if_long(wanted.progress, calls, desc="drawing", unit=" instances"):
                 drawn.setdefault(n, []).append(next(draws))
-        for n, instances in drawn.items():
-            lineup = replace(Lineup.of(self.name, instances), is_of_one_kind=bool(self.collection))
-            yield from _at_each_accuracy(wanted, lineup, n or 0, self.name)
+        return {n or 0: Lineup.of(self.name, instances) for n, instances in drawn.items()}
+
+    def _samples(self, matchup: Matchup) -> Sequence[PackedInstance]:
+        """Those of a built-in collection are all of one kind."""
+        return matchup.lineup.instances[: 1 if self.collection else None]
 
     def draws(self, calls: _Calls, seeded: bool) -> Generator[PackedInstance, None, None]:
         function: Any = self.given
@@ -258,7 +304,7 @@ class Drawn(OpponentSource):
 
 
 @dataclass(frozen=True)
-class Bases(OpponentSource):
+class Bases(Instances):
     """The base of the equal-revenue family, at each n."""
 
     name = EqualRevenue.name
@@ -270,18 +316,14 @@ class Bases(OpponentSource):
     def words(self, has_n: bool) -> list[str]:
         return ["--instances", self.name]
 
-    def matchups(self, wanted: Wanted) -> Iterator[Matchup]:
+    def lineups(self, wanted: Wanted) -> dict[int, Lineup]:
+        lineups = {}
         for n in dict.fromkeys(wanted.sizes):
             if n is None:
                 raise InputError(f"the {self.name} base needs --n (n=)")
             base = pack_instance(f"{self.name}({n})", EqualRevenue(n).base)
-            lineup = Lineup.of(f"the {self.name} base", [base], wanted.trials)
-            yield from _at_each_accuracy(wanted, lineup, n, self.name)
-
-
-def _at_each_accuracy(wanted: Wanted, lineup: Lineup, n: int, name: str) -> Iterator[Matchup]:
-    naming = {"n": n, "family": "", "instances": name}
-    return (Matchup(epsilon, lineup, naming) for epsilon in wanted.accuracies)
+            lineups[n] = Lineup.of(f"the {self.name} base", [base], wanted.trials)
+        return lineups
 
 
 def _from_collection(name: str, seed: int, n: int) -> PackedInstance:
@@ -329,9 +371,9 @@ def _draw_for_parent(parent: Connection) -> None:
         parent.send(InputError(str(error)))
 
 
-def as_source(given: Any, folder: Path = Path()) -> OpponentSource:
+def as_source(given: Any, folder: Path = Path()) -> Instances:
     """Sort out what was given, without opening anything. Files start from `folder`."""
-    if isinstance(given, OpponentSource):
+    if isinstance(given, Instances):
         return given
     if isinstance(given, Mapping):
         named: list[tuple[str | None, Any]] = [(str(name), item) for name, item in given.items()]
@@ -360,7 +402,7 @@ def as_source(given: Any, folder: Path = Path()) -> OpponentSource:
 def _warn_of_copies(files: Iterable[PackedInstance]) -> None:
     first: dict[str, PackedInstance] = {}
     if copies := [file for file in files if first.setdefault(file.key, file) is not file]:
-        more = f" ({len(copies):,} copies in all)" * (len(copies) > 1)
+        more = f" ({len(copies):,} copies in all)" if len(copies) > 1 else ""
         warnings.warn(
             f"{copies[0].name} holds the same instance as {first[copies[0].key].name}{more}; "
             "a copy counts in the means, but is no new evidence",

@@ -75,9 +75,8 @@ def _column(
     report: Shown | None = None,
 ) -> Column:
     """The value is a function, or a path such as "ratio.low"; by default the attribute `name`."""
-    return Column(
-        name, value if callable(value) else _at(value or name), rounding, terminal, report
-    )
+    get = value if callable(value) else _at(value or name)
+    return Column(name, get, rounding, terminal, report)
 
 
 def _at(path: str) -> Callable[[CellResult], Any]:
@@ -126,11 +125,9 @@ def _estimate(
     def order(result: CellResult) -> object:
         return (found := getattr(result, measure)) and (found.least, found.high)
 
-    shown = (
-        Shown(place, terminal, text(_five_digits), remark),
-        Shown(place, report, text(str), order=order),
-    )
-    return _column(name, f"{measure}.least", "rate", *shown)
+    in_terminal = Shown(place, terminal, text(_five_digits), remark)
+    in_report = Shown(place, report, text(str), order=order)
+    return _column(name, f"{measure}.least", "rate", in_terminal, in_report)
 
 
 def _lower_bound(name: str, place: int, heading: str, remark: Text = lambda result: "") -> Column:
@@ -146,7 +143,9 @@ def _lower_bound(name: str, place: int, heading: str, remark: Text = lambda resu
 def _apart(name: str, group: str, place: int, heading: str) -> Column:
     def text(result: CellResult) -> str:
         games, failures = getattr(result, group) or (0, 0)
-        return f"{games:,}" + f" ({failures:,} not won)" * bool(failures) if games else ""
+        if not games:
+            return ""
+        return f"{games:,} ({failures:,} not won)" if failures else f"{games:,}"
 
     def in_terminal(result: CellResult) -> str:
         return "all unmet" if group == result.assumptions else text(result)
@@ -214,7 +213,8 @@ def _budget_text(result: CellResult) -> str:
 
 
 def _trials_text(result: CellResult) -> str:
-    return f"{result.trials:,}" + f" of {result.planned_trials:,} (PARTIAL)" * result.is_partial
+    played = f"{result.trials:,}"
+    return f"{played} of {result.planned_trials:,} (PARTIAL)" if result.is_partial else played
 
 
 def _mean_count(name: str, place: int, what: str) -> Shown:
@@ -238,14 +238,9 @@ def _no_verdict_text(result: CellResult) -> str:
 
 
 def _notes(result: CellResult) -> str:
-    unmet = "all break the assumptions" * (result.assumptions == "unmet")
-    notes = (
-        _no_verdict_text(result),
-        easy_wins(result),
-        unmet,
-        "BEATS ITS FLOOR" * result.is_alarming,
-    )
-    return ", ".join(filter(None, notes))
+    unmet = "all break the assumptions" if result.assumptions == "unmet" else ""
+    alarm = "BEATS ITS FLOOR" if result.is_alarming else ""
+    return ", ".join(filter(None, [_no_verdict_text(result), easy_wins(result), unmet, alarm]))
 
 
 def _evidence(result: CellResult) -> str:

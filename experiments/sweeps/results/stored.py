@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -16,18 +16,11 @@ from experiments.output.csv_files import write_csv
 from experiments.output.float_bounds import float_bound
 from experiments.plugins.revisions import call_in
 from experiments.sweeps.plan.cell import Cell, Trial
-from experiments.sweeps.plan.opponents import (
-    Opponent,
-    PlannedCell,
-    Schedule,
-    is_scheduled,
-    with_facts,
-)
+from experiments.sweeps.plan.opponents import Opponent, PlannedCell, with_facts
 from experiments.sweeps.plan.plan import Request
 from experiments.sweeps.results.summary import Summary, summarize
 from experiments.sweeps.results.thresholds import Search, Thresholds, with_fits
 from experiments.sweeps.results.totals import CellTotals, DuelScore, Score, scores_by_instance
-from experiments.sweeps.store.older_formats import with_true_outcome
 from experiments.sweeps.store.store import Store, StoredPlan, Successor, reading
 from oracles import InputError
 
@@ -35,57 +28,56 @@ _CELL_COLUMNS = ("algorithm", "family", "n", "epsilon", "budget", "tau", "tau_or
 _FIRST_FIELDS = [name for name in Trial._fields if name not in Trial._field_defaults]
 _FIRST_COLUMNS = ("cell", *_CELL_COLUMNS, "seed", *_FIRST_FIELDS)
 _RULE_COLUMNS = ("goal", "charge_rewards", "audit")
-_LATER_COLUMNS = (
-    *("in_summary", "caps", "charged", "instance", "instance_key", "ratio"),
-    *Trial._field_defaults,
-    *_RULE_COLUMNS,
+_DERIVED_COLUMNS = ("in_summary", "caps", "charged", "instance", "instance_key", "ratio")
+_LATER_COLUMNS = (*_DERIVED_COLUMNS, *Trial._field_defaults, *_RULE_COLUMNS)
+#: The built-ins that never draw. Of any other algorithm, a store cannot tell.
+NEVER_DRAW = frozenset(
+    """best-first breakpoints cost-anchored guess probe pruned reward-anchored
+    reward-anchored-supply reward-walk reward-walk-supply robust scan uniform-grid""".split()  # noqa: SIM905
 )
 
 
 @dataclass
-class StoredSweep:
-    """All that a store says of its latest plan. Each dict is by the cells' keys."""
+class Evidence:
+    """What pairs the trials of two cells, by each cell's key."""
+
+    #: For a cell of games, by trial or by instance. Those that its rates leave out have no score.
+    games: dict[str, dict[int, Score]] = field(default_factory=dict)
+    #: For a cell of duels, the bounds under each trial's seed.
+    duels: dict[str, dict[int, DuelScore]] = field(default_factory=dict)
+    #: Whether some instances are copies of others. Those share one score.
+    has_copies: bool = False
+    #: The cells that are known to play alike under every seed.
+    seedless: set[str] = field(default_factory=set)
+
+
+class StoredSweep(NamedTuple):
+    """All that a store says of its latest plan."""
 
     plan: StoredPlan | None
     adoptions: list[Successor]
-    summary: Summary = field(default_factory=lambda: Summary([]))
+    summary: Summary
+    evidence: Evidence
+    #: The floors at any budget, by the key of each cell that has some.
+    floors: dict[str, Floors]
     #: None unless the plan is a finished search for thresholds.
-    thresholds: Thresholds | None = None
-    #: For pairing cells of games: by trial, or by instance. Copies of an instance share a score,
-    #: and instances that the cell's rates leave out have none.
-    scores: dict[str, dict[int, Score]] = field(default_factory=dict)
-    has_copies: bool = False
-    #: For pairing cells of duels, by trial.
-    duels: dict[str, dict[int, DuelScore]] = field(default_factory=dict)
-    #: The floors at any budget, where a cell has some.
-    floors: dict[str, Floors] = field(default_factory=dict)
-    #: The call of the built-in that played a cell, where one played all of it.
-    built_ins: dict[str, str] = field(default_factory=dict)
+    thresholds: Thresholds | None
 
 
 def read_sweep(directory: Path) -> StoredSweep:
     """Read each trial of the latest plan once. None of the user's code runs."""
     with reading(directory) as store:
-        found = StoredSweep(store.plan, store.adoptions(store.plan.cells if store.plan else ()))
-        cells = with_facts(store.planned)
-        totals = {one.cell.key: _read_cell(found, store, one) for one in cells}
-        own = totals.keys() - {adoption.cell.key for adoption in found.adoptions}
-        calls = {key: call_in(mark) for key, mark in store.built_in_cells().items()}
-    found.built_ins = {key: call for key, call in calls.items() if call and key in own}
-    found.summary = summarize(cells, totals)
-    for (cell, *_, facts), result in zip(cells, found.summary.results, strict=True):
-        if facts and result.floor_covers:
-            found.floors[cell.key] = facts.floors(cell, result.floor_covers)
-    if found.plan and found.plan.request.success and not found.summary.partial:
-        found.thresholds = _thresholds(found.plan.request, cells, found.summary)
-    return found
-
-
-def planned_trials(store: Store, cell: Cell, schedule: Schedule) -> Iterator[Trial]:
-    """Yield the stored trials that a plan asks for, in order."""
-    for trial in store.trials(cell.key, stop=next(iter(schedule)).stop):
-        if is_scheduled(schedule, trial.trial):
-            yield with_true_outcome(cell, trial) if cell.duel else trial
+        plan, cells = store.plan, with_facts(store.planned)
+        adoptions = store.adoptions(plan.cells if plan else ())
+        evidence = Evidence(seedless=_seedless(store, adoptions))
+        summary = summarize(cells, {one.cell.key: _read(store, one, evidence) for one in cells})
+    floors = {
+        one.cell.key: one.facts.floors(one.cell, result.floor_covers)
+        for one, result in zip(cells, summary.results, strict=True)
+        if one.facts and result.floor_covers
+    }
+    thresholds = _thresholds(plan.request, cells, summary) if plan else None
+    return StoredSweep(plan, adoptions, summary, evidence, floors, thresholds)
 
 
 def typed_cap(text: str, n: int | None, candidates: int | None) -> int | None:
@@ -94,10 +86,19 @@ def typed_cap(text: str, n: int | None, candidates: int | None) -> int | None:
     return as_cap(text, family if candidates else None, n)
 
 
-def _read_cell(found: StoredSweep, store: Store, planned: PlannedCell) -> CellTotals:
-    cell, copies, totals = planned.cell, planned.opposition.first_copies, CellTotals()
+def _seedless(store: Store, adoptions: list[Successor]) -> set[str]:
+    """Other code played a part of an adopted cell, and an inexact agent may draw."""
+    calls = {key: call_in(mark) or "" for key, mark in store.built_in_cells().items()}
+    steady = {key for key, call in calls.items() if call.partition("(")[0] in NEVER_DRAW}
+    exact = {one.cell.key for one in store.planned if not one.cell.tolerance}
+    return (steady & exact) - {adoption.cell.key for adoption in adoptions}
+
+
+def _read(store: Store, planned: PlannedCell, evidence: Evidence) -> CellTotals:
+    """Add up a cell's trials, and add their scores to the evidence."""
+    cell, copies, totals = planned.cell, planned.lineup.first_copies, CellTotals()
     games, duels = {}, {}
-    for trial in planned_trials(store, cell, planned.opposition.schedule()):
+    for trial in store.planned_trials(planned):
         totals.add(trial)
         if cell.duel:
             failure = mpq(trial.failure_low or 0), mpq(trial.failure_high or 1)
@@ -106,21 +107,21 @@ def _read_cell(found: StoredSweep, store: Store, planned: PlannedCell) -> CellTo
         elif trial.optimum is None:  # the others are scored by their instance
             won = int(trial.outcome == Outcome.WON)
             games[trial.trial] = Score(won, trial.identified, None, trial.counts["charged"], won)
-    found.has_copies |= bool(copies)
+    evidence.has_copies |= bool(copies)
     if cell.duel:
-        found.duels[cell.key] = duels
+        evidence.duels[cell.key] = duels
     else:
-        found.scores[cell.key] = games | scores_by_instance(totals.rated.games, copies)
+        evidence.games[cell.key] = games | scores_by_instance(totals.rated.games, copies)
     return totals
 
 
 def _thresholds(request: Request, cells: list[PlannedCell], summary: Summary) -> Thresholds | None:
+    if not request.success or summary.partial:
+        return None
     rate = typed_number(request.success, "the success rate")
     searches: dict[Cell, Search] = {}
     for planned, result in zip(cells, summary.results, strict=True):
-        largest = typed_cap(
-            request.budgets[0], result.n or planned.opposition.sizes[0], result.candidates
-        )
+        largest = typed_cap(request.budgets[0], planned.lineup.sizes[0], result.candidates)
         search = Search(planned, largest, rate, request.measure)
         search = searches.setdefault(replace(planned.cell.setting, budget=None), search)
         search.results[result.budget or 0] = result
@@ -161,13 +162,13 @@ def export(directory: str | PathLike[str], out: str | PathLike[str] | None = Non
         header = [*_FIRST_COLUMNS, *(_LATER_COLUMNS if store.format_version > 1 else ())]
         header += ["adopted"] if adopted else []
         instances = store.instances()
-        schedules = {one.cell.key: one.opposition.schedule() for one in store.planned}
+        lineups = {one.cell.key: one.lineup for one in store.planned}
 
         def rows() -> Iterator[list[object]]:
             for key, (cell, _) in cells.items():
                 for trial in store.trials(key):
                     row = _trial_row(cell, trial, store.opponent(cell, trial.trial, instances))
-                    row["in_summary"] = is_scheduled(schedules.get(key, {}), trial.trial)
+                    row["in_summary"] = key in lineups and lineups[key].is_scheduled(trial.trial)
                     row["adopted"] = "; ".join(adopted.get(key, ()))
                     yield [row.get(column) for column in header]
 

@@ -70,11 +70,8 @@ class Summary(Tabular):
 
     def write(self, path: Path) -> None:
         """Write the rows to a CSV file."""
-        write_csv(
-            path,
-            [column.name for column in COLUMNS],
-            (row.values() for row in self.to_json()["rows"]),
-        )
+        rows = ([column.plain(one) for column in COLUMNS] for one in self.results)
+        write_csv(path, [column.name for column in COLUMNS], rows)
 
     def _rows(self) -> list[tuple[str, ...]]:
         """Return two lines of headings, then the cells."""
@@ -96,7 +93,8 @@ class Summary(Tabular):
                 'Where "all unmet" stands, no instance with OPT > 0 meets the assumptions of the '
                 "approximation theorems, and the rates are those of the instances that do not."
             )
-        found += [PROVEN_NOTE] * any(one.audited for one in self.results)
+        if any(result.audited for result in self.results):
+            found.append(PROVEN_NOTE)
         return found + audit_notes(self.results)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -134,7 +132,7 @@ def audit_notes(results: list[CellResult]) -> list[str]:
     if not (refused := [one for one in results if one.not_audited]):
         return []
     count, first = sum(one.not_audited or 0 for one in refused), refused[0]
-    games = f"{count:,} game" + "s" * (count > 1)
+    games = "1 game" if count == 1 else f"{count:,} games"
     return [
         f"The proven ratios leave out {games} that could not be audited.",
         f"The first is of {first.algorithm}: {first.why_not_audited}.",
@@ -143,13 +141,11 @@ def audit_notes(results: list[CellResult]) -> list[str]:
 
 def _alarm(result: CellResult) -> str | None:
     """Say where a cell does better than its floor allows. Winning too often is reason enough."""
-    event, rate, floor = "fails", "failure_rate", result.failure_floor
-    if not result.above_ceiling:
-        event, rate, floor = (
-            "misidentifies",
-            "identification_failure_rate",
-            result.identification_floor,
-        )
+    if result.above_ceiling:
+        event, rate, floor = "fails", "failure_rate", result.failure_floor
+    else:
+        event, rate = "misidentifies", "identification_failure_rate"
+        floor = result.identification_floor
     if floor is None or not result.is_alarming:
         return None
     basis, budget = str(result.floor_basis), terminal_text("budget", result)

@@ -128,9 +128,8 @@ class Thresholds(Tabular):
 
     def _rows(self) -> list[tuple[str, ...]]:
         title = "budget" if self.measure == "win" else "budget to identify"
-        rows: list[tuple[str, ...]] = [
-            ("algorithm", "epsilon", "n", title, "95% interval", "floor")
-        ]
+        headings = "algorithm", "epsilon", "n", title, "95% interval", "floor"
+        rows: list[tuple[str, ...]] = [headings]
         for t in self.thresholds:
             budget, interval, floor = threshold_texts(t, _count)
             if t.any_contract_wins:
@@ -209,9 +208,8 @@ class Search:
             missed = result.failure if self.measure == "win" else result.misidentification
             if missed is None:
                 raise InputError("OPT is 0 on every instance, so there is no rate to reach")
-            if passes(
-                int((1 - missed.least) * result.rated_trials), result.rated_trials, self.rate
-            ):
+            successes = int((1 - missed.least) * result.rated_trials)
+            if passes(successes, result.rated_trials, self.rate):
                 passing = budget
             elif passing is None and self._is_hopeless(budget, result):
                 return _Bracket(None, None)

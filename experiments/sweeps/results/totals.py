@@ -11,7 +11,7 @@ from adversary.result import Outcome
 from experiments.statistics import bounded_mean_interval, clopper_pearson, exact_mean, is_unlikely
 from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts
-from experiments.sweeps.plan.opponents import ROUND, Opposition, PlannedCell
+from experiments.sweeps.plan.opponents import ROUND, Lineup, PlannedCell
 from experiments.sweeps.results.cell_result import (
     NO_VERDICT,
     UNREPEATABLE,
@@ -19,7 +19,6 @@ from experiments.sweeps.results.cell_result import (
     CellResult,
     Estimate,
 )
-from experiments.sweeps.store.older_formats import is_blank
 from oracles.numbers.parsing import parse
 from oracles.numbers.symbolic import Exact
 from oracles.queries import KINDS
@@ -69,10 +68,9 @@ class _Totals:
     #: The sums and the maxima of `Trial.counts`.
     queries: Counter[str] = field(default_factory=Counter)
     most: Counter[str] = field(default_factory=Counter)
-    #: The sum of each of the duels' bounds, how many duels have it, and how many are blank.
+    #: The sum of each of the duels' bounds, and how many duels have it.
     bounds: dict[str, mpq] = field(default_factory=lambda: dict.fromkeys(_BOUNDS, mpq(0)))
     bounded: Counter[str] = field(default_factory=Counter)
-    blanks: int = 0
     games: list[RatedGame] = field(default_factory=list)
 
     @property
@@ -89,17 +87,15 @@ class _Totals:
             if count > self.most[kind]:
                 self.most[kind] = count
         if trial.failure_low is not None:
-            self.blanks += is_blank(trial)
             for name in _BOUNDS:
                 if (bound := getattr(trial, name)) is not None:
                     self.bounds[name] += mpq(bound)
                     self.bounded[name] += 1
         elif trial.optimum and (ratio := trial.ratio) is not None:
             won, optimum = trial.outcome == Outcome.WON, parse(trial.optimum, trusted=True)
-            audit = mpq(trial.proven_ratio) if trial.proven_ratio else None, trial.not_audited
-            self.games.append(
-                RatedGame(trial.trial, won, ratio, counts["charged"], optimum, *audit)
-            )
+            proven = mpq(trial.proven_ratio) if trial.proven_ratio else None
+            charged, refusal = counts["charged"], trial.not_audited
+            self.games.append(RatedGame(trial.trial, won, ratio, charged, optimum, proven, refusal))
 
     def merge(self, other: "_Totals") -> None:
         self.most |= other.most
@@ -140,13 +136,13 @@ class CellTotals:
 
 def result_of(planned: PlannedCell, totals: CellTotals, level: mpq) -> CellResult:
     """Each alarm may be false by the chance `level`."""
-    cell, opposition, rated = planned.cell, planned.opposition, totals.rated
+    cell, lineup, rated = planned.cell, planned.lineup, totals.rated
     result = CellResult(
         key=cell.key,
         algorithm=cell.algorithm,
         family=cell.family or None,
-        instances=opposition.label,
-        n=opposition.sizes[0] if len(opposition.sizes) == 1 else None,
+        instances=lineup.label,
+        n=lineup.sizes[0] if len(lineup.sizes) == 1 else None,
         epsilon=cell.accuracy,
         epsilon_label=planned.epsilon_label,
         budget=cell.cap,
@@ -158,7 +154,7 @@ def result_of(planned: PlannedCell, totals: CellTotals, level: mpq) -> CellResul
         rests_on_oracle=rated.on_oracles > 0,
         evidence="certified" if cell.duel else "sampled",
         trials=totals.met.trials + totals.unmet.trials + totals.zero_optimum.trials,
-        planned_trials=opposition.trials,
+        planned_trials=lineup.trials,
         rated_trials=rated.trials,
         outcomes={name: rated.outcomes[name] for name in ("won", "lost", *NO_VERDICT)},
         error=totals.error and totals.error[1],
@@ -172,7 +168,7 @@ def result_of(planned: PlannedCell, totals: CellTotals, level: mpq) -> CellResul
             max_reward=rated.most["reward"],
         )
     if planned.facts is None:
-        return _on_instances(result, cell, totals, opposition)
+        return _on_instances(result, cell, totals, lineup)
     result = _with_floors(result, cell, planned.facts)
     if not rated.trials:
         return result
@@ -182,15 +178,16 @@ def result_of(planned: PlannedCell, totals: CellTotals, level: mpq) -> CellResul
 def _with_floors(result: CellResult, cell: Cell, facts: CellFacts) -> CellResult:
     used = tuple(kind for kind, mean in result.mean_queries.items() if mean)
     floors = facts.floors(cell, used)
-    found = floors.failure(cell.cap), floors.identification(cell.cap), facts.query_floor(cell, used)
-    has_floor = any(floor is not None for floor in found)
+    failure, identification = floors.failure(cell.cap), floors.identification(cell.cap)
+    queries = facts.query_floor(cell, used)
+    has_floor = any(floor is not None for floor in (failure, identification, queries))
     return replace(
         result,
         candidates=facts.size,
         any_contract_wins=facts.any_contract_wins,
-        failure_floor=found[0],
-        identification_floor=found[1],
-        query_floor=found[2],
+        failure_floor=failure,
+        identification_floor=identification,
+        query_floor=queries,
         floor_basis=floors.basis if has_floor else None,
         floor_covers=tuple(floors.covered) if has_floor else (),
     )
@@ -212,19 +209,21 @@ def _of_games(result: CellResult, totals: _Totals, level: mpq) -> CellResult:
 
 
 def _of_duels(result: CellResult, totals: _Totals) -> CellResult:
-    # The cell's other duels may have repeated themselves by luck, so they prove nothing either.
-    has_verdict = not (totals.outcomes[UNREPEATABLE] or totals.blanks)
+    def is_bounded(rate: str) -> bool:
+        return totals.bounded[f"{rate}_low"] == totals.trials
 
-    def mean_bounds(rate: str) -> Estimate | None:
-        if totals.bounded[f"{rate}_low"] < totals.trials:
-            return None
+    # The cell's other duels may have repeated themselves by luck, so they prove nothing either.
+    has_verdict = not totals.outcomes[UNREPEATABLE] and is_bounded("failure")
+
+    def mean_bounds(rate: str) -> Estimate:
         low, high = (totals.bounds[f"{rate}_{end}"] / totals.trials for end in ("low", "high"))
         return Estimate(None, low, high) if has_verdict else Estimate(None, mpq(0), mpq(1))
 
     def beats(floor: mpq | None, bounds: Estimate | None) -> bool:
         return floor is not None and bounds is not None and bool(bounds.high < floor)
 
-    failure, missed = mean_bounds("failure"), mean_bounds("misidentified")
+    failure = mean_bounds("failure")
+    missed = mean_bounds("misidentified") if is_bounded("misidentified") else None
     return replace(
         result,
         evidence="certified" if has_verdict else "none",
@@ -235,9 +234,7 @@ def _of_duels(result: CellResult, totals: _Totals) -> CellResult:
     )
 
 
-def _on_instances(
-    result: CellResult, cell: Cell, totals: CellTotals, lineup: Opposition
-) -> CellResult:
+def _on_instances(result: CellResult, cell: Cell, totals: CellTotals, lineup: Lineup) -> CellResult:
     rated, unmet = totals.rated, [game.ratio for game in totals.unmet.games]
     met_by_nothing = cell.rules(lineup.sizes[0]).optimum_met_by(mpq(0))
     zero_targets = sum(game.optimum <= met_by_nothing for game in rated.games)

@@ -10,7 +10,6 @@ import uuid
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
 from multiprocessing.connection import Connection
 from typing import Any
@@ -47,11 +46,11 @@ def play_batch(sweep: str, batch: Batch) -> Played:
     If the worker dies, no trial is blamed. The batch is played again with a process for each trial,
     where a trial that kills its process is the only one to count as crashed.
     """
-    for _ in range(_ATTEMPTS):
+    for attempt in range(_ATTEMPTS):
         pool, (process, connection) = _take_worker(sweep)
         answer: Played | Exception | None = None
         with suppress(EOFError, OSError):
-            connection.send(batch)
+            connection.send((batch, attempt > 0))
             answer = connection.recv()
         with _lock:
             pool.busy.remove((process, connection))
@@ -62,7 +61,6 @@ def play_batch(sweep: str, batch: Batch) -> Played:
             connection.close()
         if isinstance(answer, Exception):
             raise answer
-        batch = replace(batch, isolate=True)
     raise RefereeError("the worker processes keep dying; the same command resumes")
 
 

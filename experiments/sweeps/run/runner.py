@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,11 @@ from experiments.sweeps.plan.opponents import ROUND, PlannedCell, with_facts
 from experiments.sweeps.plan.plan import Plan, Request
 from experiments.sweeps.plan.sources import Drawn
 from experiments.sweeps.results.cell_result import CellResult
-from experiments.sweeps.results.stored import planned_trials
 from experiments.sweeps.results.summary import Summary, summarize
 from experiments.sweeps.results.totals import CellTotals
 from experiments.sweeps.run.executors import Cluster, Local
 from experiments.sweeps.run.worker import MAX_SECONDS, Batch, Played, Task
-from experiments.sweeps.store.adoption import Matcher, adoption_notes, redrawn, warn_of_redrawn
+from experiments.sweeps.store.adoption import Matcher, adoption_notes, as_drawn_before
 from experiments.sweeps.store.store import Store, writing
 from oracles import InputError
 from oracles.errors import brief
@@ -37,50 +37,40 @@ def open_runner(
     # Algorithms, families and instances are loaded before anything is written.
     prepared = plan.prepared()
     fingerprints = {name: ready.fingerprint for name, ready in prepared.items()}
-    cells = plan.planned_cells(fingerprints, progress)
+    plan_cells = partial(plan.planned_cells, fingerprints, progress)
+    cells = plan_cells()
     executor = Local(workers) if scheduler is None else Cluster(scheduler)
     with closing(executor), writing(out) as store:
-        if isinstance(plan.instances, Drawn) and (changed := redrawn(cells, store)):
-            # Stored instances may rest on the user's own seeding, as 1.1.0 seeded nothing.
-            unseeded = plan.planned_cells(fingerprints, progress, seeded=False)
-            if redrawn(unseeded, store):
-                warn_of_redrawn(changed, store)
-            else:
-                cells = unseeded
+        if isinstance(plan.instances, Drawn):
+            cells = as_drawn_before(cells, partial(plan_cells, seeded=False), store)
         known = (facts for stored in store.plans().values() for facts in stored.facts.values())
         cells = store.numbered(with_facts(cells, known, progress))
-        yield Runner(prepared, cells, store, executor, progress, adopt)
+        yield Runner(cells, prepared, store, Matcher(store, adopt), executor, progress)
 
 
+@dataclass
 class Runner:
-    def __init__(
-        self,
-        prepared: dict[str, Prepared],
-        cells: list[PlannedCell],
-        store: Store,
-        executor: Local | Cluster,
-        progress: bool,
-        adopt: bool,
-    ) -> None:
-        #: The cells of the plan itself.
-        self.cells = cells
-        self._prepared, self._progress = prepared, progress
-        self._store, self._executor = store, executor
-        self._matcher = Matcher(store, adopt)
-        self._totals: dict[str, CellTotals] = {}
-        self._settled: dict[str, CellResult] = {}
+    #: The cells of the plan itself.
+    cells: list[PlannedCell]
+    prepared: dict[str, Prepared]
+    store: Store
+    matcher: Matcher
+    executor: Local | Cluster
+    progress: bool
+    _totals: dict[str, CellTotals] = field(default_factory=dict)
+    _settled: dict[str, CellResult] = field(default_factory=dict)
 
     def complete(self, asked: list[PlannedCell], request: Request) -> Summary:
         """Make these cells the store's plan, and play their missing trials.
 
         Results come in the order asked for. One that continues an older cell has that one's key.
         """
-        cells, adopted = self._matcher.match(asked)
+        cells, adopted = self.matcher.match(asked)
         tasks: list[Task] = []
         for wanted, found in zip(asked, cells, strict=True):
             if found.cell.key not in self._totals:
-                tasks += self._missing(found, self._prepared[wanted.cell.algorithm])
-        self._store.add_plan(request, cells, adopted)
+                tasks += self._missing(found, self.prepared[wanted.cell.algorithm])
+        self.store.add_plan(request, cells, adopted)
         if tasks:
             try:
                 self._play(tasks, cells)
@@ -88,18 +78,18 @@ class Runner:
                 with suppress(OSError):  # the disk may be the cause
                     self._summarize(cells)
                 raise
-        adoptions = self._store.adoptions({planned.cell.key for planned in cells})
+        adoptions = self.store.adoptions({planned.cell.key for planned in cells})
         return replace(self._summarize(cells), adoptions=adoption_notes(adoptions))
 
     def _missing(self, planned: PlannedCell, prepared: Prepared) -> list[Task]:
         """Add up a cell's stored trials, and return the tasks that fill the gaps."""
         totals = self._totals[planned.cell.key] = CellTotals()
-        schedule = planned.opposition.schedule()
+        schedule = planned.lineup.schedule
         rest = {
             own.start: Task(planned.cell, prepared.player, schedule[own], own) for own in schedule
         }
         gaps, step = [], next(iter(schedule)).step
-        for trial in planned_trials(self._store, planned.cell, schedule):
+        for trial in self.store.planned_trials(planned):
             totals.add(trial)
             task = rest[start := trial.trial % step]
             if skipped := task.trials.index(trial.trial):
@@ -112,28 +102,28 @@ class Runner:
         # A search only adds cells. That can end an alarm, and changes no other finished result.
         finished = (one for one in summary.results if not one.is_partial)
         self._settled = {one.key: one for one in finished if not one.is_alarming}
-        summary.write(self._store.path.with_name("summary.csv"))
+        summary.write(self.store.path.with_name("summary.csv"))
         return summary
 
     def _play(self, tasks: list[Task], cells: list[PlannedCell]) -> None:
         running: dict[Future[Played], Batch] = {}
-        backlog = _ByInstance(tasks) if cells[0].opposition.instances else _Backlog(tasks)
-        total = sum(planned.opposition.trials for planned in cells)
+        backlog = _ByInstance(tasks) if cells[0].lineup.instances else _Backlog(tasks)
+        total = sum(planned.lineup.trials for planned in cells)
         stored = total - sum(len(task.trials) for task in tasks)
         self._summarize(cells)  # labelled partial, in case we are killed
-        with progress_bar(self._progress, total=total, initial=stored, unit="trial") as bar:
+        with progress_bar(self.progress, total=total, initial=stored, unit="trial") as bar:
             while backlog or running:
-                room = 2 * self._executor.slots()
+                room = 2 * self.executor.slots()
                 while backlog and len(running) < room:
                     batch = backlog.next_batch()
-                    running[self._executor.submit(batch)] = batch
+                    running[self.executor.submit(batch)] = batch
                 finished = wait(running, 1, FIRST_COMPLETED).done
                 done = [(running.pop(one), one.result()) for one in finished if not one.exception()]
                 # One transaction for them all, as each waits for the disk.
                 parts = (part for _, played in done for part in played.parts)
-                self._store.add_trials([row for rows, _ in parts for row in rows])
+                self.store.add_trials([row for rows, _ in parts for row in rows])
                 for batch, played in done:
-                    for task, (_, totals) in zip(batch.tasks, played.parts, strict=False):
+                    for task, (_, totals) in zip(batch, played.parts, strict=False):
                         self._totals[task.cell.key].merge(totals)
                     bar.update(backlog.settle(batch, played))
                 for future in finished:
@@ -155,16 +145,16 @@ class _Backlog:
         size = self._sizes.get(task.cell.key, _FIRST_BATCH)
         if rest := task.trials[size:]:
             self._tasks.append(task._replace(trials=rest))
-        return Batch([task._replace(trials=task.trials[:size])], task.cell.isolate)
+        return [task._replace(trials=task.trials[:size])]
 
     def settle(self, batch: Batch, played: Played) -> int:
         """Take back what a batch left unplayed, learn its pace, and return how many it played."""
         counts = [len(rows) for rows, _ in played.parts]
-        counts += [0] * (len(batch.tasks) - len(counts))
-        for task, count in reversed(list(zip(batch.tasks, counts, strict=True))):
+        counts += [0] * (len(batch) - len(counts))
+        for task, count in reversed(list(zip(batch, counts, strict=True))):
             if rest := task.trials[count:]:
                 self._tasks.appendleft(task._replace(trials=rest))
-        self._learn(batch.tasks[0], sum(counts), played)
+        self._learn(batch[0], sum(counts), played)
         return sum(counts)
 
     def _learn(self, task: Task, done: int, played: Played) -> None:
@@ -193,7 +183,7 @@ class _ByInstance(_Backlog):
                 self._tasks.appendleft(task._replace(trials=rest))
             taken.append(task._replace(trials=task.trials[:room]))
             games += len(taken[-1].trials)
-        return Batch(taken, taken[0].cell.isolate)
+        return taken
 
     def _learn(self, task: Task, done: int, played: Played) -> None:
         self._size = _fitting(done, played.seconds, _BATCH_SECONDS)

@@ -3,7 +3,6 @@
 import time
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, TypeAlias
@@ -37,13 +36,8 @@ class Task(NamedTuple):
     trials: range
 
 
-@dataclass(frozen=True)
-class Batch:
-    tasks: list[Task]
-    #: Whether to give each trial its own process.
-    isolate: bool
-
-
+#: What a worker is sent at one time.
+Batch: TypeAlias = list[Task]
 #: The rows that a task has produced, and their totals.
 Part: TypeAlias = tuple[list[StoredTrial], CellTotals]
 
@@ -64,9 +58,9 @@ def main(parent: Connection) -> None:
     batch_player = BatchPlayer()
     with suppress(EOFError, ConnectionError):
         while True:
-            batch = parent.recv()
+            batch, isolate = parent.recv()
             try:
-                parent.send(batch_player.play(batch))
+                parent.send(batch_player.play(batch, isolate))
             except (InputError, Undecided) as error:
                 parent.send(error)
 
@@ -78,22 +72,21 @@ class BatchPlayer:
         self._players: dict[tuple[object, ...], Isolated] = {}
         self._opponents = _Opponents()
 
-    def play(self, batch: Batch) -> Played:
+    def play(self, batch: Batch, isolate: bool = False) -> Played:
+        """With `isolate`, each trial gets its own process even if its cell does not ask for it."""
         started, building = time.perf_counter(), 0.0
         parts: list[Part] = []
-        opponent = batch.tasks[0].opponent
-        for task in batch.tasks:
+        opponent = batch[0].opponent
+        for task in batch:
             now = time.perf_counter()
             # An instance that took long to build is not left to another worker for that reason.
-            if (
-                parts
-                and now - started - (building if task.opponent == opponent else 0) > MAX_SECONDS
-            ):
+            excused = building if task.opponent == opponent else 0
+            if parts and now - started - excused > MAX_SECONDS:
                 break
             against, opponent = self._opponents.unmarked(task), task.opponent
             building += time.perf_counter() - now
             deadline = started + building + MAX_SECONDS
-            parts.append(self._play_task(task, against, batch.isolate, deadline))
+            parts.append(self._play_task(task, against, isolate, deadline))
         return Played(parts, time.perf_counter() - started, building)
 
     def _play_task(self, task: Task, against: Built, isolate: bool, deadline: float) -> Part:
@@ -115,7 +108,7 @@ class BatchPlayer:
 
     def _algorithm(self, task: Task, isolate: bool) -> Algorithm:
         cell, player = task.cell, task.player
-        if isinstance(player, Packed) and not isolate:
+        if isinstance(player, Packed) and not (isolate or cell.isolate):
             return _fresh_each_game(player)
         terms = cell.fingerprint, cell.timeout, cell.memory
         if terms not in self._players:

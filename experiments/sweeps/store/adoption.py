@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -33,13 +33,11 @@ class Matcher:
         for planned in cells:
             asked = planned.cell
             cell, others = self._own_cell(asked)
-            rival = self._worth_adopting(
-                cell, [c for c in others if self._is_adoptable(c, planned)]
-            )
+            rival = self._worth_adopting(cell, others, planned)
             if rival and self._adopt:
                 cell, adopted[rival.key] = rival, asked.fingerprints
                 self._successors.add((rival.key, asked.fingerprints))
-            elif rival or (others and self._store.count(cell.key) < planned.opposition.trials):
+            elif rival or (others and self._store.count(cell.key) < planned.lineup.trials):
                 notices.append(self._notice(planned, others, can_adopt=rival is not None))
             # An older cell keeps the reference that its first trials were played with.
             reference = planned.reference if cell.key == asked.key else self._cells[cell.key][1]
@@ -83,8 +81,9 @@ class Matcher:
         plans = self._store.plans().values()
         return {key: facts.size for plan in plans for key, facts in plan.facts.items()}
 
-    def _worth_adopting(self, own: Cell, adoptable: list[Cell]) -> Cell | None:
+    def _worth_adopting(self, own: Cell, others: list[Cell], planned: PlannedCell) -> Cell | None:
         """Take the latest, as older code may have had a fault, unless that would give no gain."""
+        adoptable = (cell for cell in others if self._is_adoptable(cell, planned))
         latest = max(adoptable, key=lambda cell: self._last_planned.get(cell.key, 0), default=None)
         if latest and self._store.count(latest.key) > self._store.count(own.key):
             return latest
@@ -127,24 +126,35 @@ class Matcher:
         )
 
 
-def redrawn(cells: list[PlannedCell], store: Store) -> list[str]:
-    """Return the calls that gave another instance the last time that a plan made them."""
+def as_drawn_before(
+    cells: list[PlannedCell], unseeded: Callable[[], list[PlannedCell]], store: Store
+) -> list[PlannedCell]:
+    """Warn if a user's function gives other instances than the last time that a plan called it.
+
+    Stored instances may rest on the user's own seeding, as 1.1.0 seeded nothing. So if the
+    `unseeded` cells have them, return those instead.
+    """
     stored = store.instances()
     lineups = (lineup for plan in store.plans().values() for lineup in plan.lineups.values())
     before = {stored[k].name: stored[k].content for one in lineups for k in one["instances"]}
-    now = instances_in(cells)
-    return [one.name for one in now if before.get(one.name, one.content) != one.content]
 
+    def redrawn(planned: list[PlannedCell]) -> list[str]:
+        now = instances_in(planned)
+        return [one.name for one in now if before.get(one.name, one.content) != one.content]
 
-def warn_of_redrawn(calls: list[str], store: Store) -> None:
+    if not (calls := redrawn(cells)):
+        return cells
+    if not redrawn(as_before := unseeded()):
+        return as_before
     out = store.path.parent
-    more = f", and so do {len(calls) - 1:,} more calls" * (len(calls) > 1)
+    more = f", and so do {len(calls) - 1:,} more calls" if len(calls) > 1 else ""
     notice = (
         f"{calls[0]} gives another instance than {out} holds for it{more}. Games on the new "
         "instances will take the place of the old ones in the summary. If you have changed "
         "nothing, the function is not repeatable: give its generators the seed, and sort its sets"
     )
     _warn(notice, UserWarning, store)
+    return cells
 
 
 def adoption_notes(adoptions: Iterable[Successor]) -> tuple[str, ...]:

@@ -86,26 +86,22 @@ def _references_in(command: str) -> dict[str, str]:
     return dict(zip(names or references, references, strict=True))
 
 
-def is_blank(trial: Trial) -> bool:
-    """Tell whether this is a duel of format 1 that left no contract, and has the bounds 0 and 1.
+def upgraded_duel(cell: Cell, trial: Trial) -> Trial:
+    """Take the bounds from a duel of format 1 that left no contract, if they are 0 and 1.
 
-    Either it exposed every candidate, or it was unrepeatable: that format stored both alike.
+    Either it exposed every candidate, or it was unrepeatable: that format stored both alike. It
+    was the latter if its queries were too few for the former.
     """
     is_open = (trial.failure_low, trial.failure_high, trial.misidentified_low) == ("0", "1", None)
-    return is_open and trial.outcome in UNJUDGED
-
-
-def with_true_outcome(cell: Cell, trial: Trial) -> Trial:
-    """A blank duel was unrepeatable if its queries were too few to expose every candidate."""
-    if not is_blank(trial):
+    if not is_open or trial.outcome not in UNJUDGED:
         return trial
+    trial = trial._replace(failure_low=None, failure_high=None)
     family, counts = cell.make_family(), trial.counts
     if cell.tau != "0" and counts.keys() & {"best_response", "supply"}:
         return trial  # no bound is proved for an inexact agent
     stated = (limits.most_exposed(["supply"]) for limits in family.limits(cell.accuracy))
-    exposed = counts["charged"] + counts.get("supply", 0) * (
-        (next(stated, None) or family.size) - 1
-    )
+    by_supply = next(stated, None) or family.size
+    exposed = counts["charged"] + counts.get("supply", 0) * (by_supply - 1)
     return trial if exposed >= family.size else trial._replace(outcome=UNREPEATABLE)
 
 

@@ -17,7 +17,6 @@ from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.facts import CellFacts
 from experiments.sweeps.plan.opponents import (
     ROUND,
-    HiddenFamily,
     Lineup,
     Opponent,
     PackedFamily,
@@ -76,12 +75,12 @@ class StoredPlan:
     def of(request: Request, cells: list[PlannedCell]) -> "StoredPlan":
         lineups = {
             str(n): {"label": one.label, "instances": [each.number for each in one.instances]}
-            for n, one in {planned.cell.n: planned.opposition for planned in cells}.items()
+            for n, one in {planned.cell.n: planned.lineup for planned in cells}.items()
             if one.instances
         }
         labels = {planned.cell.key: planned.epsilon_label for planned in cells}
         facts = {p.cell.key: p.facts for p in cells if p.facts and p.cell.has_users_family}
-        trials = cells[0].opposition.trials
+        trials = cells[0].lineup.trials
         return StoredPlan(version("contract-games"), request, trials, labels, facts, lineups)
 
     @staticmethod
@@ -146,14 +145,14 @@ class Store:
     def _cells_of(self, plan: StoredPlan) -> list[PlannedCell]:
         cells, instances = self.cells(), self.instances()
         lineups = {
-            int(n): Lineup(plan.trials, tuple(instances[k] for k in one["instances"]), one["label"])
+            int(n): Lineup(tuple(instances[k] for k in one["instances"]), plan.trials, one["label"])
             for n, one in plan.lineups.items()
         }
         planned = []
         for key, label in plan.cells.items():
             cell, reference = cells[key]
-            opposition = lineups.get(cell.n) or HiddenFamily(cell.n, plan.trials)
-            planned.append(PlannedCell(cell, label, reference, opposition, plan.facts.get(key)))
+            lineup = lineups.get(cell.n) or Lineup((PackedFamily(cell.n),), plan.trials)
+            planned.append(PlannedCell(cell, label, reference, lineup, plan.facts.get(key)))
         return planned
 
     @property
@@ -177,7 +176,7 @@ class Store:
     ) -> Opponent:
         """Return what a trial met. An instance comes with its data, unless it is `listed`."""
         if not cell.instances:
-            return PackedFamily()
+            return PackedFamily(cell.n)
         number = trial % ROUND
         if listed is not None:
             return listed[number]
@@ -192,9 +191,9 @@ class Store:
         stored = self.instances()
         unused = count(max(stored, default=-1) + 1)
         numbers = defaultdict(unused.__next__, {one.key: one.number for one in stored.values()})
-        oppositions = dict.fromkeys(planned.opposition for planned in cells)
-        found = {opposition: opposition.numbered(numbers) for opposition in oppositions}
-        return [planned._replace(opposition=found[planned.opposition]) for planned in cells]
+        lineups = dict.fromkeys(planned.lineup for planned in cells)
+        found = {lineup: lineup.numbered(numbers) for lineup in lineups}
+        return [planned._replace(lineup=found[planned.lineup]) for planned in cells]
 
     def successors(self) -> list[Successor]:
         """Return the recorded successors, or for format 1 those that its migration will record."""
@@ -242,6 +241,13 @@ class Store:
                 yield trial
             start = rows[-1][0] + 1
 
+    def planned_trials(self, planned: PlannedCell) -> Iterator[Trial]:
+        """Yield the stored trials that a plan asks for, in order."""
+        cell, lineup = planned.cell, planned.lineup
+        for trial in self.trials(cell.key, stop=next(iter(lineup.schedule)).stop):
+            if lineup.is_scheduled(trial.trial):
+                yield older_formats.upgraded_duel(cell, trial) if cell.duel else trial
+
     def add_plan(
         self, request: Request, planned: list[PlannedCell], adopted: Mapping[str, str] = {}
     ) -> None:
@@ -250,35 +256,37 @@ class Store:
         Every sweep begins with this write, so it also migrates the store, all or nothing.
         """
         cells, plan = {p.cell.key: p.cell for p in planned}, StoredPlan.of(request, planned)
-        older = self.plans() if self.format_version < FORMAT_VERSION else {}
-        successors = self.successors() if self.format_version == 1 else []
-        for key, fingerprint in adopted.items():
-            successors.append(Successor(cells[key], fingerprint, ADOPTED, self.count(key), _now()))
+        release = plan.package_version
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")  # sqlite3 begins none for a CREATE
-            schema.migrate(self._connection)
-            for found in successors:
-                values = found.cell.key, found.fingerprint, found.reason, found.trials, found.time
-                self._connection.execute(
-                    "INSERT INTO successors VALUES (?, ?, ?, ?, ?, ?)", (*values, checksum(*values))
-                )
+            self._migrate()
+            for key, new in adopted.items():
+                self._add_successor(Successor(cells[key], new, ADOPTED, self.count(key), _now()))
             self._connection.executemany(
                 "INSERT INTO cells VALUES (?, ?, ?, ?) ON CONFLICT (key) "
                 "DO UPDATE SET reference = coalesce(excluded.reference, reference)",
-                [
-                    (p.cell.key, plan.package_version, p.cell.to_text(), p.reference)
-                    for p in planned
-                ],
+                [(one.cell.key, release, one.cell.to_text(), one.reference) for one in planned],
             )
             for instance in instances_in(planned):
                 self._add_instance(instance)
-            self._connection.executemany(
-                "REPLACE INTO plans VALUES (?, ?, ?, ?)",
-                [(number, *earlier.to_row()) for number, earlier in older.items()],
-            )
             latest = self._connection.execute("SELECT plan FROM plans ORDER BY id DESC").fetchone()
             if latest != (row := plan.to_row())[1:2]:
                 self._connection.execute("INSERT INTO plans VALUES (NULL, ?, ?, ?)", row)
+
+    def _migrate(self) -> None:
+        """Write down what was so far inferred from an older format each time that it was read."""
+        plans = self.plans() if self.format_version < FORMAT_VERSION else {}
+        successors = self.successors() if self.format_version == 1 else []
+        schema.migrate(self._connection)
+        for successor in successors:
+            self._add_successor(successor)
+        rows = [(number, *plan.to_row()) for number, plan in plans.items()]
+        self._connection.executemany("REPLACE INTO plans VALUES (?, ?, ?, ?)", rows)
+
+    def _add_successor(self, found: Successor) -> None:
+        values = found.cell.key, found.fingerprint, found.reason, found.trials, found.time
+        query = "INSERT INTO successors VALUES (?, ?, ?, ?, ?, ?)"
+        self._connection.execute(query, (*values, checksum(*values)))
 
     def _add_instance(self, instance: PackedInstance) -> None:
         values = instance.number, instance.key, instance.name, instance.n
@@ -302,7 +310,7 @@ class Store:
 
         if pragma("application_id") != schema.APPLICATION_ID:
             raise self._damaged("it is not a store of contract-games")
-        if not 1 <= (found := pragma("user_version")) <= FORMAT_VERSION:
+        if not 1 <= (found := self.format_version) <= FORMAT_VERSION:
             raise InputError(
                 f"{self.path} has format version {found}, and this release reads 1 to "
                 f"{FORMAT_VERSION}: a newer store needs a newer contract-games. Nothing was changed"

@@ -14,19 +14,13 @@ from adversary import EqualRevenue, play
 from experiments import Plan, load_algorithm, sweep
 from experiments.instances import xos
 from experiments.output.digits import supported
-from experiments.reports.comparison import (
-    FAILURE,
-    NEVER_DRAW,
-    RATIO,
-    Doubt,
-    Evidence,
-    compare,
-)
+from experiments.reports.comparison import FAILURE, RATIO, Doubt, compare
 from experiments.reports.ranking import leads, rank
 from experiments.reports.results import SweepResults
 from experiments.statistics import holm, mean_test, sign_test
 from experiments.sweeps.plan.opponents import ROUND
 from experiments.sweeps.results.cell_result import NO_VERDICT, CellResult, Estimate
+from experiments.sweeps.results.stored import NEVER_DRAW, Evidence
 from experiments.sweeps.results.totals import DuelScore, RatedGame, Score, scores_by_instance
 from oracles import Oracle
 from tests.experiments.output.test_printing import contexts, rates, read
@@ -173,8 +167,7 @@ def test_printed_intervals_hold_the_exact_ones(numbers, context):
 
 def compared(folder, plan):
     sweep(plan, folder, workers=1)
-    results = SweepResults(folder)
-    return {found.measure.name: found for found in compare(results.rows, results.evidence)}
+    return {found.measure.name: found for found in SweepResults(folder).comparisons}
 
 
 def test_copies_of_an_instance_count_once(tmp_path):
@@ -198,7 +191,7 @@ def test_duels_of_algorithms_that_may_draw_need_enough_seeds(tmp_path):
     }
     sweep(Plan(named, n=4, epsilon="4gamma", budget=0, duel=True, trials=15), tmp_path, workers=1)
     results = SweepResults(tmp_path)
-    comparisons = compare(results.rows, results.evidence)
+    comparisons = results.comparisons
     found = {frozenset(c.names): c for c in comparisons if c.measure == FAILURE}
     assert found[frozenset({"first draw", "second draw"})].doubt == Doubt.FEW_SEEDS
     assert found[frozenset({"guess", "hopeless"})].called

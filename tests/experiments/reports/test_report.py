@@ -115,7 +115,7 @@ def test_the_first_release_s_unrepeatable_duels_are_no_verdict(tmp_path):
     }
     rows = [row for row in read_sweep(tmp_path).summary.results if row.budget == 8]
     assert [
-        line[:4] for line in rank(rows, compare(rows, SweepResults(tmp_path).evidence), FAILURE)
+        line[:4] for line in rank(rows, compare(rows, read_sweep(tmp_path).evidence), FAILURE)
     ] == [
         ("1", "scan", "1", "0.71 to 0.97"),
         ("1", "thorough", "1", "0.75 to 1"),

@@ -52,7 +52,8 @@ def test_the_summary_counts_the_games_that_play_gives(in_process):
         assert row["win_rate"] == 1 - mpq(lost, len(rated))
         assert (row["ci_low"], row["ci_high"]) == clopper_pearson(lost, len(rated))
         assert row["mean_charged"] == mpq(sum(g.queries.charged for g in rated), len(rated))
-        assert [score.ratio for score in read_sweep(OUT).scores[row["cell"]].values()] == ratios
+        scores = read_sweep(OUT).evidence.games[row["cell"]]
+        assert [score.ratio for score in scores.values()] == ratios
     assert read_sweep(OUT).summary.rows == summary.rows
 
 

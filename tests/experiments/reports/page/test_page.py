@@ -8,9 +8,8 @@ import pytest
 from selenium import webdriver
 
 from experiments import Plan, report, sweep
-from experiments.reports.comparison import compare
 from experiments.reports.figures.choice import charts
-from experiments.reports.page.documents import Documents
+from experiments.reports.page.documents import cells_latex, ranking_latex
 from experiments.reports.page.latex import tabular
 from experiments.reports.results import SweepResults
 
@@ -118,8 +117,7 @@ def test_tables_with_long_names_keep_within_the_margins(tmp_path):
     names["Pruned search"] = "pruned"
     sweep(Plan(names, instances="xos", n=4, budget=2, trials=12, audit=True), tmp_path, workers=1)
     results = SweepResults(tmp_path)
-    documents = Documents(results, compare(results.rows, results.evidence, False))
-    tables = documents.ranking_latex(), documents.cells_latex()
+    tables = ranking_latex(results), cells_latex(results)
     shown = typeset(tmp_path, *(f"\\noindent{table}" for table in tables))
     assert "Overfull" not in (tmp_path / "paper.log").read_text("latin-1")
     assert shown.count("Pruned") >= 3

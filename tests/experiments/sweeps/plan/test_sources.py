@@ -119,7 +119,8 @@ def test_copies_of_an_instance_are_one_unit_of_evidence():
     assert (row["ratio_low"], row["ratio_high"]) == bounded_mean_interval([row["mean_ratio"]])
     assert (row["ci_low"], row["ci_high"]) == bounded_mean_interval([row["failure_rate"]])
     (row,) = run(lambda seed, n: xos(min(seed, 1), n), n=3, budget=3, trials=30)
-    first, second = (score.ratio for score in read_sweep(Path("out")).scores[row["cell"]].values())
+    scores = read_sweep(Path("out")).evidence.games[row["cell"]]
+    first, second = (score.ratio for score in scores.values())
     assert row["mean_ratio"] == (first + 29 * second) / 30
     assert (row["ratio_low"], row["ratio_high"]) == bounded_mean_interval([first, second])
 
