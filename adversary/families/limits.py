@@ -20,6 +20,9 @@ ON_ANSWERS = ("wins", "identified", "wins_named", "identified_named")
 class Limits:
     """A statement about a family at one accuracy, from which its floors follow.
 
+    Its methods give the floors of this one statement, under a plain budget. For all of a family's
+    statements, and for caps or another goal, ask the result of `check_family`.
+
     Parameters
     ----------
     exposure : mapping from kinds of query to int

@@ -243,3 +243,9 @@ def test_coverage_of_a_graph_counts_closed_neighbourhoods():
 def test_a_bad_instance_is_refused(build, cause):
     with pytest.raises(InputError, match=cause):
         build()
+
+
+def test_a_costly_empty_set_hides_no_response_from_the_float_filter():
+    """Scaled by the rewards alone, the dearest sets would be cut off, and seem to beat set 1."""
+    rewards, costs = [0, "1/2", *[1] * 254], ["3.9", "3.99", *[100] * 254]
+    assert Instance.from_tables(rewards, costs).best_response("1/2") == 1
