@@ -26,6 +26,8 @@ def cells_latex(results: SweepResults) -> str:
     notes = [results.subject, results.sample(), _evidence(results)]
     if any("floor" in heading for heading in headings):
         notes.append("Floors are not measured.")
+        if len({row.floor_covers for row in results.rows} - {()}) > 1:
+            notes.append("Each allows for the kinds of query that its cell made.")
     notes += [_proven(results), *results.unaudited[:1]]
     if len(results.names) > 1:
         notes.append(_rule(results))

@@ -47,7 +47,7 @@ _ACCENTS = dict(
 #: In characters: what fits between the margins of an article, and the least that a name gets.
 _NOTE_WIDTH, _TABLE_WIDTH, _NARROWEST = 76, 76, 11
 #: A tabular cannot break across pages.
-_LINES_A_PAGE = 40
+_LINES_A_PAGE = 48
 
 
 def escape(text: str) -> str:
@@ -82,16 +82,38 @@ def tabular(
     span = rf"\multicolumn{{{len(headings)}}}{{@{{}}l@{{}}}}"
     wrapped = (text for note in notes for text in textwrap.wrap(note, _NOTE_WIDTH))
     foot = [r"\hline", *(rf"{span}{{\footnotesize {escape(text)}}} \\" for text in wrapped)]
+    rows = [list(map(_spelled, row)) for row in rows]
     widths = _widths(alignment, headings, rows)
     parts: list[list[str]] = [[]]
     for row in rows:
-        if len(parts[-1]) >= _LINES_A_PAGE:
+        own = lines(map(_wrapped, row, widths))
+        if parts[-1] and sum(map(len, (heads, parts[-1], own, foot))) > _LINES_A_PAGE:
             parts.append([])
-        parts[-1] += lines(map(textwrap.wrap, row, widths))
+        parts[-1] += own
     return "\n".join(
         "\n".join([r"{\small\tabcolsep=4pt", *top, *part, *foot, r"\end{tabular}}", ""])
         for part in parts
     )
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Break at a space or after punctuation, and inside a word only if it is wider than a line.
+
+    >>> _wrapped("mine.py:broken, a walk", 11)
+    ['mine.py:', 'broken, a', 'walk']
+    """
+    lines = [""]
+    for piece in re.findall(rf".{{0,{width - 1}}}?(?:[-:/_(=\]] *| +|$)|.{{{width}}}", text):
+        if len((lines[-1] + piece).rstrip()) > width:
+            lines.append("")
+        lines[-1] += piece
+    return [line.strip() for line in lines if line.strip()]
+
+
+def _spelled(text: str) -> str:
+    """Write out the code points that `escape` would, as they count toward a column's width."""
+    characters = unicodedata.normalize("NFC", text)
+    return "".join(f"[U+{ord(c):04X}]" if "U+" in _character(c) else c for c in characters)
 
 
 def _widths(alignment: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:

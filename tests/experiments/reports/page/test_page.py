@@ -5,12 +5,14 @@ import shutil
 import subprocess
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from selenium import webdriver
 
 from experiments import Plan, report, sweep
 from experiments.reports.figures.choice import charts
 from experiments.reports.page.documents import cells_latex, ranking_latex
-from experiments.reports.page.latex import tabular
+from experiments.reports.page.latex import _wrapped, tabular
 from experiments.reports.results import SweepResults
 
 MARKUP = "<script>document.title='x'</script><img src=x>"
@@ -122,6 +124,31 @@ def test_tables_with_long_names_keep_within_the_margins(tmp_path):
     assert "Overfull" not in (tmp_path / "paper.log").read_text("latin-1")
     assert shown.count("Pruned") >= 3
     assert "same response to the final contract" in " ".join(shown.split())
+
+
+@needs("pdflatex", "pdftotext")
+def test_a_name_breaks_between_its_parts_and_its_code_points(tmp_path):
+    rows = [["x" * 52, name] for name in ("searches/mine.py:a_broken_walk", "二分 Поиск")]
+    tables = tabular("lp", ["wide", "name"], rows * 12, ["A note."] * 12)
+    shown = typeset(tmp_path, "\\parindent=0pt", tables)
+    assert "Overfull" not in (tmp_path / "paper.log").read_text("latin-1")
+    assert all(part in shown for part in ("searches/mine.py:", "broken", "walk", "[U+0441]"))
+
+
+@given(st.text("ab :-]", max_size=30), st.integers(1, 12))
+def test_wrapping_keeps_every_character_and_its_width(text, width):
+    lines = _wrapped(text, width)
+    assert "".join(lines).replace(" ", "") == text.replace(" ", "")
+    assert all(len(line) <= width for line in lines)
+    assert len(lines) <= 1 or len(text) > width
+
+
+def test_the_cells_say_why_floors_differ_at_one_budget(tmp_path):
+    for names, differ in ((["scan", "probe"], False), (["scan", "supply-scan"], True)):
+        sweep(Plan(names, n=5, budget=2, trials=1), tmp_path, workers=1)
+        assert (
+            "kinds of query that its cell made" in cells_latex(SweepResults(tmp_path))
+        ) == differ
 
 
 @needs("pdflatex", "pdftotext")
