@@ -6,6 +6,7 @@ import traceback
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache
 
 import click
 
@@ -45,7 +46,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_streams()
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            say_once = cache(_say)
+            warnings.showwarning = lambda message, *_, **__: say_once("warning", str(message))
             status = _run(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
         return status

@@ -99,7 +99,8 @@ def figures(
     -------
     dict
         Each matplotlib `Figure` by the name of its files, such as "failure". pyplot does not know
-        of them. The line of an algorithm has its name or its label as `get_label()`.
+        of them. The line of an algorithm has its name or its label as `get_label()`. Its bars, its
+        markers and its entry in the legend have that as `get_gid()`, and so has the line.
     """
     results = SweepResults(Path(directory), labels)
     return {chart.name: draw(chart, bare).figure for chart in charts(results)}

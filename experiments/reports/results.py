@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from adversary.result import Outcome
 from experiments.output.digits import count_text, mean_text
 from experiments.reports.comparison import FAILURE, RATIO, Comparison, Measure, compare
 from experiments.reports.plan_axes import EPSILON, TAU, Axis, N, budget_axis
@@ -24,6 +25,7 @@ from oracles.numbers.printing import decimal
 from oracles.progress import watching
 
 Labels: TypeAlias = Mapping[str, str] | Sequence[str] | None
+_FAULTS = (Outcome.CRASHED, Outcome.TIMED_OUT, Outcome.ILLEGAL_QUERY)
 
 
 class Kind(NamedTuple):
@@ -149,9 +151,12 @@ class SweepResults:
         easy_cells = any(row.any_contract_wins for row in rows)
         easy_games = any(row.zero_targets and not row.any_contract_wins for row in rows)
         unmet = any(row.assumptions == "unmet" for row in rows)
+        broken = sorted({row.algorithm for row in rows if any(map(row.outcomes.get, _FAULTS))})
+        culprits = ", ".join(broken) if len(broken) <= 3 else f"{len(broken)} algorithms"
         applies = {
             "PARTIAL results.": summary.partial,
             "Cells with no verdict have no rate.": unjudged,
+            f"Games that crashed, timed out or broke a rule count as lost: {culprits}.": broken,
             "In some cells τ is so large that any contract wins.": easy_cells,
             "On some instances τ is so large that any contract wins.": easy_games,
             "ALARM: some cells beat their floor.": bool(summary.alarms),

@@ -138,6 +138,8 @@ def _add_legend(figure: Figure, entries: dict[str, Artist]) -> float:
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
+    for copy, entry in zip(legend.get_lines(), entries.values(), strict=True):
+        copy.set_gid(entry.get_gid())
     return 0.1 + max(sum(_height(t, _TEXT) + 0.02 for t in own) for own in split(columns))
 
 

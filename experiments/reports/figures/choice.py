@@ -38,7 +38,11 @@ def _charged(row: CellResult) -> Estimate | None:
 
 
 FAILURE = Quantity(
-    "failure rate", lambda row: row.failure, lambda row: row.failure_floor, Floors.failure
+    "failure rate",
+    lambda row: row.failure,
+    lambda row: row.failure_floor,
+    Floors.failure,
+    is_main=True,
 )
 IDENTIFICATION = Quantity(
     "misidentification rate",
@@ -60,6 +64,7 @@ QUERIES = Quantity(
     _charged,
     lambda row: row.query_floor,
     second=("free reward queries (mean)", lambda row: row.mean_free_reward),
+    is_main=True,
 )
 _INTERVALS = "{Bars} are 95% intervals."
 
@@ -71,7 +76,7 @@ def charts(results: SweepResults) -> list[Chart]:
     if not results.has(lambda row: row.budget is not None):
         groups.reverse()
     found = [*_threshold_charts(results), *groups[0], *groups[1]]
-    if on_family:
+    if on_family and not results.thresholds:  # a search's budgets make no grid
         found.append(cliff(results))
     about = [shortened(results.subject, 120), results.sample()]
     return [

@@ -108,7 +108,7 @@ def draw_curves(
             _reference(panel, label, heights, x, y, drawing.formula_style(dashed.index(label)))
     for index, name in enumerate(names):
         if any(name in content.measured for content in contents):
-            marks.legend[name] = Line2D([], [], **drawing.series_style(index))
+            marks.legend[name] = Line2D([], [], gid=name, **drawing.series_style(index))
     if second := contents[0].second:
         marks.legend[second] = Line2D([], [], color="black", **_SECOND)
     for index, label in enumerate(dashed):
@@ -129,7 +129,7 @@ def _curve(
     style: dict[str, Any],
 ) -> list[Spot]:
     moved = panel.transData + ScaledTranslation(shift, 0, panel.figure.dpi_scale_trans)
-    common: dict[str, Any] = {"color": style["color"], "transform": moved}
+    common: dict[str, Any] = {"color": style["color"], "transform": moved, "gid": name}
     joined = {point.x: y.place(point.y) for point in points if point.look != "bound"}
     along = sorted(set(content.played[name]), key=x.place)
     heights = [joined.get(value, math.nan) for value in along]

@@ -20,6 +20,8 @@ from experiments.sweeps.results.cell_result import CellResult
 from experiments.sweeps.results.columns import estimate_text
 from oracles.numbers.printing import decimal
 
+#: Rates that differ by less have nearly one colour.
+_VISIBLE_STEP = mpq(1, 10)
 _ALGORITHM = Axis(
     name="algorithm",
     symbol="",
@@ -33,7 +35,7 @@ _ALGORITHM = Axis(
 def cliff(results: SweepResults) -> Chart | None:
     """Map the two widest axes. If the plan varies just one, each algorithm gets a row."""
     rates = {row.failure.least for row in results.played if row.failure}
-    if len(rates) < 2:
+    if not rates or max(rates) - min(rates) < _VISIBLE_STEP:
         return None
     counts = results.counts
     varied = [axis for axis in (results.budget, EPSILON, N, TAU) if counts[axis] > 1]

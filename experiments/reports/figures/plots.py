@@ -40,6 +40,8 @@ class Quantity(NamedTuple):
     #: A second measurement of each cell, and its label. It is drawn unless it is 0 throughout.
     second: tuple[str, Callable[[CellResult], mpq | None]] = "", lambda row: None
     write: Callable[[Estimate], str] = str
+    #: Whether it answers a sweep's main question, so that even a flat line is a finding.
+    is_main: bool = False
 
 
 class Plot:
@@ -66,7 +68,7 @@ class Plot:
         self.covered = _shared([r.floor_covers for r in rows if quantity.floor(r) is not None])
 
     def chart(self, name: str, note: str) -> Chart | None:
-        """Return None if there is no point to show."""
+        """Return None if it would show nothing."""
         teams, measured = self._teams(), self.quantity.title
         most = MOST_PANELS if len(teams) == 1 else max(2, 2 * MOST_PANELS // len(teams))
         groups, notes = panels_of(self.rows, self.by, most)
@@ -77,7 +79,8 @@ class Plot:
             for team in teams:
                 if own := [row for row in group if row.algorithm in team]:
                     contents.append(self._panel(title.strip(), own))
-        if not (looks := {point.look for content in contents for point in content.points}):
+        looks = {point.look for content in contents for point in content.points}
+        if not looks or self._shows_nothing(contents):
             return None
         if self.second:
             notes.append(f"Points without a cross show the {measured}.")
@@ -89,6 +92,13 @@ class Plot:
         axis_titles = self.axis.title, self.title_of_both if self.second else measured
         y, cut_off = self._scale(contents)
         return _chart(self.results, name, title, notes + cut_off, contents, y, axis_titles)
+
+    def _shows_nothing(self, contents: list[Curves]) -> bool:
+        """A rate that is 0 or 1 throughout needs no figure, unless a line stands beside it."""
+        heights, beside = _heights(contents)
+        if not self.results.of_duels:  # these intervals tell only how many games there were
+            heights = [point.y for content in contents for point in content.points]
+        return not self.quantity.is_main and not beside and set(heights) in ({0}, {1})
 
     def _teams(self) -> list[list[str]]:
         """Shares pile up at 0 and 1, so many algorithms are spread over several panels."""
@@ -175,8 +185,14 @@ class LogPlot(Plot):
             return point
         return point._replace(y=point.high, low=point.high, look="bound") if point.high else None
 
+    def _shows_nothing(self, contents: list[Curves]) -> bool:
+        """Within a factor of two, it would only repeat the linear scale."""
+        heights = list(filter(None, _heights(contents)[0]))
+        return max(heights) < 2 * min(heights)
+
     def _scale(self, contents: list[Curves]) -> tuple[Scale, list[str]]:
-        return scales.logarithmic([1, *filter(None, _heights(contents)[0])]), []
+        heights, beside = _heights(contents)
+        return scales.logarithmic([*filter(None, heights), max(heights + beside)]), []
 
 
 class QueryPlot(Plot):

@@ -110,9 +110,40 @@ def test_a_bare_figure_leaves_its_words_to_the_caption(tmp_path):
     assert {part.rstrip(".") for part in left_out} == {*bare.caption[:-1].split(". ", 1)}
 
 
-def test_a_figure_that_would_show_nothing_is_left_out(tmp_path):
-    found = charts_of(tmp_path, Plan("guess", n=4, epsilon="4gamma", budget=[0, 4], trials=3))
-    assert set(found) == {"failure", "identification"}
+@pytest.mark.parametrize(
+    ("plan", "shown"),
+    [
+        (Plan("guess", n=4, epsilon="4gamma", budget=[0, 4], trials=3), "failure identification"),
+        (Plan("scan", n=4, trials=3), "failure queries"),
+        (Plan("pruned", instances="xos", n=3, trials=3), "utility utility_worst queries"),
+        (
+            Plan("scan", n=16, budget=[1, 999], duel=True, trials=1),
+            "failure identification queries",
+        ),
+    ],
+)
+def test_a_figure_that_would_show_nothing_is_left_out(tmp_path, plan, shown):
+    assert set(charts_of(tmp_path, plan)) == set(shown.split())
+
+
+def test_a_logarithmic_axis_fits_its_rates(tmp_path):
+    plan = Plan("scan", n=5, budget=[11, 14], trials=200)
+    low, high = panel_of(charts_of(tmp_path, plan)["failure_log"]).get_ylim()
+    assert 1 / 64 < low < 1 / 16 < 1 / 4 < high < 1 / 2
+
+
+def test_crashes_are_said_in_every_figure(tmp_path):
+    plan = Plan({"slip": lambda oracle: 1 / 0, "scan": "scan"}, n=4, budget=[0, 8], trials=3)
+    for chart in charts_of(tmp_path, plan).values():
+        assert "Games that crashed, timed out or broke a rule count as lost: slip." in chart.notes
+
+
+def test_all_parts_of_a_series_can_be_restyled_together(tmp_path):
+    plan = Plan(["scan", "guess"], n=5, budget=[0, 8], trials=9)
+    figure = draw(charts_of(tmp_path, plan)["failure"]).figure
+    (panel,), (legend,) = figure.axes, figure.legends
+    parts = figure.findobj(lambda part: part.get_gid() == "scan")
+    assert set(parts) == {line(panel, "scan"), panel.collections[1], legend.get_lines()[1]}
 
 
 def test_eight_accuracies_are_one_panel_with_its_floor(tmp_path):
@@ -148,8 +179,8 @@ def test_a_floor_follows_its_formula_between_the_budgets_played(tmp_path):
 
 
 def test_a_floor_keeps_its_heights_below_the_rates_on_a_logarithmic_axis(tmp_path):
-    found = charts_of(tmp_path, Plan("guess", n=5, budget=[0, 15], trials=1, duel=True))
-    panel = panel_of(found["failure_log"])
+    plan = Plan("scan", n=5, budget=[0, 15], caps={"cost": 11}, trials=1, duel=True)
+    panel = panel_of(charts_of(tmp_path, plan)["failure_log"])
     *above, zero = line(panel, "proven floor").get_ydata()
     assert above == pytest.approx([1 - (budget + 1) / 16 for budget in range(15)])
     assert zero < panel.get_ylim()[0]
@@ -165,6 +196,7 @@ def test_numbers_beyond_floats_are_drawn(tmp_path):
 def test_thresholds_are_drawn_with_their_floor(tmp_path):
     found = threshold(Plan("scan", n=[3, 4, 5], trials=20), tmp_path, workers=1).thresholds
     panel = panel_of(charts_of(tmp_path)["thresholds"])
+    assert "cliff" not in charts_of(tmp_path)
     assert list(line(panel, "scan").get_ydata()) == pytest.approx([t.budget for t in found])
     assert list(line(panel, "proven floor").get_ydata()) == pytest.approx([t.floor for t in found])
 
@@ -213,7 +245,7 @@ def test_an_axis_fits_the_utilities_and_their_target(tmp_path):
     assert 0.88 < panel.get_ylim()[0] < 0.9
     assert panel_of(found["utility"]).get_ylim()[0] > 0.78  # the interval starts near 0.1
     assert "Some run off the foot of the axis." in found["utility"].notes
-    assert "6 games on 2 instances a cell." in found["won"].notes
+    assert "6 games on 2 instances a cell." in found["utility"].notes
 
 
 def test_a_user_s_family_gets_its_computed_floor(tmp_path):
