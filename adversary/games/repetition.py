@@ -1,7 +1,7 @@
 """Whether an algorithm asked the same queries again, as a duel's bounds assume."""
 
 import hashlib
-import pickle
+import marshal
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -50,7 +50,7 @@ class QueryLog:
 
     def _take_costs(self) -> None:
         batch = self._costs.copy()
-        self._digest.update(pickle.dumps(batch))
+        self._digest.update(marshal.dumps(batch, 2))  # later versions depend on shared objects
         if self._exposure:
             self._exposure.observe("first_deviation", batch, None)
         self._digested += len(batch)
