@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -296,12 +296,16 @@ class Store:
             (*values, checksum(*values), instance.data),
         )
 
-    def add_trials(self, rows: Iterable[StoredTrial]) -> None:
-        columns = ("cell", *Trial._fields, "checksum")
-        blanks = ", ".join("?" for _ in columns)
+    def add_trials(self, rows: Sequence[StoredTrial]) -> None:
+        if not rows:
+            return
+        columns = zip(("cell", *Trial._fields, "checksum"), zip(*rows, strict=True), strict=True)
+        # sqlite3 binds None slowly, and a column that is left out is NULL too.
+        used = {name: values for name, values in columns if values.count(None) < len(rows)}
         with self._connection:
             self._connection.executemany(
-                f"INSERT INTO trials ({', '.join(columns)}) VALUES ({blanks})", rows
+                f"INSERT INTO trials ({', '.join(used)}) VALUES ({', '.join('?' * len(used))})",
+                zip(*used.values(), strict=True),
             )
 
     def check(self) -> None:
