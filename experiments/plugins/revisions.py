@@ -48,6 +48,11 @@ def call_in(fingerprint: str) -> str | None:
     return fingerprint.rpartition("@")[0] or None
 
 
+def name_in(fingerprint: str) -> str:
+    """Return the built-in's name in a fingerprint, without its parameters, or else no text."""
+    return (call_in(fingerprint) or "").partition("(")[0]
+
+
 @cache
 def standard_call(reference: str) -> str | None:
     """Return the one spelling of a reference to a built-in, or None for any other text.

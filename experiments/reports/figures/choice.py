@@ -79,10 +79,8 @@ def charts(results: SweepResults) -> list[Chart]:
     if on_family and not results.thresholds:  # a search's budgets make no grid
         found.append(cliff(results))
     about = [shortened(results.subject, 120), results.sample()]
-    return [
-        chart._replace(notes=[*about, *chart.notes, *results.warnings()])
-        for chart in filter(None, found)
-    ]
+    warnings = results.warnings()
+    return [chart._replace(notes=about + chart.notes + warnings) for chart in filter(None, found)]
 
 
 def _threshold_charts(results: SweepResults) -> Iterator[Chart]:
@@ -96,9 +94,7 @@ def _rate_charts(results: SweepResults) -> Iterator[Chart | None]:
     if results.of_duels:
         note = "{Bars} run from the lower to the upper bound, certified for these seeds."
     yield Plot(results, FAILURE, axis).chart("failure", note)
-    rates = (row.failure for row in results.played if row.failure)
-    if any(0 < (rate.least or (rate.high if results.of_duels else 0)) < 1 for rate in rates):
-        yield LogPlot(results, FAILURE, axis).chart("failure_log", note)
+    yield LogPlot(results, FAILURE, axis).chart("failure_log", note)
     yield Plot(results, IDENTIFICATION, axis).chart("identification", note)
 
 

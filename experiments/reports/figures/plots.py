@@ -95,10 +95,12 @@ class Plot:
 
     def _shows_nothing(self, contents: list[Curves]) -> bool:
         """A rate that is 0 or 1 throughout needs no figure, unless a line stands beside it."""
+        if self.quantity.is_main:
+            return False
         heights, beside = _heights(contents)
         if not self.results.of_duels:  # these intervals tell only how many games there were
             heights = [point.y for content in contents for point in content.points]
-        return not self.quantity.is_main and not beside and set(heights) in ({0}, {1})
+        return not beside and set(heights) in ({0}, {1})
 
     def _teams(self) -> list[list[str]]:
         """Shares pile up at 0 and 1, so many algorithms are spread over several panels."""
@@ -186,7 +188,11 @@ class LogPlot(Plot):
         return point._replace(y=point.high, low=point.high, look="bound") if point.high else None
 
     def _shows_nothing(self, contents: list[Curves]) -> bool:
-        """Within a factor of two, it would only repeat the linear scale."""
+        """Rates of 0 and 1 alone, or within a factor of two, would repeat the linear scale."""
+        of_duels = self.results.of_duels
+        rates = filter(None, map(self.quantity.estimate, self.rows))
+        if not any(0 < (rate.least or (rate.high if of_duels else 0)) < 1 for rate in rates):
+            return True
         heights = list(filter(None, _heights(contents)[0]))
         return max(heights) < 2 * min(heights)
 

@@ -20,7 +20,7 @@ from experiments.files.documents import Document
 from experiments.output.float_bounds import nearest_float
 from experiments.plugins.preparation import Prepared, name_of, prepare
 from experiments.plugins.references import PROGRAM_PREFIX, relative_to
-from experiments.plugins.revisions import built_in_name, call_in
+from experiments.plugins.revisions import built_in_name, name_in
 from experiments.sweeps.plan.cell import Cell, rule_fields
 from experiments.sweeps.plan.opponents import PlannedCell, in_order
 from experiments.sweeps.plan.sources import Families, Matchup, OpponentSource, Wanted, as_source
@@ -232,7 +232,7 @@ class Plan:
             for epsilon in self.epsilon:
                 self._rules(None, epsilon)
         wanted = Wanted(self.n, self.trials, as_seed(self.seed), progress, seeded)
-        built_ins = {(call_in(one) or "").partition("(")[0] for one in fingerprints.values()}
+        built_ins = set(map(name_in, fingerprints.values()))
         found = []
         for matchup in source.matchups(wanted, self.epsilon):
             for built_in in sorted(built_ins.intersection(REQUIREMENTS)):

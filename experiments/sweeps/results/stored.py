@@ -14,7 +14,7 @@ from adversary.result import Outcome
 from adversary.typed_values import as_cap, typed_number
 from experiments.output.csv_files import write_csv
 from experiments.output.float_bounds import float_bound
-from experiments.plugins.revisions import call_in
+from experiments.plugins.revisions import name_in
 from experiments.sweeps.plan.cell import Cell, Trial
 from experiments.sweeps.plan.opponents import Opponent, PlannedCell, with_facts
 from experiments.sweeps.plan.plan import Request
@@ -88,8 +88,7 @@ def typed_cap(text: str, n: int | None, candidates: int | None) -> int | None:
 
 def _seedless(store: Store, adoptions: list[Successor]) -> set[str]:
     """Other code played a part of an adopted cell, and an inexact agent may draw."""
-    calls = {key: call_in(mark) or "" for key, mark in store.built_in_cells().items()}
-    steady = {key for key, call in calls.items() if call.partition("(")[0] in NEVER_DRAW}
+    steady = {key for key, mark in store.built_in_cells().items() if name_in(mark) in NEVER_DRAW}
     exact = {one.cell.key for one in store.planned if not one.cell.tolerance}
     return (steady & exact) - {adoption.cell.key for adoption in adoptions}
 
@@ -111,7 +110,8 @@ def _read(store: Store, planned: PlannedCell, evidence: Evidence) -> CellTotals:
     if cell.duel:
         evidence.duels[cell.key] = duels
     else:
-        evidence.games[cell.key] = games | scores_by_instance(totals.rated.games, copies)
+        games.update(scores_by_instance(totals.rated.games, copies))
+        evidence.games[cell.key] = games
     return totals
 
 
